@@ -1,0 +1,26 @@
+"""Turn greyscale images into polygons. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING
+
+from curvseg_cli.errors import CurvsegError
+from curvseg_cli.version import VERSION
+
+if TYPE_CHECKING:
+    from curvseg_cli.pipeline import segment
+    from curvseg_cli.result import Result
+
+__all__ = ["CurvsegError", "Result", "__version__", "segment"]
+__version__ = VERSION
+
+
+def __getattr__(name: str) -> object:
+    """Import the numerical code on first use, so that `curvseg --help` does without it."""
+    if name == "segment":
+        from curvseg_cli.pipeline import segment
+
+        return segment
+    if name == "Result":
+        from curvseg_cli.result import Result
+
+        return Result
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

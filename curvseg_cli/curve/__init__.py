@@ -1,0 +1,1 @@
+"""Start, evolution, fit and polygons: plain Python over the kernels."""

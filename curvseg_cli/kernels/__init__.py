@@ -1,0 +1,1 @@
+"""Numba loops. Arrays go in and out; Python checks and allocates them."""

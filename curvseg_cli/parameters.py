@@ -1,0 +1,165 @@
+"""The method's options, their presets and their checks. Imports nothing heavy."""
+
+import math
+import numbers
+import os
+from dataclasses import dataclass, fields
+from typing import Any
+
+from curvseg_cli.errors import ParameterError
+
+UNIT = 200.0  # px in one unit of the paper's length: its (-1.5, 1.5)² is 600 × 600 px
+DECIMALS = 2  # of a px, in every result: QuPath snaps to 0.01 px, and must find the same valid polygons
+
+MIN_POINTS = 3  # vertices of a triangle
+MAX_POINTS = 10_000_000  # vertices; about 2 GB of working arrays
+MAX_SNAPSHOTS = 1000  # curves in one evolution drawing; more cannot be told apart
+MAX_MAGNITUDE = 1e12  # of any real option; products of a few of them stay far from overflow
+MIN_TOLERANCE = 10.0**-DECIMALS  # px; the grid that results are rounded to
+DEFAULT_MAX_PIXELS = 500_000_000
+
+STARTS = ("auto", "circle", "frame")
+OBJECTS = ("auto", "bright", "dark")
+CHANNELS = ("auto", "grey", "red", "green", "blue", "alpha")
+SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects the paper's preset
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "auto": {
+        "epsilon": 0.0,
+        "omega": 50000.0,
+        "start": "auto",
+        "object": "auto",
+        "levels": "auto",
+        "fit": True,
+    },
+    "paper": {
+        "points": 250,
+        "epsilon": 0.2,
+        "omega": 50000.0,
+        "f_min": -100.0,
+        "f_max": 100.0,
+        "start": "circle",
+        "object": "bright",
+        "levels": "full",
+        "min_area": 0.0,
+        "fit": False,
+    },
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Checked options with the preset filled in. None leaves the choice to the image."""
+
+    preset: str
+    points: int | None = None
+    epsilon: float
+    omega: float
+    f_min: float | None = None
+    f_max: float | None = None
+    lambda_: float = 1.0
+    t_end: float | None = None
+    start: str  # one of STARTS, or the path of a file or folder
+    object: str
+    levels: str | tuple[float, float]  # "auto", "full" or (background, object)
+    channel: str = "auto"
+    min_area: float | None = None
+    fit: bool
+    tolerance: float | None = None
+    snapshots: float | None = None
+    max_pixels: int = DEFAULT_MAX_PIXELS
+
+    def as_report(self) -> dict[str, Any]:
+        """The options as JSON values, keyed like their flags."""
+        values = {field.name.rstrip("_"): getattr(self, field.name) for field in fields(self)}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+
+
+def resolve(**options: Any) -> Parameters:
+    """Check the options that were given (None means not given) and fill in the rest from the preset."""
+    if unknown := sorted(set(options) - {field.name for field in fields(Parameters)}):
+        raise ParameterError(f"unknown option: {', '.join(unknown)}")
+    given = {name: _checked(name, value) for name, value in options.items() if value is not None}
+    preset = given.setdefault("preset", "paper" if given.keys() & SCHEME_OPTIONS else "auto")
+    _refuse_contradictions(given)
+    implied: dict[str, Any] = {}
+    if "tolerance" in given:
+        implied |= {"points": None, "fit": True}
+    if isinstance(given.get("levels"), tuple):
+        implied["object"] = _polarity(given["levels"])
+    return Parameters(**PRESETS[preset] | implied | given)
+
+
+def _refuse_contradictions(given: dict[str, Any]) -> None:
+    if "tolerance" in given and "points" in given:
+        raise ParameterError("--tolerance and --points both set the number of vertices: give one")
+    if "tolerance" in given and given.get("fit") is False:
+        raise ParameterError("--tolerance steers the fit, so it cannot go with --no-fit")
+    levels, polarity = given.get("levels"), given.get("object", "auto")
+    if isinstance(levels, tuple):
+        if polarity not in ("auto", _polarity(levels)):
+            raise ParameterError(
+                f"--levels B,O describes a {_polarity(levels)} object, --object a {polarity} one"
+            )
+        given.pop("object", None)
+    if "snapshots" in given and given.get("t_end", 0.0) > MAX_SNAPSHOTS * given["snapshots"]:
+        raise ParameterError(
+            f"--snapshots would draw more than {MAX_SNAPSHOTS} curves before --t-end: raise it"
+        )
+
+
+def _polarity(levels: tuple[float, float]) -> str:
+    return "bright" if levels[1] > levels[0] else "dark"
+
+
+def _checked(name: str, value: Any) -> Any:
+    flag = "--" + name.rstrip("_").replace("_", "-")
+    choices = {"preset": tuple(PRESETS), "object": OBJECTS, "channel": CHANNELS, "fit": (True, False)}
+    if name in choices:
+        if value not in choices[name]:
+            raise ParameterError(f"{flag} must be one of {', '.join(map(str, choices[name]))}, not {value!r}")
+        return bool(value) if name == "fit" else value
+    if name == "levels":
+        return _levels(value)
+    if name == "start":
+        if not isinstance(value, str | os.PathLike):
+            raise ParameterError(f"{flag} must be {', '.join(STARTS)} or a path, not {type(value).__name__}")
+        return os.fspath(value)
+    return _number(name, flag, value)
+
+
+def _number(name: str, flag: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ParameterError(f"{flag} must be a number, not {value!r}")
+    if not abs(value) <= MAX_MAGNITUDE:
+        raise ParameterError(f"{flag} must be finite and at most {MAX_MAGNITUDE:g} in size, not {value}")
+    number = float(value)
+    whole = number.is_integer()
+    holds, wanted = {
+        "points": (
+            whole and MIN_POINTS <= number <= MAX_POINTS,
+            f"a whole number from {MIN_POINTS} to {MAX_POINTS:,}",
+        ),
+        "max_pixels": (whole and number >= 1, "a whole number above 0"),
+        "epsilon": (0 <= number < 1, "at least 0 and below 1"),
+        "omega": (number >= 0, "at least 0"),
+        "min_area": (number >= 0, "at least 0"),
+        "t_end": (number >= 0, "at least 0"),
+        "f_min": (number < 0, "below 0"),
+        "tolerance": (number >= MIN_TOLERANCE, f"at least {MIN_TOLERANCE} px"),
+    }.get(name, (number > 0, "above 0"))
+    if not holds:
+        raise ParameterError(f"{flag} must be {wanted}, not {value}")
+    return int(number) if name in ("points", "max_pixels") else number
+
+
+def _levels(value: Any) -> str | tuple[float, float]:
+    if isinstance(value, str) and value in ("auto", "full"):
+        return value
+    try:
+        background, foreground = map(float, value.split(",") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise ParameterError(f"--levels must be auto, full or two numbers B,O, not {value!r}") from None
+    if not math.isfinite(background - foreground) or background == foreground:
+        raise ParameterError(f"--levels needs two different finite numbers, not {value!r}")
+    return background, foreground

@@ -1,0 +1,90 @@
+"""The output formats, as one table. Imports nothing heavy, and writes no file: the batch does.
+
+A format's module has `render(subject) -> bytes`. One that covers the whole run has instead
+`parts(subject)`, what it keeps of each image, and `render_run(records)`, which joins those parts.
+"""
+
+import importlib
+import importlib.util
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+from curvseg_cli.errors import CurvsegError
+from curvseg_cli.writers.subject import Subject
+
+__all__ = ["FORMATS", "Subject", "check_extras", "render", "render_evolution", "render_run", "run_parts"]
+
+
+class Extra(NamedTuple):
+    """An optional library."""
+
+    name: str  # of the extra in pyproject.toml
+    library: str  # its name to both pip and import
+
+
+class Format(NamedTuple):
+    """Where a format's bytes go, and what it needs."""
+
+    suffix: str | None = None  # of the file for each image
+    run_file: str | None = None  # the one file for the whole run
+    part_suffixes: tuple[str, ...] = ()  # the keys that `run_parts` gives
+    extra: Extra | None = None
+
+
+FORMATS = {
+    "svg": Format(".svg"),
+    "geojson": Format(".geojson"),
+    "csv": Format(".csv"),
+    "mask": Format(".mask.png"),
+    "overlay": Format(".overlay.png"),
+    "coco": Format(run_file="coco.json", part_suffixes=(".coco.jsonl",)),
+    "yolo": Format(".txt"),
+    "imagej": Format(".rois.zip", extra=Extra("imagej", "roifile")),
+    "dxf": Format(".dxf", extra=Extra("dxf", "ezdxf")),
+    "html": Format(run_file="index.html", part_suffixes=(".thumbnail.webp", ".view.js")),
+}
+MAP_EXTRA = Extra("geo", "rasterio")
+
+
+def check_extras(formats: Iterable[str], coordinates: str) -> None:
+    """Raise if a library that the run will need is not installed."""
+    needs = {f"--format {name}": FORMATS[name].extra for name in formats}
+    if coordinates == "map":
+        needs["--coordinates map"] = MAP_EXTRA
+    missing = {
+        flag: extra.library
+        for flag, extra in needs.items()
+        if extra and importlib.util.find_spec(extra.library) is None
+    }
+    if missing:
+        raise CurvsegError(f"{' and '.join(missing)}: pip install {' '.join(missing.values())}")
+
+
+def render(format_name: str, subject: Subject) -> bytes:
+    """One image's file in a format that has a suffix."""
+    content: bytes = _module(format_name).render(subject)
+    return content
+
+
+def render_evolution(subject: Subject) -> bytes:
+    """The drawing of the snapshots."""
+    return render("evolution", subject)
+
+
+def run_parts(format_name: str, subject: Subject) -> dict[str, bytes]:
+    """What a run-wide format keeps of one image, by suffix."""
+    parts = _module(format_name).parts(subject)
+    return dict(zip(FORMATS[format_name].part_suffixes, parts, strict=True))
+
+
+def render_run(format_name: str, folder: Path, reports: Iterable[Path]) -> Iterator[bytes]:
+    """Stream the run-wide file of the results in `folder`, given the paths of their reports."""
+    from curvseg_cli.writers.records import Records
+
+    yield from _module(format_name).render_run(Records(folder, reports))
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{name}")

@@ -43,7 +43,7 @@ FORMATS = {
     "yolo": Format(".txt"),
     "imagej": Format(".rois.zip", extra=Extra("imagej", "roifile")),
     "dxf": Format(".dxf", extra=Extra("dxf", "ezdxf")),
-    "html": Format(run_file="index.html", part_suffixes=(".thumbnail.webp", ".view.js")),
+    "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js")),
 }
 MAP_EXTRA = Extra("geo", "rasterio")
 

@@ -1,0 +1,86 @@
+"""A polygon with holes as one ring, for formats that know no holes.
+
+Each hole is joined to the ring that lies to the left of its leftmost vertex, by a level cut that is
+walked there and back. The cut has no area, stays inside the object and crosses no other cut.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from curvseg_cli.writers.rings import Polygons, Ring, expand, open_rings
+
+FIRST_REACH = 16.0  # px that a hole looks to its left, doubled until it meets a ring
+DECIMALS = 4  # of a px, where a cut lands on an edge
+
+
+class Cut(NamedTuple):
+    """Sorts in the order in which its ring is walked."""
+
+    edge: int  # of the ring that it lands on
+    along: float  # that edge, from 0 to 1
+    hole: int
+    x: float
+
+
+def bridged(polygons: Polygons) -> list[Ring]:
+    """One ring for each polygon, with the same area."""
+    return [rings[0] if len(rings) == 1 else _join(rings) for rings in open_rings(polygons)]
+
+
+def _join(rings: list[Ring]) -> Ring:
+    from_left = [np.roll(ring, -int(ring[:, 0].argmin()), axis=0) for ring in rings]
+    closed = [np.concatenate([ring, ring[:1]]) for ring in from_left]
+    cuts = _find_cuts(closed)
+    pieces: list[Ring] = []
+    pending: list[int | Ring] = [0]  # a stack, since a row of holes can be longer than Python may recurse
+    while pending:
+        item = pending.pop()
+        if not isinstance(item, int):
+            pieces.append(item)
+            continue
+        stop = None
+        for cut in sorted(cuts[item], reverse=True):
+            landing = np.array([[cut.x, closed[cut.hole][0, 1]]])
+            pending += [closed[item][cut.edge + 1 : stop], landing, cut.hole, landing]
+            stop = cut.edge + 1
+        pending.append(closed[item][:stop])
+    walk = np.concatenate(pieces)
+    return np.asarray(walk[:-1][(walk[:-1] != walk[1:]).any(axis=1)])
+
+
+def _find_cuts(rings: list[Ring]) -> dict[int, list[Cut]]:
+    """The cuts that land on each ring. Rings are closed and start at their leftmost vertex."""
+    segments = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    owner, position = expand(np.array([len(ring) - 1 for ring in rings]))
+    sloped = segments[:, 0, 1] != segments[:, 1, 1]
+    segments, owner, position = segments[sloped], owner[sloped], position[sloped]
+    tree = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
+    origins = np.array([ring[0] for ring in rings])
+    origins[0, 0] = -np.inf  # a cut lands on a ring that starts further left, so all lead to the exterior
+    cuts = defaultdict(list)
+    waiting, reach = np.arange(1, len(rings)), FIRST_REACH
+    while len(waiting) and np.isfinite(reach):
+        x, y = origins[waiting].T
+        ray, edge = tree.query(shapely.box(x - reach, y, x, y))
+        along, landing = _meet(segments[edge], y[ray])
+        met = (landing <= x[ray]) & (landing >= x[ray] - reach) & (origins[owner[edge], 0] < x[ray])
+        by_nearness = np.flatnonzero(met)[np.lexsort((edge[met], -landing[met]))]
+        served, nearest = np.unique(ray[by_nearness], return_index=True)
+        for hit in by_nearness[nearest]:
+            cut = Cut(int(position[edge[hit]]), along[hit], int(waiting[ray[hit]]), landing[hit])
+            cuts[int(owner[edge[hit]])].append(cut)
+        waiting, reach = np.delete(waiting, served), 2 * reach
+    return cuts
+
+
+def _meet(
+    segments: NDArray[np.float64], y: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """How far along each segment it reaches the level y, and its x there."""
+    (x0, y0), (x1, y1) = segments[:, 0].T, segments[:, 1].T
+    along = (y - y0) / (y1 - y0)
+    return along, np.round(x0 + along * (x1 - x0), DECIMALS)

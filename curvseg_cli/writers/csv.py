@@ -1,0 +1,85 @@
+"""CSV: one row of measurements an object."""
+
+import csv
+import io
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from curvseg_cli.image.picture import Picture
+from curvseg_cli.result import MEASURE_DECIMALS
+from curvseg_cli.writers.scanline import Runs, find_runs
+from curvseg_cli.writers.subject import Subject
+from curvseg_cli.writers.text import printable
+from curvseg_cli.writers.tone import grey_inside
+
+FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one, quoted or not
+BAND_PIXELS = 1 << 20  # summed at a time, since summing makes a float64 copy
+GREY_DIGITS = 7  # significant; those of a float32
+
+
+def render(subject: Subject) -> bytes:
+    columns = _measure(np.array(subject.result.polygons, dtype=object), subject.picture)
+    name = printable(subject.name)
+    if name.lstrip().startswith(FORMULA_SIGNS):
+        name = "'" + name
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerow(["image", "object", *columns])
+    csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(
+        (name, number, *row) for number, row in enumerate(zip(*columns.values(), strict=True), 1)
+    )
+    return file.getvalue().encode()
+
+
+def _measure(polygons: NDArray[np.object_], picture: Picture) -> dict[str, list[float]]:
+    area, perimeter = shapely.area(polygons), shapely.length(polygons)
+    centroid = shapely.get_coordinates(shapely.centroid(polygons))
+    left, top, right, bottom = shapely.bounds(polygons).reshape(-1, 4).T
+    holes = shapely.get_num_interior_rings(polygons)
+    at_border = (left <= 0) | (top <= 0) | (right >= picture.width) | (bottom >= picture.height)
+    geometry = {
+        "area": area,
+        "perimeter": perimeter,
+        "centroid_x": centroid[:, 0],
+        "centroid_y": centroid[:, 1],
+        "min_x": left,
+        "min_y": top,
+        "max_x": right,
+        "max_y": bottom,
+        "holes": holes,
+        "vertices": shapely.get_num_coordinates(polygons) - holes - 1,
+        "circularity": 4 * np.pi * area / perimeter**2,
+    }
+    return {name: np.round(values, MEASURE_DECIMALS).tolist() for name, values in geometry.items()} | {
+        "mean_grey": [float(f"{mean:.{GREY_DIGITS}g}") for mean in _mean_grey(polygons, picture)],
+        "touches_border": at_border.astype(int).tolist(),
+    }
+
+
+def _mean_grey(polygons: NDArray[np.object_], picture: Picture) -> NDArray[np.float64]:
+    """Over the pixels of the mask; for an object that holds no pixel's centre, the pixel it lies on."""
+    runs = find_runs(polygons, picture.width)
+    sums, counts = (np.bincount(runs.owners, weights, len(polygons)) for weights in _sum_runs(runs, picture))
+    means: NDArray[np.float64] = sums / np.maximum(counts, 1)
+    means[counts == 0] = grey_inside(polygons[counts == 0], picture)
+    return means
+
+
+def _sum_runs(runs: Runs, picture: Picture) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The sum of the grey values in each run and their number, leaving out missing pixels."""
+    sums, counts = np.zeros(len(runs.starts)), (runs.stops - runs.starts).astype(np.float64)
+    grey = picture.grey.ravel()
+    missing = None if picture.missing is None else picture.missing.ravel()
+    first = 0
+    while first < len(sums):
+        band = slice(first, int(np.searchsorted(runs.starts, runs.starts[first] + BAND_PIXELS)))
+        pixels = slice(runs.starts[first], runs.stops[band][-1])
+        bounds = np.column_stack([runs.starts[band], runs.stops[band]]).ravel()[:-1] - pixels.start
+        values = grey[pixels].astype(np.float64)
+        if missing is not None:
+            values[missing[pixels]] = 0
+            counts[band] -= np.add.reduceat(missing[pixels], bounds, dtype=np.intp)[::2]
+        sums[band] = np.add.reduceat(values, bounds)[::2]
+        first = band.stop
+    return sums, counts

@@ -1,0 +1,26 @@
+"""Pixels as the bytes of an image file."""
+
+import base64
+import io
+import zlib
+
+from PIL import Image
+
+
+def png(image: Image.Image) -> bytes:
+    """Lossless, by the one deflate strategy that is quick on flat and on noisy images."""
+    file = io.BytesIO()
+    image.save(file, "PNG", compress_type=zlib.Z_RLE)
+    return file.getvalue()
+
+
+def jpeg(image: Image.Image) -> bytes:
+    """Small, with colour kept at full resolution for the sake of thin lines."""
+    file = io.BytesIO()
+    image.save(file, "JPEG", quality=80, subsampling=0)
+    return file.getvalue()
+
+
+def data_url(content: bytes, kind: str) -> str:
+    """A URL that holds a "png" or "jpeg" image."""
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

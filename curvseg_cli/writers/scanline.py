@@ -1,0 +1,51 @@
+"""Which pixels have their centre in which polygon.
+
+A centre exactly on an outline belongs to the side below it or to its right, so no pixel is in two objects.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from curvseg_cli.writers.rings import Polygons, edges_of, expand
+
+TIE = 1e-9  # px; above the rounding error of a crossing, below any true distance from a pixel's centre
+
+
+class Runs(NamedTuple):
+    """Stretches of pixels along rows, in reading order, as indices into the flattened image."""
+
+    starts: NDArray[np.intp]
+    stops: NDArray[np.intp]  # one past the last pixel
+    owners: NDArray[np.intp]  # the index of each run's polygon
+
+
+def find_runs(polygons: Polygons, width: int) -> Runs:
+    """The runs of disjoint polygons that lie within an image of this width."""
+    starts, ends, owners = edges_of(polygons)
+    first_row = _next_centre(np.minimum(starts[:, 1], ends[:, 1]))
+    edge, step = expand(_next_centre(np.maximum(starts[:, 1], ends[:, 1])) - first_row)
+    row = first_row[edge] + step
+    (x, y), (dx, dy) = starts[edge].T, (ends - starts)[edge].T
+    crossings = row * width + _next_centre(x + (row + 0.5 - y) * dx / dy)
+    by_polygon = np.lexsort((crossings, owners[edge]))
+    entries, exits = by_polygon[::2], by_polygon[1::2]
+    filled = np.flatnonzero(crossings[entries] < crossings[exits])
+    order = filled[np.argsort(crossings[entries[filled]])]
+    return Runs(crossings[entries[order]], crossings[exits[order]], owners[edge[entries[order]]])
+
+
+def fill(polygons: Polygons, width: int, height: int, value: int) -> NDArray[np.uint8]:
+    """An image that is `value` in the polygons and 0 elsewhere. Allocates one byte a pixel."""
+    runs = find_runs(polygons, width)
+    bounds = np.column_stack([runs.starts, runs.stops]).ravel()
+    lengths = np.diff(bounds, prepend=0, append=width * height)
+    values = np.zeros(len(lengths), np.uint8)
+    values[1::2] = value
+    return np.repeat(values, lengths).reshape(height, width)
+
+
+def _next_centre(position: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The first row or column whose centre is at or after each position."""
+    return np.ceil(position - (0.5 + TIE)).astype(np.intp)

@@ -1,0 +1,62 @@
+"""Grey values of any type, as the 8 bits that a screen shows."""
+
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PIL import Image
+
+from curvseg_cli.image.picture import Picture
+from curvseg_cli.writers.rings import Polygons
+from curvseg_cli.writers.subject import Subject
+
+SAMPLE_PIXELS = 1 << 16  # about this many choose black and white
+SAMPLE_OBJECTS = 64  # and so many of the largest objects, which may be too small for the sample to meet
+OUTLIERS = 0.002  # the share of the sample at each end that may be hot or dead pixels
+GOOD_CONTRAST = 128  # grey levels; an 8-bit image that spans as many is shown as it is
+BAND_PIXELS = 1 << 20  # converted at a time, in float64
+
+
+def displayed(subject: Subject) -> Image.Image:
+    """The picture in 8 bits, with its contrast stretched where it would be hard to see."""
+    grey = subject.picture.grey
+    black, white = _window(subject)
+    if grey.dtype == np.uint8 and white - black >= GOOD_CONTRAST:
+        return Image.fromarray(grey)
+    shown = np.empty(grey.size, np.uint8)
+    for start in range(0, grey.size, BAND_PIXELS):
+        band = slice(start, start + BAND_PIXELS)
+        shown[band] = np.clip((grey.ravel()[band] - np.float64(black)) / (white - black) * 255 + 0.5, 0, 255)
+    return Image.fromarray(shown.reshape(grey.shape))
+
+
+def shrunk(image: Image.Image, longest: int) -> Image.Image:
+    """The image, reduced if need be until no side is over `longest` px."""
+    scale = longest / max(image.size)
+    if scale >= 1:
+        return image
+    size = (max(1, round(image.width * scale)), max(1, round(image.height * scale)))
+    return image.resize(size, Image.Resampling.HAMMING, reducing_gap=3)
+
+
+def grey_inside(polygons: Polygons, picture: Picture) -> NDArray[np.float64]:
+    """The value of one pixel well inside each polygon."""
+    points = shapely.get_coordinates(shapely.point_on_surface(np.array(polygons, dtype=object)))
+    columns, rows = np.minimum(points.astype(np.intp), (picture.width - 1, picture.height - 1)).T
+    return np.asarray(picture.grey[rows, columns], np.float64)
+
+
+def _window(subject: Subject) -> tuple[float, float]:
+    """The two different values to show as black and as white."""
+    picture = subject.picture
+    step = math.ceil(math.sqrt(picture.grey.size / SAMPLE_PIXELS))
+    sample = picture.grey[::step, ::step].astype(np.float64)
+    if picture.missing is not None:
+        sample = sample[~picture.missing[::step, ::step]]
+    if sample.size == 0:
+        return picture.full_range
+    ends = np.quantile(sample, [OUTLIERS, 1 - OUTLIERS], method="nearest")
+    values = np.append(ends, grey_inside(subject.result.polygons[:SAMPLE_OBJECTS], picture))
+    black, white = float(values.min()), float(values.max())
+    return (black, white) if black < white else picture.full_range

@@ -17,7 +17,7 @@ _SIGNATURES = {
     "BMP": rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0",
     "GIF": rb"GIF8[79]a",
     "WebP": rb"RIFF.{4}WEBP",
-    "PNM": rb"P[1-6fF]\s+(?:#|\d+\s+[\d#])",
+    "PNM": rb"P[1-6f]\s+(?:#|\d+\s+[\d#])",
 }
 KINDS = tuple(_SIGNATURES)
 

@@ -1,53 +1,149 @@
-"""From a file or an array to a Picture."""
+"""From a file or an array to a Picture. Every fault is an InputError that states the cause alone."""
 
+import errno
 import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image, ImageOps
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.image.decoders.channels import take_channel
+from curvseg_cli.image.decoders.precision import narrowed
+from curvseg_cli.image.decoders.raster import TRUNCATED, Decoder, Header, Raster, Samples, range_of
+from curvseg_cli.image.kinds import KINDS, SIGNATURE_BYTES, kind_of
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
 
-
-def _open(source: Path | bytes) -> Image.Image:
-    try:
-        return Image.open(io.BytesIO(source) if isinstance(source, bytes) else source)
-    except OSError as error:
-        raise InputError(error.strerror or "not an image") from error
+# EXIF orientations, by what makes the stored image upright: first the transposition, then the mirrorings.
+TRANSPOSED = (5, 6, 7, 8)
+MIRRORED_IN_X = (2, 3, 6, 7)
+MIRRORED_IN_Y = (3, 4, 7, 8)
+MAX_CAUSE = 200  # characters of a library's message
 
 
 def read_picture(
     source: Path | bytes, *, channel: str = "auto", page: int = 1, max_pixels: int = DEFAULT_MAX_PIXELS
 ) -> Picture:
-    with _open(source) as image:
-        try:
-            image.seek(page - 1)
-            upright = ImageOps.exif_transpose(image)
-        except (OSError, EOFError) as error:
-            raise InputError(str(error)) from error
-        plain = upright.mode in ("L", "I", "F") or upright.mode.startswith("I;16")
-        return picture_from_array(np.array(upright if plain else upright.convert("L")), max_pixels=max_pixels)
+    """One page, counted from 1, of an image file or of its bytes."""
+    with _opened(source) as decoder:
+        if not 1 <= page <= decoder.pages:
+            raise InputError(f"there is no page {page}: --page can be at most {decoder.pages} for this file")
+        header = decoder.select(page - 1)
+        _check_size(header, max_pixels)
+        raster = decoder.decode()
+    return _picture(raster, header, channel, decoder.pages)
 
 
 def count_pages(source: Path | bytes) -> int:
-    with _open(source) as image:
-        return getattr(image, "n_frames", 1)
+    with _opened(source) as decoder:
+        return decoder.pages
 
 
 def peek_size(source: Path | bytes) -> tuple[int, int]:
-    with _open(source) as image:
-        return image.size
+    """Width and height of the first page as it is shown, without decoding it."""
+    with _opened(source) as decoder:
+        width, height, orientation, _ = decoder.select(0)
+    return (height, width) if orientation in TRANSPOSED else (width, height)
 
 
 def picture_from_array(
     array: ArrayLike, *, channel: str = "auto", max_pixels: int = DEFAULT_MAX_PIXELS
 ) -> Picture:
-    values = np.asarray(array)
-    if values.size > max_pixels:
-        raise InputError("too many pixels: raise --max-pixels")
-    if values.dtype.kind == "u" and values.itemsize <= 2:
-        return Picture(np.ascontiguousarray(values, f"u{values.itemsize}"), (0, np.iinfo(values.dtype).max))
-    return Picture(np.nan_to_num(np.ascontiguousarray(values, np.float32)), (0, 1))
+    """An array of (height, width), or with a last axis of 1 to 4 bands. Masked entries are missing."""
+    try:
+        samples = np.asarray(array)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"not an array of numbers: {_one_line(error)}") from error
+    if samples.dtype.kind not in "buif":
+        raise InputError(f"an image must hold real numbers or booleans, not {samples.dtype}")
+    if samples.ndim != 2 and (samples.ndim != 3 or not 1 <= samples.shape[2] <= 4):
+        raise InputError(
+            f"an image must have the shape (height, width) or (height, width, 1 to 4), not {samples.shape}"
+        )
+    header = Header(samples.shape[1], samples.shape[0])
+    _check_size(header, max_pixels)
+    mask = getattr(array, "mask", None)  # of a masked array
+    missing = np.atleast_3d(mask).any(axis=2) if isinstance(mask, np.ndarray) else None
+    return _picture(Raster(np.atleast_3d(samples), range_of(samples.dtype), missing), header, channel, 1)
+
+
+def _check_size(header: Header, max_pixels: int) -> None:
+    size = f"{header.width} × {header.height} px"
+    if min(header.width, header.height) < 1:
+        raise InputError(f"the image is empty: {size}")
+    if header.width * header.height > max_pixels:
+        raise InputError(f"{size} is over the limit of {max_pixels:,} pixels: --max-pixels raises it")
+
+
+def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture:
+    raster = narrowed(raster)
+    channel = take_channel(raster, wanted)
+    masks = [mask for mask in (raster.missing, channel.missing) if mask is not None]
+    return Picture(
+        grey=_upright(channel.values, header.orientation),
+        full_range=raster.full_range,
+        missing=_upright(masks[0] | masks[-1], header.orientation) if masks else None,
+        channel=channel.name,
+        dpi=(header.dpi[1], header.dpi[0]) if header.dpi and header.orientation in TRANSPOSED else header.dpi,
+        pages=pages,
+        warnings=raster.warnings + channel.warnings,
+    )
+
+
+def _upright(values: Samples, orientation: int) -> Samples:
+    values = values.T if orientation in TRANSPOSED else values
+    values = values[:, ::-1] if orientation in MIRRORED_IN_X else values
+    values = values[::-1] if orientation in MIRRORED_IN_Y else values
+    return np.require(
+        values, requirements=["C", "W", "A"]
+    )  # any other layout would compile the kernels again
+
+
+@contextmanager
+def _opened(source: Path | bytes) -> Iterator[Decoder]:
+    """The decoder for a file's content. Whatever a library raises on bad data becomes an InputError."""
+    kind = None
+    try:
+        with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as stream:
+            file = stream if stream.seekable() else io.BytesIO(stream.read())
+            kind = _kind(file)
+            yield _decoder(file, kind)
+    except (InputError, ImportError):
+        raise
+    except MemoryError as error:
+        raise InputError("not enough memory to decode the image") from error
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror and (kind is None or error.errno != errno.EINVAL):
+            raise InputError(error.strerror.lower()) from error
+        if re.search("truncated|not enough image data", str(error), re.IGNORECASE):
+            raise InputError(TRUNCATED) from error
+        raise InputError(f"damaged, truncated or unsupported {kind or 'file'}: {_one_line(error)}") from error
+
+
+def _kind(file: IO[bytes]) -> str:
+    head = file.read(SIGNATURE_BYTES)
+    file.seek(0)
+    if not head:
+        raise InputError("the file is empty")
+    if kind := kind_of(head):
+        return kind
+    raise InputError(f"not a {', '.join(KINDS[:-1])} or {KINDS[-1]} image")
+
+
+def _decoder(file: IO[bytes], kind: str) -> Decoder:
+    if kind == "TIFF":
+        from curvseg_cli.image.decoders.tiff import TiffDecoder
+
+        return TiffDecoder(file)
+    from curvseg_cli.image.decoders.pillow import PillowDecoder
+
+    return PillowDecoder(file, kind)
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())[:MAX_CAUSE] or type(error).__name__

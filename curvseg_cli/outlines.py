@@ -1,38 +1,54 @@
-"""Outlines that the user gives, as GeoJSON or as a mask."""
+"""Outlines that the user gives, as GeoJSON or as a mask. Every fault is an InputError with the cause alone."""
 
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.kinds import looks_like_image
+from curvseg_cli.image.decoders.channels import COLOURS
+from curvseg_cli.image.kinds import SIGNATURE_BYTES, kind_of
 from curvseg_cli.image.read import read_picture
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
+from curvseg_cli.shapes.geojson import parse_geojson
+from curvseg_cli.shapes.limits import MAX_GEOJSON_BYTES
+from curvseg_cli.shapes.masks import object_pixels, outline_pixels
+from curvseg_cli.shapes.names import find_partner
+
+__all__ = ["Outlines", "find_partner", "read_outlines"]
 
 
 class Outlines(NamedTuple):
-    polygons: list[shapely.Polygon]  # valid, in px
+    polygons: list[shapely.Polygon]  # in px; valid, and touching each other at most in points
     size: tuple[int, int] | None  # width and height of a mask
+    warnings: tuple[str, ...] = ()  # what was mended, merged or passed over; without the file's name
 
 
 def read_outlines(path: Path, *, max_pixels: int = DEFAULT_MAX_PIXELS) -> Outlines:
-    if looks_like_image(path):
-        grey = read_picture(path, max_pixels=max_pixels).grey
-        y, x = np.nonzero(np.diff(grey > grey.max() / 2, prepend=False, append=False))
-        runs = shapely.union_all(shapely.box(x[::2], y[::2], x[1::2], y[::2] + 1))
-        return Outlines(list(shapely.get_parts(runs)), (grey.shape[1], grey.shape[0]))
+    """The polygons in a GeoJSON file or a mask, told apart by their content."""
     try:
-        return Outlines(
-            list(shapely.get_parts(shapely.get_parts(shapely.from_geojson(path.read_text())))), None
-        )
-    except (OSError, shapely.errors.GEOSException) as error:
-        raise InputError(str(error)) from error
+        with path.open("rb") as file:
+            data = file.read(SIGNATURE_BYTES)
+            is_mask = kind_of(data) is not None
+            if is_mask and file.seekable():
+                return _from_mask(path, max_pixels)
+            if path.stat().st_size <= MAX_GEOJSON_BYTES:
+                data += file.read(MAX_GEOJSON_BYTES)
+            if file.read(1):
+                raise InputError(f"the file is over the limit of {MAX_GEOJSON_BYTES:,} bytes for outlines")
+    except OSError as error:
+        raise InputError((error.strerror or "cannot be read").lower()) from error
+    if is_mask:
+        return _from_mask(data, max_pixels)
+    polygons, warnings = parse_geojson(data)
+    return Outlines(polygons, None, tuple(warnings))
 
 
-def find_partner(folder: Path, name: PurePath) -> Path:
-    for suffix in (".geojson", ".mask.png", ".png"):
-        if (path := folder / name.with_suffix(suffix)).is_file():
-            return path
-    raise InputError(f"no outlines for it in {folder}")
+def _from_mask(source: Path | bytes, max_pixels: int) -> Outlines:
+    picture = read_picture(source, max_pixels=max_pixels)
+    if picture.channel in COLOURS:  # labels in the other colours are objects too
+        picture = read_picture(source, channel="grey", max_pixels=max_pixels)
+    inside, warnings = object_pixels(picture)
+    if picture.pages > 1:
+        warnings.append(f"only the first of the mask's {picture.pages} pages was read")
+    return Outlines(outline_pixels(inside), (picture.width, picture.height), tuple(warnings))

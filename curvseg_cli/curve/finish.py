@@ -1,0 +1,47 @@
+"""From the flow's rings to the final ones: clipped, rid of specks, with the vertices that were asked for."""
+
+import numpy as np
+
+from curvseg_cli.curve.count import thinned, topped_up
+from curvseg_cli.curve.evolve import AREA_SLACK, too_few
+from curvseg_cli.curve.polygons import clipped, settled
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.curve.spacing import largest
+from curvseg_cli.fit.fit import fitted
+from curvseg_cli.image.field import Field
+from curvseg_cli.parameters import Parameters
+
+
+def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
+    """The flow's own vertices: exactly N of them, but for what clipping to the image adds or takes."""
+    height, width = field.coverage.shape
+    rings = _without_specks(settled(rings), field.min_area)
+    if parameters.points is not None and len(rings):
+        before = len(rings)
+        rings = topped_up(rings, parameters.points)
+        if len(rings) < before:
+            warnings.append(too_few(parameters, before - len(rings)))
+        if rings.points < parameters.points:
+            warnings.append(f"the outline is too short for -N {parameters.points} vertices on a grid of 0.01 px")
+    return _without_specks(clipped(rings, width, height), field.min_area)
+
+
+def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
+    """At most N vertices, placed for least error."""
+    height, width = field.coverage.shape
+    rings = _without_specks(clipped(settled(rings), width, height), AREA_SLACK * field.min_area)
+    if not len(rings):
+        return rings
+    before = len(rings)
+    if parameters.points is not None:
+        rings = rings.take(largest(rings, parameters.points))
+    rings, off = fitted(rings, field, parameters.points, parameters.tolerance)
+    if parameters.points is not None and len(rings) < before:
+        warnings.append(too_few(parameters, before - len(rings)))
+    if off:
+        warnings.append(f"-N {parameters.points} is small: the outline is up to {off:.1f} px off, and thin features may be lost")
+    return _without_specks(rings, field.min_area)
+
+
+def _without_specks(rings: Rings, min_area: float) -> Rings:
+    return rings.take(np.abs(rings.sizes.areas) >= min_area)

@@ -1,0 +1,141 @@
+"""The evolution: rounds of time steps, with surgery, resampling and the test of rest between them."""
+
+import math
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.curve.scheme import TIME_UNIT, Scheme
+from curvseg_cli.curve.spacing import Spacing, largest
+from curvseg_cli.curve.topology import EdgeGrid, untangle
+from curvseg_cli.kernels.arrays import Flags, Indices
+from curvseg_cli.kernels.rings import stop_resting
+from curvseg_cli.parameters import MAX_POINTS, MAX_SNAPSHOTS
+from curvseg_cli.result import Snapshot
+
+ROUND_TRAVEL = 2.0  # px that the force can move a front between two searches for crossings
+ROUND_STEPS = 400  # steps in a round at most
+DAMPED_ROUND_STEPS = 3  # damped steps in a round: fronts move 1.5 px in them
+ROUND_WORK = 5_000_000  # vertex steps in a round at most: a fifth of a second, so Ctrl-C is answered
+MIN_PERIMETER = 0.5  # px; a smaller ring has shrunk away
+
+WINDOW_TRAVEL = 14.0  # px that the force would move a free front in the shortest window of the test of rest
+WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so notice slower creeping
+CREEP = 0.003  # a front at this share of the force's speed still moves
+REST_DISTANCES = (0.05, 0.5)  # px; but the first never counts as movement, and the second always does
+
+MAX_STEPS = 1_000_000  # of the paper's kind; its own experiments need under 50,000
+MAX_WORK = 1_500_000_000  # vertex steps: about half a minute
+DAMPED_STEPS_PER_PIXEL = 10  # of width plus height: time for a front to cross the image several times
+
+
+class Flow:
+    """Rings that move by one scheme. Run it, then read the attributes."""
+
+    def __init__(self, scheme: Scheme, *, t_end: float | None = None, snapshots: float | None = None) -> None:
+        """`t_end` and the interval between `snapshots` are in the paper's units."""
+        self.scheme = scheme
+        self.steps = 0
+        self.stopped = "converged"
+        self.snapshots: list[Snapshot] = []
+        self.snapshots_cut_short = False
+        self.crowded_out = 0  # rings dropped for want of vertices
+        self._t, self._work = 0.0, 0
+        self._t_end = math.inf if t_end is None else t_end * TIME_UNIT
+        self._interval = snapshots
+
+    @property
+    def t(self) -> float:
+        """In the paper's units."""
+        return self._t / TIME_UNIT
+
+    def run(self, rings: Rings, spacing: Spacing, *, spaced: bool = False) -> Rings:
+        """Evolve until rest, `t_end` or a limit. `spaced` keeps the start's vertices where they are."""
+        self._rings, self._spacing, self._began = rings, spacing, self._t
+        self._moving, self._origins = np.ones(len(rings), np.bool_), np.arange(len(rings))
+        self._renew(np.full(len(rings), not spaced))
+        self._open_window()
+        while not (reason := self._reason_to_stop()):
+            self._round()
+        self.stopped = reason
+        if self._interval and not (self.snapshots and math.isclose(self.snapshots[-1].t, self.t)):
+            self.snapshots.append(Snapshot(self.t, self._rings.arrays()))
+        return self._rings
+
+    def _reason_to_stop(self) -> str | None:
+        if not len(self._rings):
+            return "vanished"
+        if self._t >= self._t_end:
+            return "t_end"
+        if not self._moving.any():
+            return "converged"
+        most = DAMPED_STEPS_PER_PIXEL * sum(self.scheme.drive.shape) + ROUND_STEPS if self.scheme.damped else MAX_STEPS
+        return "step_limit" if self.steps >= most or self._work >= MAX_WORK else None
+
+    def _round(self) -> None:
+        before, scheme = self._rings, self.scheme
+        points = int(before.counts[self._moving].sum())
+        left = self._t_end - self._t
+        self._rings, passed, steps, tau = scheme.advanced(
+            before,
+            self._moving,
+            enough=math.inf if scheme.damped else ROUND_TRAVEL / scheme.strongest,
+            at_most=left,
+            max_steps=min(DAMPED_ROUND_STEPS if scheme.damped else ROUND_STEPS, ROUND_WORK // points + 1),
+        )
+        self._take_snapshots(before, passed, steps)
+        self._t = self._t_end if passed == left else self._t + passed
+        self.steps, self._work = self.steps + steps, self._work + steps * points
+        self._tremble = max(self._tremble, 0.0 if scheme.damped else tau * scheme.strongest)
+
+        window_over = self._t >= self._window_end
+        turned = (self._rings.sizes.areas * before.sizes.areas <= 0).any()
+        self._keep(self._rings.sizes.perimeters >= MIN_PERIMETER)
+        cut = np.zeros(len(self._rings), np.bool_)
+        if window_over or turned or len(EdgeGrid(self._rings.take(self._moving)).crossings()[0]):
+            self._rings, sources, cut = untangle(self._rings)
+            self._moving, self._origins = self._moving[sources] | cut, self._origins[sources]
+        if window_over and self._t_end == math.inf:
+            self._stop_resting()
+        if self._moving.any():
+            self._renew(cut & self._moving)
+        if window_over:
+            self._open_window()
+
+    def _keep(self, chosen: Flags) -> None:
+        self._rings, self._moving, self._origins = self._rings.take(chosen), self._moving[chosen], self._origins[chosen]
+
+    def _renew(self, stale: Flags) -> None:
+        if self._spacing.points is not None:
+            kept = largest(self._rings, self._spacing.points)
+            self.crowded_out += int((~kept).sum())
+            self._keep(kept)
+            stale = stale[kept]
+        self._rings, resampled = self._spacing.renewed(self._rings, stale, self._moving)
+        self._moving |= resampled
+
+    def _open_window(self) -> None:
+        self._anchor, self._anchor_t, self._tremble = self._rings, self._t, 0.0
+        self._origins: Indices = np.arange(len(self._rings))
+        shortest = min(WINDOW_TRAVEL / self.scheme.weakest, WINDOW_TRAVEL * self.scheme.longest_step)
+        self._window_end = self._t + max(shortest, WINDOW_GROWTH * (self._t - self._began))
+
+    def _stop_resting(self) -> None:
+        """A ring is at rest when it has kept its shape through a window, wherever its vertices slid."""
+        least, most = REST_DISTANCES
+        creep = CREEP * self.scheme.weakest * (self._t - self._anchor_t)
+        tolerance = min(max(creep, least), most) + self._tremble
+        now, then = self._rings, self._anchor
+        stop_resting(now.x, now.y, now.starts, then.x, then.y, then.starts, self._origins, tolerance, self._moving)
+
+    def _take_snapshots(self, before: Rings, passed: float, steps: int) -> None:
+        """Repeat the round on a copy up to each moment that is due, so that snapshots change no result."""
+        while self._interval and not self.snapshots_cut_short:
+            due = len(self.snapshots) * self._interval
+            wait = due * TIME_UNIT - self._t
+            if wait > passed:
+                return
+            rings = self.scheme.advanced(before, self._moving, enough=wait, at_most=wait, max_steps=steps)[0]
+            self.snapshots.append(Snapshot(due, rings.arrays()))
+            count = len(self.snapshots)
+            self.snapshots_cut_short = count > MAX_SNAPSHOTS or count * rings.points > MAX_POINTS

@@ -1,0 +1,118 @@
+"""Closed polygonal curves, end to end in flat arrays.
+
+Coordinates are in px. The object is on the left of every edge, where left of (tx, ty) is
+(-ty, tx): exteriors have positive shoelace area and holes negative. No vertex is repeated.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.kernels.rings import measure_rings, resample_rings
+from curvseg_cli.parameters import MIN_POINTS
+
+
+class Sizes(NamedTuple):
+    edges: Floats  # the length of the edge that leaves each vertex; the rest is per ring
+    areas: Floats  # signed
+    perimeters: Floats
+    shortest: Floats
+    longest: Floats
+
+
+def starts_of(counts: Indices) -> Indices:
+    starts = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+class Rings:
+    """Ring r has the vertices starts[r] to starts[r + 1] - 1. Treated as immutable."""
+
+    def __init__(self, x: Floats, y: Floats, starts: Indices) -> None:
+        self.x, self.y, self.starts = x, y, starts
+        self.counts: Indices = starts[1:] - starts[:-1]
+
+    @classmethod
+    def from_arrays(cls, rings: Sequence[Floats]) -> "Rings":
+        """From one (n, 2) array a ring."""
+        x, y = np.concatenate([np.empty((0, 2)), *rings]).T.copy()
+        return cls(x, y, starts_of(np.array([len(ring) for ring in rings], np.int64)))
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @property
+    def points(self) -> int:
+        return len(self.x)
+
+    @cached_property
+    def following(self) -> Indices:
+        """The next vertex along its ring, for each vertex."""
+        following = np.arange(1, self.points + 1)
+        following[self.starts[1:] - 1] = self.starts[:-1]
+        return following
+
+    @cached_property
+    def preceding(self) -> Indices:
+        preceding = np.arange(-1, self.points - 1)
+        preceding[self.starts[:-1]] = self.starts[1:] - 1
+        return preceding
+
+    @cached_property
+    def owners(self) -> Indices:
+        """The ring of each vertex."""
+        return np.arange(len(self)).repeat(self.counts)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        edges, sizes = np.empty(self.points), np.empty((len(Sizes._fields) - 1, len(self)))
+        measure_rings(self.x, self.y, self.starts, edges, sizes)
+        return Sizes(edges, *sizes)
+
+    def arrays(self) -> list[Floats]:
+        """One (n, 2) array a ring."""
+        return np.split(np.column_stack((self.x, self.y)), self.starts[1:-1]) if len(self) else []
+
+    def moved(self, x: Floats, y: Floats) -> "Rings":
+        return Rings(x, y, self.starts)
+
+    def total(self, values: Floats | Flags) -> Floats:
+        """The sum over each ring of one value a vertex."""
+        return np.add.reduceat(values, self.starts[:-1], dtype=np.float64)
+
+    def take(self, chosen: Flags) -> "Rings":
+        """The chosen rings."""
+        if chosen.all():
+            return self
+        kept = chosen.repeat(self.counts)
+        return Rings(self.x[kept], self.y[kept], starts_of(self.counts[chosen]))
+
+    def keep_vertices(self, kept: Flags) -> "Rings":
+        """The chosen vertices, without the rings that then have too few."""
+        if kept.all():
+            return self
+        counts = self.total(kept).astype(np.int64)
+        return Rings(self.x[kept], self.y[kept], starts_of(counts)).take(counts >= MIN_POINTS)
+
+    def joined(self, other: "Rings") -> "Rings":
+        starts = np.concatenate((self.starts, other.starts[1:] + self.points))
+        return Rings(np.concatenate((self.x, other.x)), np.concatenate((self.y, other.y)), starts)
+
+    def resampled(self, counts: Indices, weights: Floats, chosen: Flags) -> "Rings":
+        """Each chosen ring with `counts` vertices, at equal steps of the edges' weights."""
+        starts = starts_of(np.where(chosen, counts, self.counts))
+        x, y = np.empty(starts[-1]), np.empty(starts[-1])
+        resample_rings(self.x, self.y, self.starts, weights, chosen, x, y, starts)
+        return Rings(x, y, starts)
+
+    def subdivided(self, pieces: Indices) -> "Rings":
+        """The same shapes, with each edge cut into equal pieces."""
+        firsts = starts_of(pieces)
+        edges = np.arange(self.points).repeat(pieces)
+        share = (np.arange(firsts[-1]) - firsts[edges]) / pieces[edges]
+        x, y = (z[edges] + share * (z[self.following] - z)[edges] for z in (self.x, self.y))
+        return Rings(x, y, firsts[self.starts])

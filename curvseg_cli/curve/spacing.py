@@ -1,0 +1,78 @@
+"""How many vertices each ring has during the flow, and where new ones are put."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.parameters import MIN_POINTS, UNIT
+
+FREE_MIN_POINTS = 8  # vertices of the smallest ring when nothing limits them: it has corners and sides
+FINEST_SPACING = 0.1  # px; closer vertices see nothing new in the pixels, and τ falls with its square
+COUNT_DRIFT = 1.4  # a ring is resampled once it has this factor too many or too few vertices
+EDGE_DRIFT = 3.0  # or, where they should be even, once an edge is this factor off the mean
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """Either exactly `points` vertices over all rings, or one every `step` px."""
+
+    points: int | None
+    step: float
+    epsilon: float
+
+    def renewed(self, rings: Rings, stale: Flags, moving: Flags) -> tuple[Rings, Flags]:
+        """Resample the stale rings and the moving ones that have drifted, and say which those were."""
+        sizes = rings.sizes
+        if self.points is None:
+            counts = np.maximum(np.rint(sizes.perimeters / self.step), FREE_MIN_POINTS).astype(np.int64)
+            drifted = _far_from(rings.counts, counts)
+            if self.epsilon == 0:
+                mean = sizes.perimeters / rings.counts
+                drifted |= (sizes.shortest * EDGE_DRIFT < mean) | (sizes.longest > EDGE_DRIFT / 2 * mean)
+            chosen = stale | (drifted & moving)
+        else:
+            counts = self._shares(rings, self.points)
+            crowded = counts.sum() < self.points
+            wrong_total = rings.points != self.points and not (crowded and rings.points < self.points)
+            chosen = stale
+            if stale.any() or _far_from(rings.counts, counts).any() or (wrong_total and not crowded):
+                chosen = stale | (counts != rings.counts)
+        return (rings.resampled(counts, self._weights(rings), chosen) if chosen.any() else rings), chosen
+
+    def _shares(self, rings: Rings, points: int) -> Indices:
+        """Vertices in proportion to ∫ φ(k) ds, as one curve would spread them."""
+        demand = rings.total(self._weights(rings)) if len(rings) > 1 else np.ones(len(rings))
+        most = np.maximum(rings.sizes.perimeters / FINEST_SPACING, FREE_MIN_POINTS).astype(np.int64)
+        return np.minimum(MIN_POINTS + apportioned(points - MIN_POINTS * len(rings), demand), most)
+
+    def _weights(self, rings: Rings) -> Floats:
+        """r·φ(k) for each edge."""
+        edges, epsilon = rings.sizes.edges, self.epsilon
+        if epsilon == 0:
+            return edges
+        heading = np.arctan2(rings.y[rings.following] - rings.y, rings.x[rings.following] - rings.x)
+        turn = (heading[rings.following] - heading[rings.preceding] + np.pi) % (2 * np.pi) - np.pi
+        bend = np.sqrt((1 - epsilon) * edges**2 + epsilon * (UNIT * turn / 2) ** 2)
+        weights: Floats = (1 - epsilon) * edges + epsilon * bend
+        return weights
+
+
+def apportioned(total: int, demand: Floats) -> Indices:
+    """Whole numbers in proportion to the demand that add up to the total."""
+    if not len(demand):
+        return np.empty(0, np.int64)
+    running = np.cumsum(demand)
+    return np.diff(np.rint(running * (total / running[-1])).astype(np.int64), prepend=0)
+
+
+def _far_from(counts: Indices, wanted: Indices) -> Flags:
+    return (counts > COUNT_DRIFT * wanted + 1) | (wanted > COUNT_DRIFT * counts + 1)
+
+
+def largest(rings: Rings, points: int) -> Flags:
+    """The largest rings that so many vertices can describe. A ring is larger than any inside it."""
+    kept = np.zeros(len(rings), np.bool_)
+    kept[np.argsort(-np.abs(rings.sizes.areas), kind="stable")[: points // MIN_POINTS]] = True
+    return kept

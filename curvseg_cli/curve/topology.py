@@ -1,0 +1,138 @@
+"""Crossings, nesting, and the surgery by which curves split, merge and enclose holes."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.kernels.crossings import find_crossings, gather_cycles, index_edges, nest_rings
+from curvseg_cli.parameters import DECIMALS, MIN_POINTS
+
+GRID = 10.0**DECIMALS  # steps in a px of the grid that results lie on
+CELL_EDGES = 2.0  # a cell is at least this many mean edges wide, so that an edge lies in few cells
+CELLS_PER_EDGE = 2.0  # and there are at most this many cells for each edge, so that memory is O(N)
+ENTRIES_PER_EDGE = 8  # cells that the mean edge can then be listed in
+CORNER_CUT = 0.25  # px; how far the two corners made at a crossing are drawn apart
+MAX_SURGERIES = 6  # drawing corners apart can cause a new crossing; so many rounds mend that
+
+
+class EdgeGrid:
+    """The edges of some rings, sorted into square cells."""
+
+    def __init__(self, rings: Rings) -> None:
+        self.rings = rings
+        self._cells, self._entries = np.zeros(1, np.int64), np.empty(ENTRIES_PER_EDGE * rings.points, np.int64)
+        if not len(rings):
+            return
+        left, top = rings.x.min(), rings.y.min()
+        width, height = rings.x.max() - left + 1.0, rings.y.max() - top + 1.0
+        most = CELLS_PER_EDGE * rings.points
+        mean_edge = rings.sizes.perimeters.sum() / rings.points
+        cell = max(CELL_EDGES * mean_edge, math.sqrt(width * height / most), (width + height) / most)
+        columns, rows = int(width / cell) + 2, int(height / cell) + 2
+        self._frame = (left - cell / 2, top - cell / 2, 1.0 / cell, columns, rows)
+        self._cells = np.zeros(columns * rows + 1, np.int64)
+        index_edges(rings.x, rings.y, rings.following, self._frame, self._cells, self._entries)
+
+    def crossings(self, *, touching: bool = False) -> tuple[Indices, Indices]:
+        """The pairs of edges that cross, or also touch."""
+        rings = self.rings
+        pairs, found = np.empty(0, np.int64), rings.points
+        while found > len(pairs):
+            pairs = np.empty(found, np.int64)
+            found = find_crossings(rings.x, rings.y, rings.following, self._cells, self._entries, touching, pairs)
+        return np.divmod(np.unique(pairs[:found]), rings.points) if found else (pairs[:0], pairs[:0])
+
+    @cached_property
+    def _nesting(self) -> Indices:
+        rings = self.rings
+        nesting = np.zeros((2, len(rings)), np.int64)
+        nesting[0] = -1
+        if len(rings) > 1:
+            lows = np.minimum.reduceat(rings.x, rings.starts[:-1])
+            candidates = np.flatnonzero(rings.x == lows.repeat(rings.counts))
+            leftmost = candidates[np.searchsorted(candidates, rings.starts[:-1])][np.argsort(lows)]
+            grid = self._frame, self._cells, self._entries
+            nest_rings(rings.x, rings.y, rings.following, rings.owners, *grid, leftmost, rings.sizes.areas, nesting)
+        return nesting
+
+    @property
+    def parents(self) -> Indices:
+        """The ring that directly encloses each ring, or -1. The rings must not cross."""
+        parents: Indices = self._nesting[0]
+        return parents
+
+    @property
+    def bounding(self) -> Flags:
+        """Which rings part winding number 1 from 0. The others turned inside out or were swallowed."""
+        areas, outside = self.rings.sizes.areas, self._nesting[1]
+        return np.where(areas > 0, outside == 0, (outside == 1) & (areas < 0))
+
+
+def untangle(rings: Rings) -> tuple[Rings, Indices, Flags]:
+    """The boundary of the region that the rings wind round at least once.
+
+    Also returns, for each new ring, the old ring that it starts on, and whether it was cut.
+    """
+    origins, cut = np.arange(len(rings)), np.zeros(len(rings), np.bool_)
+    for _ in range(MAX_SURGERIES):
+        grid = EdgeGrid(rings)
+        first, second = grid.crossings()
+        if not len(first):
+            break
+        rings, sources, rejoined = _rejoin(rings, first, second)
+        origins, cut = origins[sources], cut[sources] | rejoined
+    else:
+        grid = EdgeGrid(rings)
+    kept = grid.bounding
+    return rings.take(kept), origins[kept], cut[kept]
+
+
+def _rejoin(rings: Rings, first: Indices, second: Indices) -> tuple[Rings, Indices, Flags]:
+    """Cut both edges at each crossing and swap their continuations."""
+    edges, others = np.concatenate((first, second)), np.concatenate((second, first))
+    dx, dy = rings.x[rings.following] - rings.x, rings.y[rings.following] - rings.y
+    offset = (rings.x[others] - rings.x[edges]) * dy[others] - (rings.y[others] - rings.y[edges]) * dx[others]
+    skew = dx[edges] * dy[others] - dy[edges] * dx[others]
+    share = np.divide(offset, skew, out=np.zeros_like(skew), where=skew != 0).clip(0.0, 1.0)
+    x = np.concatenate((rings.x, rings.x[edges] + share * dx[edges]))
+    y = np.concatenate((rings.y, rings.y[edges] + share * dy[edges]))
+
+    along = np.lexsort((share, edges))
+    nodes, edges = rings.points + along, edges[along]
+    shared = edges[1:] == edges[:-1]
+    before, after = edges.copy(), rings.following[edges]
+    before[1:][shared], after[:-1][shared] = nodes[:-1][shared], nodes[1:][shared]
+    following = np.concatenate((rings.following, np.empty_like(nodes)))
+    following[before], following[nodes] = nodes, after
+    following[rings.points :] = np.roll(following[rings.points :], len(first))
+    x[nodes], y[nodes] = _drawn_in(x, y, nodes, before, following[nodes])
+
+    order, starts = np.empty_like(following), np.empty(len(following) + 1, np.int64)
+    starts = starts[: gather_cycles(following, order, starts) + 1]
+    joined = Rings(x[order], y[order], starts)
+    sources = rings.owners[np.concatenate((np.arange(rings.points), first, second))[order[starts[:-1]]]]
+    kept = joined.counts >= MIN_POINTS
+    return joined.take(kept), sources[kept], joined.total(order >= rings.points)[kept] > 0
+
+
+def _drawn_in(x: Floats, y: Floats, corners: Indices, before: Indices, after: Indices) -> tuple[Floats, Floats]:
+    """The corners, each moved a little way into its own angle."""
+    new_x, new_y = x[corners], y[corners]
+    for neighbours in (before, after):
+        dx, dy = x[neighbours] - x[corners], y[neighbours] - y[corners]
+        share = CORNER_CUT / np.maximum(np.hypot(dx, dy), 1.0)
+        new_x, new_y = new_x + share * dx, new_y + share * dy
+    return new_x, new_y
+
+
+def snapped(rings: Rings) -> Rings:
+    """The rings on the grid of results."""
+    return rings.moved(np.rint(rings.x * GRID) / GRID + 0.0, np.rint(rings.y * GRID) / GRID + 0.0)
+
+
+def exact_grid(rings: Rings) -> EdgeGrid:
+    """The grid of the rings as they would be written, in whole steps, where every test is exact."""
+    return EdgeGrid(rings.moved(np.rint(rings.x * GRID), np.rint(rings.y * GRID)))

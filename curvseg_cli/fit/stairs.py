@@ -1,0 +1,78 @@
+"""The outline that a two-valued mask stands for: its stairs made into slopes, its corners kept.
+
+The mask's outline is a chain of horizontal and vertical runs. A straight or smooth edge leaves a
+run of 1 px between any two longer ones, and passes through the middle of such a step. Where two
+longer runs meet, the shape has a corner.
+"""
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings, starts_of
+from curvseg_cli.curve.start import level_lines
+from curvseg_cli.curve.topology import GRID
+from curvseg_cli.fit.synthesis import render
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
+
+MASK_SAY = 0.7  # the mask against 1 for the flow's outline, which so overrules it only from 85% of a pixel
+MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat side between round corners
+
+
+def pixel_outline(outline: Rings, mask: Pixels, canvas: Pixels) -> Rings:
+    """The corners of the pixels that the outline encloses, in order round each ring."""
+    render(outline, canvas)
+    canvas /= MASK_SAY
+    canvas += mask
+    canvas *= MASK_SAY / (1 + MASK_SAY)
+    lines = level_lines(canvas, 0.0)
+    upright, level = (np.isclose(z % 1, 0.5, rtol=0, atol=1e-6) for z in (lines.y, lines.x))
+    sides = lines.moved(np.where(level, lines.x, np.rint(lines.x)), np.where(upright, lines.y, np.rint(lines.y)))
+    sides, upright = sides.keep_vertices(upright | level), upright[upright | level]
+    ahead = sides.following
+    x, y = np.where(upright, sides.x, sides.x[ahead]), np.where(upright, sides.y[ahead], sides.y)
+    return sides.moved(np.rint(x), np.rint(y)).keep_vertices(upright != upright[ahead])
+
+
+def smoothed(corners: Rings, width: int, height: int) -> tuple[Rings, Rings, Flags]:
+    """A valid dense outline of the pixels, the smooth one with the same points, and which are corners."""
+    ahead, behind = corners.following, corners.preceding
+    lengths = np.rint(corners.sizes.edges).astype(np.int64)
+    tx, ty = (corners.x[ahead] - corners.x) / lengths, (corners.y[ahead] - corners.y) / lengths
+    turns = tx[behind] * ty - ty[behind] * tx  # +1 where the corner that starts the run is convex
+    steps = (lengths == 1) & (turns != turns[ahead])
+    rim = (corners.x == 0) | (corners.x == width) | (corners.y == 0) | (corners.y == height)
+    sharp = ~(steps | steps[behind]) | rim
+
+    pieces = lengths + sharp
+    firsts = starts_of(pieces)
+    runs = np.arange(corners.points).repeat(pieces)
+    along = np.maximum(np.arange(firsts[-1]) - firsts[runs] - sharp[runs] + 0.5, 0.0)
+    x, y = corners.x[runs] + along * tx[runs], corners.y[runs] + along * ty[runs]
+    inward = _lifts(corners, lengths, np.where(sharp, 0.0, turns / 2), runs, along)
+    inward[(rim & rim[ahead])[runs] | (along == 0)] = 0.0
+    smooth = Rings(x - inward * ty[runs], y + inward * tx[runs], firsts[corners.starts])
+
+    # Two corners on one spot each give way by a step of the grid, into their own angle.
+    _, spots, visits = np.unique(corners.x * (height + 1) + corners.y, return_inverse=True, return_counts=True)
+    shared = sharp & (visits[spots] > 1)
+    x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
+    y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID
+    return smooth.moved(x, y), smooth, along == 0
+
+
+def _lifts(corners: Rings, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:
+    """How far inside its run the edge lies at each point. `ends` is that distance where each run starts."""
+    ahead, behind = corners.following, corners.preceding
+    first, last = ends[runs], ends[ahead][runs]
+    share = along / lengths[runs]
+    slope = first + share * (last - first)
+
+    # A run with both steps on one side is the crest of an arc, whose height the next runs give away.
+    flanks = (lengths[behind[behind]] + lengths[ahead[ahead]]) / 2
+    bulge = (1 / ((1 + 2 * flanks / lengths) ** 2 - 1))[runs]
+    crest = first * (1 - 8 * np.minimum(bulge, 1.0) * share * (1 - share))
+
+    # Else the run is flat, and bends to a step only as far back as the run beyond that step is long.
+    rise = np.maximum(1 - along / np.minimum(lengths[behind[behind]], lengths)[runs], 0)
+    fall = np.maximum(1 - (lengths[runs] - along) / np.minimum(lengths[ahead[ahead]], lengths)[runs], 0)
+    flat = first * rise + last * fall
+    return np.where(first * last < 0, slope, np.where((first * last > 0) & (bulge <= MAX_BULGE), crest, flat))

@@ -1,0 +1,9 @@
+"""Names for the arrays that kernels take. All are C-contiguous."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Pixels = NDArray[np.float32]

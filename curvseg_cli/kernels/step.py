@@ -1,0 +1,139 @@
+"""Time steps of v = k + F for a set of rings. Lengths are in px and times in px²."""
+
+import math
+
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.kernels.geometry import TINY, measure_curvature, measure_edges, wrap
+from curvseg_cli.kernels.jit import helper, kernel
+from curvseg_cli.kernels.redistribution import solve_alpha, weigh_edges, weight_loss
+from curvseg_cli.kernels.sampling import sample_force
+from curvseg_cli.kernels.tridiagonal import solve_cyclic
+
+# ε, ω, F_min, F_max, the margin outside the image, λ, and the longest τ.
+Settings = tuple[float, float, float, float, float, float, float]
+
+# Rows of the scratch array. Each ring has its own columns, padded as in `geometry`.
+LENGTH, INVERSE, TX, TY, INVERSE_DUAL, FORCE, SLOPE, ALPHA, A, B, C, D, E = range(13)
+ROWS = E + 1  # A to E are reused by each phase for what it needs
+PADDING = 2  # columns a ring
+
+MAX_MOVE = 0.5  # px in one damped step: half the thinnest line, so that no vertex jumps over it
+MAX_SLIDE = 0.5  # dual edges in one damped step: keeps the matrix diagonally dominant
+
+
+@helper
+def prepare(
+    x: Floats, y: Floats, work: Floats, at: int, drive: Pixels, settings: Settings, damped: bool
+) -> tuple[float, float]:
+    """Measure one ring, sample F and solve for α. Returns the shortest edge and the largest |α|."""
+    epsilon, omega, f_min, f_max, margin, _, _ = settings
+    count = len(x)
+    end = at + count + PADDING
+    length, inverse, inverse_dual = work[LENGTH, at:end], work[INVERSE, at:end], work[INVERSE_DUAL, at:end]
+    tx, ty = work[TX, at:end], work[TY, at:end]
+    curvature, weight, inverse_phi, loss = work[A, at:end], work[B, at:end], work[C, at:end], work[D, at:end]
+    measure_edges(x, y, length, inverse, tx, ty)
+    for j in range(count + 1):
+        inverse_dual[j] = 2.0 / (length[j] + length[j + 1])
+    slope = work[SLOPE, at + 1 : end if damped else at]
+    sample_force(drive, x, y, f_min, f_max, margin, work[FORCE, at + 1 : end], slope)
+    if epsilon > 0.0 or not damped:
+        measure_curvature(inverse, tx, ty, curvature)
+    if not damped:
+        middle_x, middle_y = weight[:count], loss[:count]
+        for i in range(count):
+            middle_x[i] = x[i] - 0.5 * length[i + 1] * tx[i + 1]
+            middle_y[i] = y[i] - 0.5 * length[i + 1] * ty[i + 1]
+        sample_force(drive, middle_x, middle_y, f_min, f_max, margin, work[E, at + 1 : end], slope)
+        wrap(work[E, at:end])
+    weigh_edges(length, curvature, epsilon, weight, inverse_phi, loss)
+    if damped:  # f is explicit and of fourth order, so unstable in a long step; at rest it is zero
+        for j in range(count + 1):
+            loss[j] = 0.0
+    else:
+        weight_loss(length, inverse_dual, curvature, work[E, at:end], weight, loss)
+    return solve_alpha(length, weight, loss, inverse_phi, omega, work[ALPHA, at:end])
+
+
+@helper
+def move(x: Floats, y: Floats, work: Floats, at: int, tau: float, damped: bool) -> None:
+    """Solve the semi-implicit system of one prepared ring, written for the displacement over τ."""
+    count = len(x)
+    at += 1
+    end = at + count + 1
+    length, inverse, inverse_dual = work[LENGTH, at:end], work[INVERSE, at:end], work[INVERSE_DUAL, at:end]
+    tx, ty, force = work[TX, at:end], work[TY, at:end], work[FORCE, at:end]
+    slope, alpha = work[SLOPE, at:end], work[ALPHA, at:end]
+    lower, diagonal, upper = work[A, at:end], work[B, at:end], work[C, at:end]
+    dx, dy = work[D, at : end - 1], work[E, at : end - 1]
+    for i in range(count):
+        sum_x, sum_y = tx[i] + tx[i + 1], ty[i] + ty[i + 1]
+        push = force[i] / math.sqrt(sum_x * sum_x + sum_y * sum_y + TINY)
+        dx[i] = (tx[i + 1] - tx[i]) * inverse_dual[i] - push * sum_y
+        dy[i] = (ty[i + 1] - ty[i]) * inverse_dual[i] + push * sum_x
+    for i in range(count):
+        diagonal[i] = 1.0
+    if damped:
+        for i in range(count):
+            brake = math.sqrt(dx[i] * dx[i] + dy[i] * dy[i]) * (1.0 / MAX_MOVE)
+            diagonal[i] = 1.0 + tau * (brake if brake > slope[i] else slope[i])
+            limit = MAX_SLIDE * diagonal[i] * (length[i] + length[i + 1]) * (0.5 / tau)
+            alpha[i] = math.copysign(abs(alpha[i]) if abs(alpha[i]) < limit else limit, alpha[i])
+    for i in range(count):
+        slide = 0.5 * alpha[i] * inverse_dual[i]
+        dx[i] += slide * (length[i] * tx[i] + length[i + 1] * tx[i + 1])
+        dy[i] += slide * (length[i] * ty[i] + length[i + 1] * ty[i + 1])
+    for i in range(count):
+        a = tau * inverse_dual[i] * (inverse[i] - 0.5 * alpha[i])
+        c = tau * inverse_dual[i] * (inverse[i + 1] + 0.5 * alpha[i])
+        lower[i], upper[i] = a, c
+        diagonal[i] += a + c
+    solve_cyclic(lower, diagonal, upper, dx, dy)
+    for i in range(count):
+        x[i] += tau * dx[i]
+        y[i] += tau * dy[i]
+
+
+@kernel(
+    "Tuple((f8, i8, f8))(f8[::1], f8[::1], i8[::1], b1[::1], f8[:, ::1], f4[:, ::1], UniTuple(f8, 7), b1, f8, f8, i8)"
+)
+def advance(
+    x: Floats,
+    y: Floats,
+    starts: Indices,
+    moving: Flags,
+    work: Floats,
+    drive: Pixels,
+    settings: Settings,
+    damped: bool,
+    enough: float,
+    at_most: float,
+    max_steps: int,
+) -> tuple[float, int, float]:
+    """Step the moving rings in place until `enough` time has passed, but never more than `at_most`.
+
+    Damped steps all have the longest τ; the others have the paper's. Returns the time that
+    passed, the number of steps and the largest τ.
+    """
+    _, _, f_min, f_max, _, lambda_, longest = settings
+    t, steps, largest = 0.0, 0, 0.0
+    while t < enough and t < at_most and steps < max_steps:
+        shortest, fastest = math.inf, 0.0
+        for ring in range(len(moving)):
+            if moving[ring]:
+                a, b = starts[ring], starts[ring + 1]
+                edge, speed = prepare(x[a:b], y[a:b], work, a + PADDING * ring, drive, settings, damped)
+                shortest, fastest = min(shortest, edge), max(fastest, speed)
+        tau = longest
+        if not damped:
+            eta = 4.0 / shortest * (1.0 / shortest + 0.5 * fastest)
+            # The paper's τ ignores F, which would throw a coarse curve across the image.
+            tau = min(tau, 1.0 / (eta * (1.0 + lambda_)), shortest / max(f_max, -f_min))
+        last = tau >= at_most - t
+        tau = at_most - t if last else tau
+        for ring in range(len(moving)):
+            if moving[ring]:
+                a, b = starts[ring], starts[ring + 1]
+                move(x[a:b], y[a:b], work, a + PADDING * ring, tau, damped)
+        t, steps, largest = (at_most if last else t + tau), steps + 1, max(largest, tau)
+    return t, steps, largest

@@ -1,0 +1,84 @@
+"""Placing a polygon's vertices on the lines of its edges, and measuring it against a dense ring."""
+
+import math
+
+from curvseg_cli.kernels.arrays import Floats, Indices
+from curvseg_cli.kernels.breaks import store, stored
+from curvseg_cli.kernels.jit import kernel
+from curvseg_cli.kernels.lines import TETHER, X, Y, fit_line
+from curvseg_cli.kernels.rings import squared_distance
+
+SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
+
+
+@kernel("void(f8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1])")
+def place_vertices(
+    moments: Floats,
+    point_starts: Indices,
+    breaks: Indices,
+    starts: Indices,
+    behind: Indices,
+    ahead: Indices,
+    stiffness: Floats,
+    lines: Floats,
+    x: Floats,
+    y: Floats,
+) -> None:
+    """Move each vertex from its break, where it is on entry, to the least ∫ distance² ds from the lines.
+
+    The rows of `stiffness` add to the tether in x and in y. Positions are from the moments' origin.
+    """
+    for ring in range(len(starts) - 1):
+        own = moments[point_starts[ring] + ring : point_starts[ring + 1] + ring + 1]
+        for k in range(starts[ring], starts[ring + 1]):
+            store(lines, k, fit_line(own, breaks[k], breaks[ahead[k]]))
+        for sweep in range(SWEEPS):
+            for k in range(starts[ring], starts[ring + 1]):
+                home_x, home_y = own[breaks[k], X], own[breaks[k], Y]
+                xx, xy, yy, pull_x, pull_y = TETHER + stiffness[0, k], 0.0, TETHER + stiffness[1, k], 0.0, 0.0
+                for edge, far in ((behind[k], behind[k]), (k, ahead[k])):
+                    nx, ny, offset, length, _ = stored(lines, edge)
+                    weight, far_off = length / 3.0, (nx * x[far] + ny * y[far] - offset) * (sweep > 0)
+                    pull = weight * (offset - 0.5 * far_off - nx * home_x - ny * home_y)
+                    xx, xy, yy = xx + weight * nx * nx, xy + weight * nx * ny, yy + weight * ny * ny
+                    pull_x, pull_y = pull_x + pull * nx, pull_y + pull * ny
+                determinant = xx * yy - xy * xy
+                x[k] = home_x + (yy * pull_x - xy * pull_y) / determinant
+                y[k] = home_y + (xx * pull_y - xy * pull_x) / determinant
+
+
+@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")
+def measure_gaps(
+    dense_x: Floats,
+    dense_y: Floats,
+    onward: Indices,
+    points: Indices,
+    x: Floats,
+    y: Floats,
+    behind: Indices,
+    ahead: Indices,
+    gaps: Floats,
+    farthest: Indices,
+) -> None:
+    """How far each edge's dense points are from the polygon (row 0), and each vertex from them (row 1).
+
+    Vertex k stands for the dense point points[k]. `farthest` gets the dense point between an edge's
+    ends at which to split it, or -1 if there is none. Row 1 is infinite on entry.
+    """
+    for k in range(len(x)):
+        a, b, c = behind[k], ahead[k], ahead[ahead[k]]
+        point, worst, widest, farthest[k] = points[k], 0.0, -1.0, -1
+        while point != points[b]:
+            px, py, qx, qy = dense_x[point], dense_y[point], dense_x[onward[point]], dense_y[onward[point]]
+            own = squared_distance(px, py, x[k], y[k], x[b], y[b])
+            if own > widest and point != points[k]:
+                widest, farthest[k] = own, point
+            if own > worst:
+                own = min(own, squared_distance(px, py, x[a], y[a], x[k], y[k]))
+                worst = max(worst, min(own, squared_distance(px, py, x[b], y[b], x[c], y[c])))
+            gaps[1, k] = min(gaps[1, k], squared_distance(x[k], y[k], px, py, qx, qy))
+            gaps[1, b] = min(gaps[1, b], squared_distance(x[b], y[b], px, py, qx, qy))
+            point = onward[point]
+        gaps[0, k] = math.sqrt(worst)
+    for k in range(len(x)):
+        gaps[1, k] = math.sqrt(gaps[1, k])

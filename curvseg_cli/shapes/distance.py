@@ -1,0 +1,67 @@
+"""How far apart two sets of outlines are, measured both ways and along their edges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from curvseg_cli.shapes.nearest import EdgeIndex, Edges
+
+TOLERANCE = 1e-4  # px by which the largest distance may fall short; a hundredth of the results' grid
+MEAN_SPACING = 0.1  # px between the points that give the mean
+MEAN_POINTS = (1_000, 100_000)  # the fewest and most on one side: the mean of so many is good to about 0.3%
+GOLDEN_RATIO = (5**0.5 - 1) / 2  # steps by it never fall in with a row of equal objects
+
+
+def boundary_distances(
+    first: Sequence[shapely.Polygon], second: Sequence[shapely.Polygon]
+) -> tuple[float, float]:
+    """The mean over the length of both outlines, and the largest (Hausdorff) distance. Neither may be empty."""
+    sides = _edges(first), _edges(second)
+    integral = largest = 0.0
+    for edges, others in (sides, sides[::-1]):
+        index = EdgeIndex(others)
+        integral += _mean(edges, index) * float(edges.lengths().sum())
+        largest = _largest(edges, index, largest)
+    return integral / sum(float(edges.lengths().sum()) for edges in sides), largest
+
+
+def _edges(polygons: Sequence[shapely.Polygon]) -> Edges:
+    """In an order that depends on the shapes alone, so that the figures do too."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(shapely.MultiPolygon(list(polygons)))))
+    coordinates, ring = shapely.get_coordinates(rings, return_index=True)
+    points = coordinates[:, 0] + 1j * coordinates[:, 1]
+    return Edges(points[:-1], points[1:]).pick(
+        np.flatnonzero((ring[:-1] == ring[1:]) & (points[:-1] != points[1:]))
+    )
+
+
+def _mean(edges: Edges, index: EdgeIndex) -> float:
+    """From one point in each of many equal stretches of the outline."""
+    lengths = edges.lengths()
+    ends = np.cumsum(lengths)
+    steps = np.arange(int(np.clip(ends[-1] / MEAN_SPACING, *MEAN_POINTS)))
+    places = (steps + steps * GOLDEN_RATIO % 1) * ends[-1] / len(steps)
+    numbers = np.searchsorted(ends[:-1], places)
+    start, end = edges.pick(numbers)
+    points = end + (start - end) * (ends[numbers] - places) / lengths[numbers]
+    return float(index.nearest(points)[0].mean())
+
+
+def _largest(edges: Edges, index: EdgeIndex, largest: float) -> float:
+    """Halve the edges for as long as a piece could hold a point farther off than the farthest so far.
+
+    Along a piece the distance to any one edge is convex, so it is largest at an end. The edge nearest to the
+    middle therefore gives an upper bound for the piece, and the middle itself a lower bound.
+    """
+    largest = max(largest, float(index.nearest(edges.start)[0].max()))
+    while len(edges.start):
+        middles = (edges.start + edges.end) / 2
+        distances, numbers = index.nearest(middles)
+        largest = max(largest, float(distances.max()))
+        nearest = index.edges.pick(numbers)
+        bounds = np.maximum(nearest.distances(edges.start), nearest.distances(edges.end))
+        doubtful = np.flatnonzero(bounds > largest + TOLERANCE)
+        (start, end), middles = edges.pick(doubtful), middles[doubtful]
+        edges = Edges(np.concatenate([start, middles]), np.concatenate([middles, end]))
+    return largest

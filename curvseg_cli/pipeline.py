@@ -39,7 +39,9 @@ def segment(image: ArrayLike | str | os.PathLike[str], /, *, page: int = 1, **op
             picture = picture_from_array(image, channel=parameters.channel, max_pixels=parameters.max_pixels)
         else:
             try:
-                picture = read_picture(path, channel=parameters.channel, page=page, max_pixels=parameters.max_pixels)
+                picture = read_picture(
+                    path, channel=parameters.channel, page=page, max_pixels=parameters.max_pixels
+                )
             except InputError as error:
                 raise InputError(f"{path}: {error}") from error
     result, _ = trace(picture, parameters, stopwatch)
@@ -70,13 +72,21 @@ def trace(picture: Picture, parameters: Parameters, stopwatch: Stopwatch) -> tup
             rings = flow_outline(rings, field, parameters, warnings)
         polygons = to_polygons(rings)
         if not shapely.is_valid(polygons).all():
-            raise CurvsegError("the outline is not a valid polygon, which is a fault in curvseg; try --no-fit")
+            raise CurvsegError(
+                "the outline is not a valid polygon, which is a fault in curvseg; try --no-fit"
+            )
     if not polygons:
         warnings.append("no objects found")
 
     report = blank_report(parameters) | measurements(polygons) | stopwatch.readings()
     report |= {"status": "ok", "warnings": warnings, "width": picture.width, "height": picture.height}
-    report |= {"steps": flow.steps, "t": flow.t, "stopped": flow.stopped, "noise": field.noise, "smoothing": field.smoothing}
+    report |= {
+        "steps": flow.steps,
+        "t": flow.t,
+        "stopped": flow.stopped,
+        "noise": field.noise,
+        "smoothing": field.smoothing,
+    }
     report["parameters"] |= {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
     report["parameters"] |= {"object": field.object, "levels": list(field.levels), "channel": picture.channel}
     return Result(polygons, report), flow.snapshots

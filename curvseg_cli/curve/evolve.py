@@ -32,16 +32,27 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
     outside = lines.total(np.hypot(lines.x - width / 2, lines.y - height / 2) <= radius) == 0
     lasting = lines.sizes.areas >= max(field.min_area, math.pi * (2 / scheme.weakest) ** 2)
     if missed := int((outside & lasting).sum()):
-        warnings.append(f"{missed} object(s) lie outside the start circle: --start frame or --start auto finds them")
+        warnings.append(
+            f"{missed} object(s) lie outside the start circle: --start frame or --start auto finds them"
+        )
     spacing = _spacing(field, parameters)
-    return start.circle(width, height, spacing.points or max(math.ceil(2 * math.pi * radius / spacing.step), 8))
+    return start.circle(
+        width, height, spacing.points or max(math.ceil(2 * math.pi * radius / spacing.step), 8)
+    )
 
 
-def evolve(rings: Rings, scheme: Scheme, field: Field, parameters: Parameters, warnings: list[str]) -> tuple[Rings, Flow]:
+def evolve(
+    rings: Rings, scheme: Scheme, field: Field, parameters: Parameters, warnings: list[str]
+) -> tuple[Rings, Flow]:
     """The rings at the end of the flow, and the flow with its figures."""
-    flow, spacing = Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots), _spacing(field, parameters)
+    flow, spacing = (
+        Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots),
+        _spacing(field, parameters),
+    )
     spaced = parameters.start == "circle"
-    if scheme.damped and spacing.points is not None:  # find the shapes first, so that N is spent on them alone
+    if (
+        scheme.damped and spacing.points is not None
+    ):  # find the shapes first, so that N is spent on them alone
         rings, spaced = flow.run(rings, Spacing(None, spacing.step, 0.0)), False
         rings = rings.take(np.abs(rings.sizes.areas) >= field.min_area)
     rings = flow.run(rings, spacing, spaced=spaced)
@@ -51,7 +62,9 @@ def evolve(rings: Rings, scheme: Scheme, field: Field, parameters: Parameters, w
     if flow.crowded_out:
         warnings.append(too_few(parameters, flow.crowded_out))
     if flow.snapshots_cut_short:
-        warnings.append(f"only the first {len(flow.snapshots) - 1} snapshots and the last were drawn: raise --snapshots")
+        warnings.append(
+            f"only the first {len(flow.snapshots) - 1} snapshots and the last were drawn: raise --snapshots"
+        )
     return rings, flow
 
 

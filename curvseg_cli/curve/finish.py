@@ -22,7 +22,9 @@ def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: l
         if len(rings) < before:
             warnings.append(too_few(parameters, before - len(rings)))
         if rings.points < parameters.points:
-            warnings.append(f"the outline is too short for -N {parameters.points} vertices on a grid of 0.01 px")
+            warnings.append(
+                f"the outline is too short for -N {parameters.points} vertices on a grid of 0.01 px"
+            )
     return _without_specks(clipped(rings, width, height), field.min_area)
 
 
@@ -39,7 +41,9 @@ def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings:
     if parameters.points is not None and len(rings) < before:
         warnings.append(too_few(parameters, before - len(rings)))
     if off:
-        warnings.append(f"-N {parameters.points} is small: the outline is up to {off:.1f} px off, and thin features may be lost")
+        warnings.append(
+            f"-N {parameters.points} is small: the outline is up to {off:.1f} px off, and thin features may be lost"
+        )
     return _without_specks(rings, field.min_area)
 
 

@@ -69,7 +69,11 @@ class Flow:
             return "t_end"
         if not self._moving.any():
             return "converged"
-        most = DAMPED_STEPS_PER_PIXEL * sum(self.scheme.drive.shape) + ROUND_STEPS if self.scheme.damped else MAX_STEPS
+        most = (
+            DAMPED_STEPS_PER_PIXEL * sum(self.scheme.drive.shape) + ROUND_STEPS
+            if self.scheme.damped
+            else MAX_STEPS
+        )
         return "step_limit" if self.steps >= most or self._work >= MAX_WORK else None
 
     def _round(self) -> None:
@@ -103,7 +107,11 @@ class Flow:
             self._open_window()
 
     def _keep(self, chosen: Flags) -> None:
-        self._rings, self._moving, self._origins = self._rings.take(chosen), self._moving[chosen], self._origins[chosen]
+        self._rings, self._moving, self._origins = (
+            self._rings.take(chosen),
+            self._moving[chosen],
+            self._origins[chosen],
+        )
 
     def _renew(self, stale: Flags) -> None:
         if self._spacing.points is not None:
@@ -126,7 +134,9 @@ class Flow:
         creep = CREEP * self.scheme.weakest * (self._t - self._anchor_t)
         tolerance = min(max(creep, least), most) + self._tremble
         now, then = self._rings, self._anchor
-        stop_resting(now.x, now.y, now.starts, then.x, then.y, then.starts, self._origins, tolerance, self._moving)
+        stop_resting(
+            now.x, now.y, now.starts, then.x, then.y, then.starts, self._origins, tolerance, self._moving
+        )
 
     def _take_snapshots(self, before: Rings, passed: float, steps: int) -> None:
         """Repeat the round on a copy up to each moment that is due, so that snapshots change no result."""

@@ -19,7 +19,9 @@ def settled(rings: Rings) -> Rings:
     """
     for attempt in range(MAX_SHAKES):
         rings = snapped(rings)
-        rings = rings.keep_vertices((rings.x != rings.x[rings.following]) | (rings.y != rings.y[rings.following]))
+        rings = rings.keep_vertices(
+            (rings.x != rings.x[rings.following]) | (rings.y != rings.y[rings.following])
+        )
         grid = exact_grid(rings)
         edges = np.concatenate(grid.crossings(touching=True))
         if not len(edges):

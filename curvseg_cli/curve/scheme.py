@@ -71,6 +71,16 @@ class Scheme:
         """The rings after some steps, the time and the steps taken, and the largest τ."""
         x, y = rings.x.copy(), rings.y.copy()
         work = np.empty((step.ROWS, rings.points + step.PADDING * len(rings)))
-        settings = (self.epsilon, self.omega, self.f_min, self.f_max, self.margin, self.lambda_, self.longest_step)
-        taken = step.advance(x, y, rings.starts, moving, work, self.drive, settings, self.damped, enough, at_most, max_steps)
+        settings = (
+            self.epsilon,
+            self.omega,
+            self.f_min,
+            self.f_max,
+            self.margin,
+            self.lambda_,
+            self.longest_step,
+        )
+        taken = step.advance(
+            x, y, rings.starts, moving, work, self.drive, settings, self.damped, enough, at_most, max_steps
+        )
         return rings.moved(x, y), *taken

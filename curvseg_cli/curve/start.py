@@ -35,7 +35,9 @@ def level_lines(drive: Pixels, margin: float) -> Rings:
 def circle(width: int, height: int, points: int) -> Rings:
     """A regular polygon on the centred circle that is as wide as the longer side."""
     angles, radius = np.arange(points) * (2 * math.pi / points), max(width, height) / 2
-    return Rings(width / 2 + radius * np.cos(angles), height / 2 + radius * np.sin(angles), np.array([0, points]))
+    return Rings(
+        width / 2 + radius * np.cos(angles), height / 2 + radius * np.sin(angles), np.array([0, points])
+    )
 
 
 def frame(width: int, height: int) -> Rings:

@@ -23,7 +23,10 @@ class EdgeGrid:
 
     def __init__(self, rings: Rings) -> None:
         self.rings = rings
-        self._cells, self._entries = np.zeros(1, np.int64), np.empty(ENTRIES_PER_EDGE * rings.points, np.int64)
+        self._cells, self._entries = (
+            np.zeros(1, np.int64),
+            np.empty(ENTRIES_PER_EDGE * rings.points, np.int64),
+        )
         if not len(rings):
             return
         left, top = rings.x.min(), rings.y.min()
@@ -42,7 +45,9 @@ class EdgeGrid:
         pairs, found = np.empty(0, np.int64), rings.points
         while found > len(pairs):
             pairs = np.empty(found, np.int64)
-            found = find_crossings(rings.x, rings.y, rings.following, self._cells, self._entries, touching, pairs)
+            found = find_crossings(
+                rings.x, rings.y, rings.following, self._cells, self._entries, touching, pairs
+            )
         return np.divmod(np.unique(pairs[:found]), rings.points) if found else (pairs[:0], pairs[:0])
 
     @cached_property
@@ -55,7 +60,9 @@ class EdgeGrid:
             candidates = np.flatnonzero(rings.x == lows.repeat(rings.counts))
             leftmost = candidates[np.searchsorted(candidates, rings.starts[:-1])][np.argsort(lows)]
             grid = self._frame, self._cells, self._entries
-            nest_rings(rings.x, rings.y, rings.following, rings.owners, *grid, leftmost, rings.sizes.areas, nesting)
+            nest_rings(
+                rings.x, rings.y, rings.following, rings.owners, *grid, leftmost, rings.sizes.areas, nesting
+            )
         return nesting
 
     @property
@@ -118,7 +125,9 @@ def _rejoin(rings: Rings, first: Indices, second: Indices) -> tuple[Rings, Indic
     return joined.take(kept), sources[kept], joined.total(order >= rings.points)[kept] > 0
 
 
-def _drawn_in(x: Floats, y: Floats, corners: Indices, before: Indices, after: Indices) -> tuple[Floats, Floats]:
+def _drawn_in(
+    x: Floats, y: Floats, corners: Indices, before: Indices, after: Indices
+) -> tuple[Floats, Floats]:
     """The corners, each moved a little way into its own angle."""
     new_x, new_y = x[corners], y[corners]
     for neighbours in (before, after):

@@ -61,7 +61,9 @@ class Breaks:
         costs, lines = np.empty(len(self)), np.empty((len(self), kernels.LINE_COLUMNS))
         links = self._links.preceding.copy(), self._links.following.copy()
         quota = len(self) if most_removed is None else most_removed
-        kernels.merge_edges(*self._arguments(), self._locked, *links, lines, costs, most_cost, quota, fewest, posts, limit)
+        kernels.merge_edges(
+            *self._arguments(), self._locked, *links, lines, costs, most_cost, quota, fewest, posts, limit
+        )
         kept = costs != kernels.REMOVED
         if not kept.all():
             self._choose(self.points[kept])
@@ -90,7 +92,10 @@ class Breaks:
         outline, rows = self._outline, self.points + self._owners
         x, y = self._moments[rows, X], self._moments[rows, Y]
         held = self._border[:, self.points]
-        links, lines = (self._links.preceding, self._links.following), np.empty((len(self), kernels.LINE_COLUMNS))
+        links, lines = (
+            (self._links.preceding, self._links.following),
+            np.empty((len(self), kernels.LINE_COLUMNS)),
+        )
         place_vertices(*self._arguments(), *links, np.ascontiguousarray(RIGID * held), lines, x, y)
         x, y = x + outline.x[self._origins], y + outline.y[self._origins]
         return self._links.moved(x.clip(0, width), y.clip(0, height))

@@ -109,7 +109,9 @@ def _on_border(rings: Rings, width: int, height: int) -> Flags:
 
 
 def _border_edges(rings: Rings, border: Flags) -> Flags:
-    return (border[0] & (rings.x == rings.x[rings.following])) | (border[1] & (rings.y == rings.y[rings.following]))
+    return (border[0] & (rings.x == rings.x[rings.following])) | (
+        border[1] & (rings.y == rings.y[rings.following])
+    )
 
 
 def _along_border(rings: Rings, width: int, height: int) -> Flags:

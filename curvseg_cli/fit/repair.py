@@ -57,7 +57,9 @@ def _invalid_edges(polygon: Rings, dense: Rings, parents: Indices, mendable: Fla
     involved[parents[strays]] = involved[grid.parents[strays]] = True
     edges = np.flatnonzero(involved[polygon.owners] & mendable)
     corners = np.column_stack((polygon.x, polygon.y))
-    tree = shapely.STRtree(np.asarray(shapely.linestrings(corners[np.column_stack((edges, polygon.following[edges]))])))
+    tree = shapely.STRtree(
+        np.asarray(shapely.linestrings(corners[np.column_stack((edges, polygon.following[edges]))]))
+    )
     invalid = strays.repeat(polygon.counts) & (not len(edges))
     if len(edges):
         invalid[edges[tree.nearest(np.asarray(shapely.points(corners[polygon.starts[:-1][strays]])))]] = True

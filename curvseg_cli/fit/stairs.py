@@ -25,7 +25,9 @@ def pixel_outline(outline: Rings, mask: Pixels, canvas: Pixels) -> Rings:
     canvas *= MASK_SAY / (1 + MASK_SAY)
     lines = level_lines(canvas, 0.0)
     upright, level = (np.isclose(z % 1, 0.5, rtol=0, atol=1e-6) for z in (lines.y, lines.x))
-    sides = lines.moved(np.where(level, lines.x, np.rint(lines.x)), np.where(upright, lines.y, np.rint(lines.y)))
+    sides = lines.moved(
+        np.where(level, lines.x, np.rint(lines.x)), np.where(upright, lines.y, np.rint(lines.y))
+    )
     sides, upright = sides.keep_vertices(upright | level), upright[upright | level]
     ahead = sides.following
     x, y = np.where(upright, sides.x, sides.x[ahead]), np.where(upright, sides.y[ahead], sides.y)
@@ -52,7 +54,9 @@ def smoothed(corners: Rings, width: int, height: int) -> tuple[Rings, Rings, Fla
     smooth = Rings(x - inward * ty[runs], y + inward * tx[runs], firsts[corners.starts])
 
     # Two corners on one spot each give way by a step of the grid, into their own angle.
-    _, spots, visits = np.unique(corners.x * (height + 1) + corners.y, return_inverse=True, return_counts=True)
+    _, spots, visits = np.unique(
+        corners.x * (height + 1) + corners.y, return_inverse=True, return_counts=True
+    )
     shared = sharp & (visits[spots] > 1)
     x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
     y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID

@@ -29,10 +29,14 @@ def edge_blur(outline: Rings, coverage: Pixels) -> float:
     dx, dy = outline.x[ahead] - outline.x[behind], outline.y[ahead] - outline.y[behind]
     inward = np.multiply.outer(np.concatenate((PROFILE, -PROFILE)), 1 / np.hypot(dx, dy))
     values = np.empty(inward.size)
-    sample_image(coverage, (outline.x[chosen] - inward * dy).ravel(), (outline.y[chosen] + inward * dx).ravel(), values)
+    sample_image(
+        coverage, (outline.x[chosen] - inward * dy).ravel(), (outline.y[chosen] + inward * dx).ravel(), values
+    )
     inside, outside = values.reshape(2, len(PROFILE), -1).mean(axis=2)
     contrast = np.maximum.accumulate(inside - outside)
-    spread = float(np.interp(ONE_SIGMA * min(contrast[-1], 1.0), contrast, PROFILE)) if contrast[-1] > 0 else 0.0
+    spread = (
+        float(np.interp(ONE_SIGMA * min(contrast[-1], 1.0), contrast, PROFILE)) if contrast[-1] > 0 else 0.0
+    )
     sigma = math.sqrt(max(spread**2 - PIXEL_SPREAD**2, 0.0))
     return sigma if sigma >= LEAST_BLUR else 0.0
 
@@ -49,7 +53,9 @@ class Lens:
     def __init__(self, coverage: Pixels, canvas: Pixels, sigma: float, noise: float) -> None:
         self._coverage, self._canvas, self._sigma = coverage, canvas, sigma
         self.spread = math.hypot(sigma, PIXEL_SPREAD)  # px; σ of an edge as it is read
-        self.scatter = noise**2 * 2 * math.sqrt(math.pi) * self.spread  # px³; noise's ∫ offset² ds for each unknown
+        self.scatter = (
+            noise**2 * 2 * math.sqrt(math.pi) * self.spread
+        )  # px³; noise's ∫ offset² ds for each unknown
         near = max(NEAR * self.spread, PIXEL_SPREAD)
         gain = 2 * math.exp(-0.5 * (near / self.spread) ** 2) / (self.spread * math.sqrt(2 * math.pi))
         self._probe = (near, FAR * self.spread, gain)

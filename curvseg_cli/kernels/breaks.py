@@ -25,10 +25,17 @@ def store(lines: Floats, edge: int, line: Line) -> None:
 
 
 @helper
-def removal_cost(moments: Floats, breaks: Indices, lines: Floats, behind: Indices, ahead: Indices, k: int) -> float:
+def removal_cost(
+    moments: Floats, breaks: Indices, lines: Floats, behind: Indices, ahead: Indices, k: int
+) -> float:
     """The error that is added when the two edges at break k become one."""
     a, b = behind[k], ahead[k]
-    earlier, first, second, later = stored(lines, behind[a]), stored(lines, a), stored(lines, k), stored(lines, b)
+    earlier, first, second, later = (
+        stored(lines, behind[a]),
+        stored(lines, a),
+        stored(lines, k),
+        stored(lines, b),
+    )
     merged = fit_line(moments, breaks[a], breaks[b])
     joints = joint_error(moments, breaks[a], earlier, merged) + joint_error(moments, breaks[b], merged, later)
     joints -= joint_error(moments, breaks[a], earlier, first) + joint_error(moments, breaks[b], second, later)
@@ -84,13 +91,17 @@ def merge_edges(
                 k, idle = b, idle + 1
                 continue
             merged = fit_line(own, breaks[a], breaks[b])
-            if limit < math.inf and strays(merged, fence[0, low:high], fence[1, low:high], breaks[a], breaks[b], limit):
+            if limit < math.inf and strays(
+                merged, fence[0, low:high], fence[1, low:high], breaks[a], breaks[b], limit
+            ):
                 costs[k], idle = math.inf, 0
                 continue
             store(lines, a, merged)
             ahead[a], behind[b], costs[k] = b, a, REMOVED
             for near in (a, b):
-                costs[near] = math.inf if locked[near] else removal_cost(own, breaks, lines, behind, ahead, near)
+                costs[near] = (
+                    math.inf if locked[near] else removal_cost(own, breaks, lines, behind, ahead, near)
+                )
             k, idle, left, most_removed = behind[a], 0, left - 1, most_removed - 1
         for k in range(starts[ring], starts[ring + 1]):
             if left <= fewest and costs[k] != REMOVED:
@@ -127,7 +138,10 @@ def relax_breaks(
                 settled[k] = True
                 a, b = behind[k], ahead[k]
                 first, last = breaks[a], breaks[b]
-                earlier, later = fit_line(own, breaks[behind[a]], first), fit_line(own, last, breaks[ahead[b]])
+                earlier, later = (
+                    fit_line(own, breaks[behind[a]], first),
+                    fit_line(own, last, breaks[ahead[b]]),
+                )
                 began, best = breaks[k], pair_error(own, earlier, first, breaks[k], last, later)
                 for direction in (1, -1):
                     while direction == 1 or settled[k]:

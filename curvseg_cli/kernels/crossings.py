@@ -16,7 +16,9 @@ RAY_SHIFT = 1e-9  # a ray passes this far beside its vertex, so that it meets no
 
 
 @kernel(f"void(f8[::1], f8[::1], i8[::1], {FRAME}, i8[::1], i8[::1])", exact=True)
-def index_edges(x: Floats, y: Floats, following: Indices, frame: Frame, cells: Indices, entries: Indices) -> None:
+def index_edges(
+    x: Floats, y: Floats, following: Indices, frame: Frame, cells: Indices, entries: Indices
+) -> None:
     """List the edges that pass through cell c in entries[cells[c]:cells[c + 1]]. `cells` is zero on entry."""
     left, top, scale, columns, _ = frame
     for filling in range(2):
@@ -80,7 +82,10 @@ def find_crossings(
     return found
 
 
-@kernel(f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i8[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1])", exact=True)
+@kernel(
+    f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i8[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1])",
+    exact=True,
+)
 def nest_rings(
     x: Floats,
     y: Floats,

@@ -42,13 +42,21 @@ def follow(image: Pixels, margin: float, seen: Flags, column: int, row: int, x: 
         if out_x == -1 and 0 <= row < height:
             seen[row, max(column, 0)] = True
         share = min(max(inside / (inside - outside), CLEARANCE), 1.0 - CLEARANCE)
-        x[count] = (1 - share) * position(column, width, margin) + share * position(column + out_x, width, margin)
+        x[count] = (1 - share) * position(column, width, margin) + share * position(
+            column + out_x, width, margin
+        )
         y[count] = (1 - share) * position(row, height, margin) + share * position(row + out_y, height, margin)
         on_x, on_y = -out_y, out_x
         ahead = excess(image, column + on_x, row + on_y)
         across = excess(image, column + on_x + out_x, row + on_y + out_y)
         if across > 0.0 and (ahead > 0.0 or inside * across > SADDLE_BIAS * outside * ahead):
-            column, row, out_x, out_y, inside = column + on_x + out_x, row + on_y + out_y, -on_x, -on_y, across
+            column, row, out_x, out_y, inside = (
+                column + on_x + out_x,
+                row + on_y + out_y,
+                -on_x,
+                -on_y,
+                across,
+            )
         elif ahead > 0.0:
             column, row, inside, outside = column + on_x, row + on_y, ahead, across
         else:
@@ -59,7 +67,9 @@ def follow(image: Pixels, margin: float, seen: Flags, column: int, row: int, x: 
 
 
 @kernel("i8(f4[:, ::1], f8, b1[:, ::1], f8[::1], f8[::1], i8[::1])")
-def trace_level_lines(image: Pixels, margin: float, seen: Flags, x: Floats, y: Floats, starts: Indices) -> int:
+def trace_level_lines(
+    image: Pixels, margin: float, seen: Flags, x: Floats, y: Floats, starts: Indices
+) -> int:
     """Write all the rings of the half level. Returns their number, or -1 if `x` is too short.
 
     `seen` is all False on entry. A ring has 4 vertices or more, which bounds `starts`.

@@ -63,4 +63,8 @@ def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float
     first, second = before[0] * x + before[1] * y - before[2], after[0] * x + after[1] * y - after[2]
     cosine = before[0] * after[0] + before[1] * after[1]
     p, q = 1.0 + 4.0 * TETHER / before[3], 1.0 + 4.0 * TETHER / after[3]
-    return TETHER * (q * first * first - 2.0 * cosine * first * second + p * second * second) / (p * q - cosine * cosine)
+    return (
+        TETHER
+        * (q * first * first - 2.0 * cosine * first * second + p * second * second)
+        / (p * q - cosine * cosine)
+    )

@@ -43,7 +43,9 @@ def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) ->
             below[column] = np.float32(below[column] + above[column])
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f4[:, ::1], f4[:, ::1], UniTuple(f8, 3), f8[:, ::1])")
+@kernel(
+    "void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f4[:, ::1], f4[:, ::1], UniTuple(f8, 3), f8[:, ::1])"
+)
 def probe_edges(
     x: Floats,
     y: Floats,

@@ -24,16 +24,33 @@ def measure_rings(x: Floats, y: Floats, starts: Indices, edges: Floats, sizes: F
             perimeter += lengths[i]
             shortest = lengths[i] if lengths[i] < shortest else shortest
             longest = lengths[i] if lengths[i] > longest else longest
-        sizes[0, ring], sizes[1, ring], sizes[2, ring], sizes[3, ring] = 0.5 * area, perimeter, shortest, longest
+        sizes[0, ring], sizes[1, ring], sizes[2, ring], sizes[3, ring] = (
+            0.5 * area,
+            perimeter,
+            shortest,
+            longest,
+        )
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], b1[::1], f8[::1], f8[::1], i8[::1])")
 def resample_rings(
-    x: Floats, y: Floats, starts: Indices, weights: Floats, chosen: Flags, new_x: Floats, new_y: Floats, new_starts: Indices
+    x: Floats,
+    y: Floats,
+    starts: Indices,
+    weights: Floats,
+    chosen: Flags,
+    new_x: Floats,
+    new_y: Floats,
+    new_starts: Indices,
 ) -> None:
     """Put new vertices on the chosen rings at equal steps of the edges' weights, and copy the others."""
     for ring in range(len(chosen)):
-        a, b, at, count = starts[ring], starts[ring + 1], new_starts[ring], new_starts[ring + 1] - new_starts[ring]
+        a, b, at, count = (
+            starts[ring],
+            starts[ring + 1],
+            new_starts[ring],
+            new_starts[ring + 1] - new_starts[ring],
+        )
         if not chosen[ring]:
             for i in range(count):
                 new_x[at + i], new_y[at + i] = x[a + i], y[a + i]
@@ -79,7 +96,9 @@ def stays_near(x: Floats, y: Floats, other_x: Floats, other_y: Floats, tolerance
             ahead = edge + 1 if edge + 1 < others else 0
             apart = squared_distance(x[i], y[i], other_x[edge], other_y[edge], other_x[ahead], other_y[ahead])
             if attempt == 0 and apart > reach * reach:
-                reach += 0.5 * math.sqrt(squared_distance(x[i], y[i], x[before], y[before], x[after], y[after]))
+                reach += 0.5 * math.sqrt(
+                    squared_distance(x[i], y[i], x[before], y[before], x[after], y[after])
+                )
             if apart <= reach * reach:
                 found, edge = True, ahead
                 break
@@ -90,12 +109,25 @@ def stays_near(x: Floats, y: Floats, other_x: Floats, other_y: Floats, tolerance
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8, b1[::1])")
 def stop_resting(
-    x: Floats, y: Floats, starts: Indices, old_x: Floats, old_y: Floats, old_starts: Indices, origins: Indices, tolerance: float, moving: Flags
+    x: Floats,
+    y: Floats,
+    starts: Indices,
+    old_x: Floats,
+    old_y: Floats,
+    old_starts: Indices,
+    origins: Indices,
+    tolerance: float,
+    moving: Flags,
 ) -> None:
     """Clear `moving` for each ring whose shape is that of the old ring it came from, measured both ways."""
     for ring in range(len(moving)):
         if moving[ring]:
-            a, b, c, d = starts[ring], starts[ring + 1], old_starts[origins[ring]], old_starts[origins[ring] + 1]
+            a, b, c, d = (
+                starts[ring],
+                starts[ring + 1],
+                old_starts[origins[ring]],
+                old_starts[origins[ring] + 1],
+            )
             moving[ring] = not (
                 stays_near(x[a:b], y[a:b], old_x[c:d], old_y[c:d], tolerance)
                 and stays_near(old_x[c:d], old_y[c:d], x[a:b], y[a:b], tolerance)

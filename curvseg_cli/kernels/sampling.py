@@ -32,7 +32,14 @@ def bilinear(image: Pixels, x: float, y: float) -> tuple[float, float, float]:
 
 @helper
 def sample_force(
-    drive: Pixels, x: Floats, y: Floats, f_min: float, f_max: float, margin: float, force: Floats, slope: Floats
+    drive: Pixels,
+    x: Floats,
+    y: Floats,
+    f_min: float,
+    f_max: float,
+    margin: float,
+    force: Floats,
+    slope: Floats,
 ) -> None:
     """F at each point, and a bound on |∇F| there unless `slope` is empty.
 

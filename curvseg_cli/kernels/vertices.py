@@ -11,7 +11,9 @@ from curvseg_cli.kernels.rings import squared_distance
 SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
 
 
-@kernel("void(f8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1])")
+@kernel(
+    "void(f8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1])"
+)
 def place_vertices(
     moments: Floats,
     point_starts: Indices,

@@ -1,0 +1,6 @@
+"""`python -m curvseg_cli` is `curvseg`."""
+
+from curvseg_cli.cli import run
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,127 @@
+"""The `compare` command. The numerical libraries are imported only once it runs."""
+
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from curvseg_cli.cli.messages import printable
+from curvseg_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from curvseg_cli.compare import Comparison
+
+EXAMPLES = """\b
+Examples:
+  curvseg compare curvseg-out/cell.geojson expected/cell.geojson
+  curvseg compare curvseg-out/cell.geojson cell-mask.png --min-iou 0.95
+  curvseg compare curvseg-out expected --json
+"""
+LOCATION = click.Path(path_type=Path, readable=False)
+
+
+def _check_distance(_context: click.Context, _option: click.Parameter, value: float) -> float:
+    if not 0 <= value < math.inf:
+        raise click.UsageError(f"--max-distance must be a finite number of px, 0 or more, not {value:g}")
+    return value
+
+
+def _check_iou(_context: click.Context, _option: click.Parameter, value: float) -> float:
+    if not 0 <= value <= 1:
+        raise click.UsageError(f"--min-iou must be from 0 to 1, not {value:g}")
+    return value
+
+
+@click.command(epilog=EXAMPLES, short_help="Check results against reference outlines or masks.")
+@click.argument("result", type=LOCATION)
+@click.argument("reference", type=LOCATION)
+@click.option(
+    "--max-distance",
+    default=1.0,
+    show_default=True,
+    metavar="PX",
+    callback=_check_distance,
+    help="Fail if the outlines are further apart anywhere, measured both ways and along edges.",
+)
+@click.option(
+    "--min-iou",
+    default=0.99,
+    show_default=True,
+    metavar="0..1",
+    callback=_check_iou,
+    help="Fail if the shared area is a smaller part of the area that either covers.",
+)
+@click.option("--ignore-counts", is_flag=True, help="Allow the numbers of objects and holes to differ.")
+@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON, one line for each pair.")
+def compare(
+    result: Path, reference: Path, max_distance: float, min_iou: float, ignore_counts: bool, as_json: bool
+) -> None:
+    """Check that RESULT shows the same shapes as REFERENCE.
+
+    Each is a GeoJSON file or a mask image, or both are folders, whose files are matched by name.
+    The exit status is 0 if all agree, and 1 if any differ, have no partner or cannot be read.
+    """
+    from curvseg_cli.compare import Thresholds, compare_files, compare_folders
+
+    thresholds = Thresholds(max_distance, min_iou, ignore_counts)
+    verdicts = []
+    try:
+        folders = _are_folders(result, reference)
+        comparisons = (
+            compare_folders(result, reference, thresholds)
+            if folders
+            else [compare_files(result, reference, thresholds)]
+        )
+        for comparison in comparisons:
+            _show(comparison, as_json)
+            verdicts.append(comparison.agree)
+    except InputError as error:
+        raise click.ClickException(printable(str(error))) from error
+    if folders:
+        click.echo(f"{sum(verdicts)} of {len(verdicts)} agree", err=as_json)
+    if not all(verdicts):
+        raise click.exceptions.Exit(1)
+
+
+def _are_folders(result: Path, reference: Path) -> bool:
+    """A path that cannot be looked at counts as the other's kind, so that reading it gives the cause."""
+    kinds = {path.is_dir() for path in (result, reference) if _exists(path)}
+    if len(kinds) > 1:
+        raise click.UsageError("RESULT and REFERENCE must be two files or two folders")
+    return True in kinds
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
+def _show(comparison: "Comparison", as_json: bool) -> None:
+    for warning in comparison.warnings:
+        click.echo(printable(f"warning: {warning}"), err=True)
+    if comparison.error:
+        click.echo(printable(f"error: {comparison.error}"), err=True)
+    if as_json:
+        click.echo(json.dumps({"agree": comparison.agree} | asdict(comparison)))
+    elif not comparison.error:
+        verdict = "agrees" if comparison.agree else "DIFFERS"
+        click.echo(printable(f"{comparison.result or comparison.reference} {verdict}{_figures(comparison)}"))
+        for difference in comparison.differences:
+            click.echo(printable(f"  {difference}"))
+
+
+def _figures(comparison: "Comparison") -> str:
+    if comparison.objects is None or comparison.holes is None:
+        return ""
+    figures = [f"IoU {comparison.iou:.4f}"]
+    if comparison.max_distance is not None:
+        figures.append(f"mean distance {comparison.mean_distance:.3f} px")
+        figures.append(f"largest {comparison.max_distance:.3f} px")
+    for name, counts in (("objects", comparison.objects), ("holes", comparison.holes)):
+        figures.append(f"{name} {counts['result']} vs {counts['reference']}")
+    return f": {', '.join(figures)}"

@@ -1,12 +1,12 @@
 """The output formats, as one table. Imports nothing heavy, and writes no file: the batch does.
 
 A format's module has `render(subject) -> bytes`. One that covers the whole run has instead
-`parts(subject)`, what it keeps of each image, and `render_run(records)`, which joins those parts.
+`parts(subject)`, what it keeps of each image, and `render_run(records, warn)`, which joins those.
 """
 
 import importlib
 import importlib.util
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -17,20 +17,13 @@ from curvseg_cli.writers.subject import Subject
 __all__ = ["FORMATS", "Subject", "check_extras", "render", "render_evolution", "render_run", "run_parts"]
 
 
-class Extra(NamedTuple):
-    """An optional library."""
-
-    name: str  # of the extra in pyproject.toml
-    library: str  # its name to both pip and import
-
-
 class Format(NamedTuple):
     """Where a format's bytes go, and what it needs."""
 
     suffix: str | None = None  # of the file for each image
     run_file: str | None = None  # the one file for the whole run
     part_suffixes: tuple[str, ...] = ()  # the keys that `run_parts` gives
-    extra: Extra | None = None
+    library: str | None = None  # an optional one, by its name to both pip and import
 
 
 FORMATS = {
@@ -41,25 +34,22 @@ FORMATS = {
     "overlay": Format(".overlay.png"),
     "coco": Format(run_file="coco.json", part_suffixes=(".coco.jsonl",)),
     "yolo": Format(".txt"),
-    "imagej": Format(".rois.zip", extra=Extra("imagej", "roifile")),
-    "dxf": Format(".dxf", extra=Extra("dxf", "ezdxf")),
+    "imagej": Format(".rois.zip", library="roifile"),
+    "dxf": Format(".dxf", library="ezdxf"),
     "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js")),
 }
-MAP_EXTRA = Extra("geo", "rasterio")
+MAP_LIBRARY = "rasterio"
 
 
 def check_extras(formats: Iterable[str], coordinates: str) -> None:
     """Raise if a library that the run will need is not installed."""
-    needs = {f"--format {name}": FORMATS[name].extra for name in formats}
+    needs = {f"--format {name}": FORMATS[name].library for name in formats}
     if coordinates == "map":
-        needs["--coordinates map"] = MAP_EXTRA
-    missing = {
-        flag: extra.library
-        for flag, extra in needs.items()
-        if extra and importlib.util.find_spec(extra.library) is None
-    }
+        needs["--coordinates map"] = MAP_LIBRARY
+    missing = {flag: name for flag, name in needs.items() if name and importlib.util.find_spec(name) is None}
     if missing:
-        raise CurvsegError(f"{' and '.join(missing)}: pip install {' '.join(missing.values())}")
+        flags, libraries = " and ".join(missing), " ".join(missing.values())
+        raise CurvsegError(f"{flags} cannot work until you run: pip install {libraries}")
 
 
 def render(format_name: str, subject: Subject) -> bytes:
@@ -79,11 +69,16 @@ def run_parts(format_name: str, subject: Subject) -> dict[str, bytes]:
     return dict(zip(FORMATS[format_name].part_suffixes, parts, strict=True))
 
 
-def render_run(format_name: str, folder: Path, reports: Iterable[Path]) -> Iterator[bytes]:
-    """Stream the run-wide file of the results in `folder`, given the paths of their reports."""
-    from curvseg_cli.writers.records import Records
+def render_run(
+    format_name: str, folder: Path, reports: Iterable[Path], warn: Callable[[str], None] = lambda _: None
+) -> Iterator[bytes]:
+    """Stream the run-wide file of the results in `folder`, given the paths of their reports.
 
-    yield from _module(format_name).render_run(Records(folder, reports))
+    `warn` gets one line if the file lacks something of some results. The file itself says so too.
+    """
+    from curvseg_cli.writers.records import read_records
+
+    yield from _module(format_name).render_run(read_records(folder, reports), warn)
 
 
 def _module(name: str) -> ModuleType:

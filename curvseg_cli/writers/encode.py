@@ -21,6 +21,6 @@ def jpeg(image: Image.Image) -> bytes:
     return file.getvalue()
 
 
-def data_url(content: bytes, kind: str) -> str:
-    """A URL that holds a "png" or "jpeg" image."""
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+def data_url(content: bytes, media_type: str) -> str:
+    """A URL that holds the content itself."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

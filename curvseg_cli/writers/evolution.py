@@ -29,6 +29,7 @@ def render(subject: Subject) -> bytes:
     left, top = points.min(axis=0) - MARGIN * unit
     width = max(round(extent[0] / unit), LEGEND_WIDTH) + 2 * MARGIN
     height = round(extent[1] / unit) + 2 * MARGIN + LEGEND_HEIGHT
+    backdrop = data_url(jpeg(shrunk(displayed(subject), SIDE)), "image/jpeg")
     end = snapshots[-1].t if snapshots else 0.0
     lines = [
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
@@ -37,7 +38,7 @@ def render(subject: Subject) -> bytes:
         f"<title>{markup(subject.name)}</title>",
         f'<rect x="{left:.8g}" y="{top:.8g}" width="100%" height="100%" fill="#fff"/>',
         f'<image width="{picture.width}" height="{picture.height}" preserveAspectRatio="none"'
-        f' opacity="{IMAGE_OPACITY}" xlink:href="{data_url(jpeg(shrunk(displayed(subject), SIDE)), "jpeg")}"/>',
+        f' opacity="{IMAGE_OPACITY}" xlink:href="{backdrop}"/>',
         *(_curve(snapshot, snapshot.t / end if end else 1, unit) for snapshot in snapshots),
         f'<g transform="translate({left:.8g} {top:.8g}) scale({unit:.8g})">',
         _legend(width / 2, height - LEGEND_HEIGHT, end),

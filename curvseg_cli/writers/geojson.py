@@ -1,13 +1,17 @@
 """GeoJSON: one feature an object."""
 
-import json
-
 from curvseg_cli.writers.subject import Subject
-
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
+from curvseg_cli.writers.text import compact_json
 
 
 def render(subject: Subject) -> bytes:
     features = subject.result.__geo_interface__["features"]
-    lines = ",".join("\n" + _encode(feature) for feature in features)
+    if subject.coordinates == "map":
+        from curvseg_cli.writers.georeference import locate
+        from curvseg_cli.writers.globe import on_globe
+
+        shapes = on_globe(subject.result.polygons, locate(subject))
+        for feature, shape in zip(features, shapes, strict=True):
+            feature["geometry"] = shape.__geo_interface__
+    lines = ",".join("\n" + compact_json(feature) for feature in features)
     return f'{{"type":"FeatureCollection","features":[{lines}\n]}}\n'.encode()

@@ -21,7 +21,9 @@ def render(subject: Subject) -> bytes:
             name = f"object-{number}"
             entry = zipfile.ZipInfo(f"{name}.roi")  # dated 1980, not now
             entry.create_system = UNIX
-            archive.writestr(entry, _roi(rings, name).tobytes())
+            roi = _roi(rings, name)
+            roi.position = subject.page if subject.picture.pages > 1 else 0  # the slice of a stack, or all
+            archive.writestr(entry, roi.tobytes())
     return file.getvalue()
 
 

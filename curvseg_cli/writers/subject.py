@@ -20,6 +20,7 @@ class Subject:
     name: str  # for display; may hold any character
     result: Result
     picture: Picture
+    page: int = 1  # of the file, counted from 1
     snapshots: list[Snapshot] = field(default_factory=list)
     dpi: tuple[float, float] | None = None  # along x and y, from the flag or the file
     source: Path | bytes = b""  # the input file, which says where on Earth it lies

@@ -1,9 +1,13 @@
 """Users' text, made fit for any file."""
 
+import json
 import re
 
 # Control characters, the surrogates that stand for undecodable bytes, and the two that XML forbids.
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+# ASCII only, so that any text can be encoded, and a name with undecodable bytes still finds its file.
+compact_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
 
 
 def printable(text: str) -> str:

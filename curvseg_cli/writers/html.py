@@ -1,0 +1,88 @@
+"""index.html: a page of all results in the folder. It holds their figures, and loads pictures when seen."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from importlib.resources import files
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import quote
+
+from curvseg_cli.writers import FORMATS, overlay
+from curvseg_cli.writers.encode import data_url, jpeg
+from curvseg_cli.writers.records import REPORT_SUFFIX, Record, stamp
+from curvseg_cli.writers.subject import Subject
+from curvseg_cli.writers.text import compact_json, printable
+from curvseg_cli.writers.tone import displayed
+from curvseg_cli.writers.view import view_script
+
+THUMBNAIL, VIEW = FORMATS["html"].part_suffixes
+MEDIA_TYPES = {THUMBNAIL: "image/jpeg", VIEW: "text/javascript"}
+THUMBNAIL_SIDE = 400  # px; over a card's width, for dense screens
+EMBEDDED_BYTES = 8 << 20  # of pictures that go into the page itself, so that a small run is one file to send
+FIGURES = ("width", "height", "objects", "holes", "points", "area", "perimeter", "steps", "stopped")
+
+
+def parts(subject: Subject) -> tuple[bytes, bytes]:
+    image, polygons = displayed(subject), subject.result.polygons
+    thumbnail = overlay.draw(image, polygons, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
+    return jpeg(thumbnail), stamp(subject.result.report) + view_script(image, polygons)
+
+
+def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
+    template = _asset("page.html").replace(b"/* style */", _asset("page.css"))
+    template = template.replace(
+        b"/* scripts */", b"".join(map(_asset, ("stage.js", "viewer.js", "gallery.js")))
+    )
+    head, tail = template.split(b"/* results */")
+    yield head
+    room, unpictured = EMBEDDED_BYTES, 0
+    for index, record in enumerate(records):
+        entry = _entry(record)
+        if record.has_part(VIEW):
+            urls = _embedded(record, room) or [_url(record.part(suffix)) for suffix in MEDIA_TYPES]
+            room -= sum(map(len, urls))
+            entry["thumbnail"], entry["view"] = urls
+        else:
+            unpictured += not record.failed
+        # Without a "<", no text can end the script element that holds it.
+        yield (("," if index else "") + "\n" + compact_json(entry).replace("<", "\\u003c")).encode()
+    yield tail
+    if unpictured:
+        warn(
+            f"index.html has no picture for {unpictured} of its results: run those images again with -f html"
+        )
+
+
+def _entry(record: Record) -> dict[str, Any]:
+    report = record.report
+    outputs = [*(report.get("outputs") or ()), record.name.name + REPORT_SUFFIX]
+    return {
+        "name": printable(record.image) + (f", page {record.page}" if record.page else ""),
+        "error": printable(str(report.get("error"))) if record.failed else None,
+        "warnings": [printable(warning) for warning in report.get("warnings", ())],
+        **{key: report.get(key) for key in FIGURES},
+        "base": _url(record.name),
+        "suffixes": [
+            printable(name.removeprefix(record.name.name))
+            for name in dict.fromkeys(outputs)
+            if name.startswith(record.name.name)
+        ],
+    }
+
+
+def _embedded(record: Record, room: int) -> list[str] | None:
+    paths = {record.folder / record.part(suffix): media_type for suffix, media_type in MEDIA_TYPES.items()}
+    try:
+        if room > 0 and sum(path.stat().st_size for path in paths) * 4 / 3 <= room:  # 4/3 in base 64
+            return [data_url(path.read_bytes(), media_type) for path, media_type in paths.items()]
+    except OSError:
+        pass  # the page says what it cannot load
+    return None
+
+
+def _url(path: PurePosixPath) -> str:
+    return quote(os.fsencode(path))
+
+
+def _asset(name: str) -> bytes:
+    return (files(__package__) / name).read_bytes()

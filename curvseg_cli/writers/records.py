@@ -1,0 +1,72 @@
+"""The results in an output folder, as the run-wide formats find them."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from curvseg_cli.result import FORMAT_VERSION
+
+REPORT_SUFFIX = ".report.json"
+PARTS = PurePosixPath(".curvseg/parts")  # within the output folder
+STAMPED = ("width", "height", "noise", "objects", "holes", "points", "area", "perimeter")
+
+
+def stamp(report: dict[str, Any]) -> bytes:
+    """A part's first line, in JSON. It tells a part from one that an earlier result of that name left."""
+    return json.dumps([report.get(key) for key in STAMPED]).encode() + b"\n"
+
+
+@dataclass(frozen=True)
+class Record:
+    """One result, or one failure."""
+
+    folder: Path  # the output folder
+    name: PurePosixPath  # of its files within that, without their suffixes
+    report: dict[str, Any]
+
+    @property
+    def failed(self) -> bool:
+        return self.report.get("status") != "ok"
+
+    @property
+    def image(self) -> str:
+        """The input's path below the folder that was given, which the output folder mirrors."""
+        return str(self.name.parent / Path(self.report.get("input") or self.name).name)
+
+    @property
+    def page(self) -> int | None:
+        """The page's number, where the input has several."""
+        return None
+
+    def part(self, suffix: str) -> PurePosixPath:
+        """Where a part is stored, within the output folder."""
+        return PARTS / f"{self.name}{suffix}"
+
+    def has_part(self, suffix: str) -> bool:
+        """Whether a stamped part is there, and of this very result."""
+        expected = stamp(self.report)
+        try:
+            with (self.folder / self.part(suffix)).open("rb") as file:
+                return file.read(len(expected)) == expected
+        except OSError:
+            return False
+
+
+def read_records(folder: Path, reports: Iterable[Path]) -> Iterator[Record]:
+    """One at a time, in the order of their names. A report that cannot be read counts as a failure."""
+    for name in sorted(path.relative_to(folder).as_posix().removesuffix(REPORT_SUFFIX) for path in reports):
+        yield Record(folder, PurePosixPath(name), _read(folder / f"{name}{REPORT_SUFFIX}"))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        report = json.loads(path.read_bytes())
+    except OSError as error:
+        return {"error": f"its report cannot be read: {error.strerror}"}
+    except ValueError:
+        report = None
+    if isinstance(report, dict) and report.get("format_version") == FORMAT_VERSION:
+        return report
+    return {"error": "its report is damaged, or not of this version of curvseg"}

@@ -1,0 +1,55 @@
+"""What the page needs to zoom into one image, as a script: a page opened from disk can load nothing else."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from PIL import Image
+
+from curvseg_cli.writers.encode import data_url, jpeg, png
+from curvseg_cli.writers.rings import Polygons, open_rings
+from curvseg_cli.writers.text import compact_json
+from curvseg_cli.writers.tone import shrunk
+
+WHOLE_SIDE = 2048  # px; a larger image is stored reduced to this, and in tiles that are decoded when seen
+TILE_SIDE = 512  # px
+MAX_TILE_BYTES = 64 << 20  # of one image's tiles; a browser loads as much in a second or two
+
+Box = tuple[int, int, int, int]  # left, top, right, bottom
+
+
+def view_script(image: Image.Image, polygons: Polygons) -> bytes:
+    """A call of the page's `showView` with an 8-bit grey image and its outlines."""
+    is_whole = max(image.size) <= WHOLE_SIDE
+    whole = (
+        data_url(png(image), "image/png")
+        if is_whole
+        else data_url(jpeg(shrunk(image, WHOLE_SIDE)), "image/jpeg")
+    )
+    view = {
+        "width": image.width,
+        "height": image.height,
+        "whole": whole,
+        "tiles": [] if is_whole else list(_tiles(image, polygons)),
+        "objects": [[ring.ravel().tolist() for ring in rings] for rings in open_rings(polygons)],
+    }
+    return f"showView({compact_json(view)});\n".encode()
+
+
+def _tiles(image: Image.Image, polygons: Polygons) -> Iterator[dict[str, Box | str]]:
+    """Pieces at full resolution, those on an outline first, for as long as there is room."""
+    boxes = [
+        (left, top, min(left + TILE_SIDE, image.width), min(top + TILE_SIDE, image.height))
+        for top in range(0, image.height, TILE_SIDE)
+        for left in range(0, image.width, TILE_SIDE)
+    ]
+    outlines = shapely.get_rings(np.array(polygons, dtype=object))
+    tree = shapely.STRtree(shapely.box(*np.transpose(boxes)))
+    crossed = set(tree.query(outlines, predicate="intersects")[1].tolist())
+    room = MAX_TILE_BYTES
+    for index in sorted(range(len(boxes)), key=lambda index: index not in crossed):
+        url = data_url(png(image.crop(boxes[index])), "image/png")
+        room -= len(url)
+        if room < 0:
+            return
+        yield {"box": boxes[index], "url": url}

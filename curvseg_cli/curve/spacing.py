@@ -12,6 +12,8 @@ FREE_MIN_POINTS = 8  # vertices of the smallest ring when nothing limits them: i
 FINEST_SPACING = 0.1  # px; closer vertices see nothing new in the pixels, and τ falls with its square
 COUNT_DRIFT = 1.4  # a ring is resampled once it has this factor too many or too few vertices
 EDGE_DRIFT = 3.0  # or, where they should be even, once an edge is this factor off the mean
+COLLAPSED_EDGE = 0.02  # px; r·φ(k) does not fall with r at a corner, so nothing would open such an edge again
+COLLAPSED_SHARE = 0.01  # of the mean edge, so that an evenly dense ring does not count as collapsed
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Spacing:
 
     def renewed(self, rings: Rings, stale: Flags, moving: Flags) -> tuple[Rings, Flags]:
         """Resample the stale rings and the moving ones that have drifted, and say which those were."""
+        rings = _without_collapsed_edges(rings, moving)
         sizes = rings.sizes
         if self.points is None:
             counts = np.maximum(np.rint(sizes.perimeters / self.step), FREE_MIN_POINTS).astype(np.int64)
@@ -57,6 +60,14 @@ class Spacing:
         bend = np.sqrt((1 - epsilon) * edges**2 + epsilon * (UNIT * turn / 2) ** 2)
         weights: Floats = (1 - epsilon) * edges + epsilon * bend
         return weights
+
+
+def _without_collapsed_edges(rings: Rings, moving: Flags) -> Rings:
+    """Space a ring evenly if one edge has become so short that τ, and with it time, stands still."""
+    sizes = rings.sizes
+    least = np.minimum(COLLAPSED_EDGE, COLLAPSED_SHARE * sizes.perimeters / rings.counts)
+    collapsed = moving & (sizes.shortest < least)
+    return rings.resampled(rings.counts, sizes.edges, collapsed) if collapsed.any() else rings
 
 
 def apportioned(total: int, demand: Floats) -> Indices:

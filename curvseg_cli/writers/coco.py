@@ -52,8 +52,8 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
     yield compact_json({"categories": [CATEGORY], "licenses": [], "info": info})[1:].encode() + b"\n"
     if left_out:
         warn(
-            f"coco.json leaves out {len(left_out)} of {len(left_out) + len(images)} images, listed there under"
-            f" info.left_out; the first is {left_out[0]['file_name']}: {left_out[0]['reason']}"
+            f"coco.json leaves out {len(left_out)} of {len(left_out) + len(images)} images, listed there"
+            f" under info.left_out; the first is {left_out[0]['file_name']}: {left_out[0]['reason']}"
         )
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from typing import Any
 
 import numpy as np
 import shapely
@@ -38,7 +39,7 @@ def _measure(polygons: NDArray[np.object_], picture: Picture) -> dict[str, list[
     left, top, right, bottom = shapely.bounds(polygons).reshape(-1, 4).T
     holes = shapely.get_num_interior_rings(polygons)
     at_border = (left <= 0) | (top <= 0) | (right >= picture.width) | (bottom >= picture.height)
-    geometry = {
+    geometry: dict[str, Any] = {
         "area": area,
         "perimeter": perimeter,
         "centroid_x": centroid[:, 0],

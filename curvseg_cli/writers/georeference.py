@@ -24,6 +24,7 @@ Points = NDArray[np.float64]  # (n, 2)
 Locator = Callable[[Points], Points]  # from px to degrees of longitude and latitude
 
 WGS_84 = "EPSG:4326"  # rasterio puts longitude first
+MAX_DEGREES = (540, 100)  # a grid may run on past 180° or end beyond a pole, but metres are no degrees
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError)
 ADVICE = "--coordinates map needs a GeoTIFF that has one, and --coordinates pixel does not"
 
@@ -43,7 +44,7 @@ def locate(subject: Subject) -> Locator:
                 degrees = np.column_stack(rasterio.warp.transform(crs, WGS_84, x, y))
         except GDAL_ERRORS:
             degrees = np.full_like(points, np.nan)
-        if not np.isfinite(degrees).all():
+        if not (np.abs(degrees) <= MAX_DEGREES).all():
             raise InputError(
                 "its coordinate system gives no longitude and latitude on Earth for the outlines;"
                 " --coordinates pixel needs none"

@@ -36,7 +36,8 @@ def on_globe(polygons: Polygons, locator: Locator) -> Shapes:
     for tolerance in TOLERANCES:
         degrees, ring, decimals = _follow(rings, locator, tolerance)
         degrees = np.round(degrees, decimals) + 0.0  # no negative zero
-        shapes = np.asarray(shapely.polygons(shapely.linearrings(degrees, indices=ring), indices=owners))
+        closed = np.asarray(shapely.linearrings(degrees, indices=ring))
+        shapes = np.asarray(shapely.polygons(closed, indices=owners))
         jumps = (np.abs(np.diff(degrees[:, 0], append=0)) > 180) & (np.diff(ring, append=-1) == 0)
         for index in np.unique(owners[ring[jumps | (np.abs(degrees) > (180, 90)).any(axis=1)]]):
             shapes[index] = _rebuilt(shapes[index], decimals)

@@ -1,0 +1,233 @@
+"""index.html, opened from disk in a Chromium that is offline."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+import shapely
+from playwright.sync_api import expect, sync_playwright
+
+from curvseg_cli.writers import html, view
+from tests.writers.subjects import (
+    AWKWARD_NAMES,
+    BODY,
+    BRIGHT,
+    DARK,
+    HEIGHT,
+    ISLAND,
+    WIDTH,
+    finish,
+    pixels_of,
+    store,
+    store_failure,
+    subject_of,
+)
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PATIENCE = 30_000  # ms, for a busy machine
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on the PATH")
+expect.set_options(timeout=PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test if a script breaks, or if the page asks for anything that is not on the disk."""
+    page = browser.new_page(offline=True, viewport={"width": 1090, "height": 600})
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request))
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture
+def nothing_embedded(monkeypatch):
+    monkeypatch.setattr(html, "EMBEDDED_BYTES", 0)
+
+
+def show(page, folder):
+    path, warnings = finish(folder, "html")
+    page.goto(path.as_uri())
+    return warnings
+
+
+def open_card(page, index=0):
+    page.locator(".card").nth(index).click()
+    expect(page.locator("#notice")).to_be_empty()
+    expect(page.locator("#readout")).to_contain_text("%")
+
+
+def on_screen(x, y, width=WIDTH, height=HEIGHT):
+    """Where the view, 800 × 600 px with a margin, first shows a point of a wide image."""
+    scale = 0.94 * 800 / width
+    return round(400 + (x - width / 2) * scale), round(300 + (y - height / 2) * scale)
+
+
+def screen(page):
+    page.evaluate("Promise.all([stage.view.whole, ...stage.view.tiles].map((one) => one.image?.decode()))")
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return pixels_of(page.screenshot())[..., :3].astype(int)
+
+
+def test_failures_come_first_then_warnings_then_figures(page, tmp_path):
+    for name in ("a10.png", "a9.png"):
+        store(tmp_path, subject_of(name=name), ["html", "svg"])
+    store(tmp_path, subject_of([], name="sub/b.png"), ["html"], warnings=["no objects found"])
+    store_failure(tmp_path, "z.png", "the file is <empty>")
+    assert show(page, tmp_path) == []
+    expect(page.locator(".card h2")).to_have_text(["z.png", "sub/b.png", "a9.png", "a10.png"])
+    texts = [
+        "Failed: the file is <empty>",
+        "no objects found",
+        "3 objects · 1 hole · 17 vertices",
+        "160 × 100",
+    ]
+    expect(page.locator(".card")).to_contain_text(texts)
+    page.get_by_role("button", name="With warnings 1").click()
+    expect(page.locator(".card h2")).to_have_text(["sub/b.png"])
+    open_card(page)
+    expect(page.locator("#remarks")).to_contain_text("no objects found")
+
+
+def test_the_view_lands_on_the_image_and_zooms_to_pixels_and_vertices(page, tmp_path):
+    store(tmp_path, subject_of(), ["html"])
+    show(page, tmp_path)
+    open_card(page)
+    shown = screen(page)
+    outside, body, hole, island = (shown[on_screen(40, y)[::-1]] for y in (3, 15, 26, 35))
+    assert (outside == DARK).all() and (hole == DARK).all()
+    assert (body == island).all() and body[0] > BRIGHT > body[2]
+    page.mouse.move(*on_screen(40, 35))
+    expect(page.locator("#readout")).to_contain_text(f"object 2: {ISLAND.area:.2f} px²")
+
+    vertex = BODY.exterior.coords[1]
+    x, y = on_screen(*vertex)
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -1000)
+    expect(page.locator("#readout")).to_contain_text("7520%")
+    page.mouse.down()
+    page.mouse.move(400, 300)
+    page.mouse.up()
+    pointed = (np.array([x, y]) - (400, 300)) / 4.7 + (WIDTH / 2, HEIGHT / 2)
+    dot = np.argwhere((screen(page)[:500, :800] == 255).all(axis=2)).mean(axis=0)[::-1] + 0.5
+    assert dot == pytest.approx((400, 300) + (vertex - pointed) * 75.2, abs=1)
+
+    page.keyboard.press("o")
+    greys, counts = np.unique(screen(page)[:500, :800], return_counts=True)
+    assert counts[np.isin(greys, (DARK, BRIGHT))].sum() > 0.9 * counts.sum()  # flat pixels, and their grid
+    page.keyboard.press("Escape")
+    expect(page.locator("#viewer")).to_be_hidden()
+
+
+@pytest.mark.usefixtures("nothing_embedded")
+def test_a_large_image_has_its_true_pixels_on_the_outlines_first(page, tmp_path, monkeypatch):
+    monkeypatch.setattr(view, "MAX_TILE_BYTES", 60_000)
+    grey = np.random.default_rng(0).choice(np.array([0, 255], np.uint8), (256, 5000))
+    store(tmp_path, subject_of([shapely.box(4300, 20, 4400, 30)], grey=grey), ["html"])
+    show(page, tmp_path)
+    open_card(page)
+    page.mouse.move(*on_screen(4350, 128, 5000, 256))
+    page.mouse.wheel(0, -1500)
+    expect(page.locator("#readout")).to_contain_text("963%")
+    shown = screen(page)[..., 0]
+    x, y, scale = page.evaluate("[stage.left, stage.top, stage.scale]")
+    rows, columns = np.mgrid[120:136, 4340:4360]
+    centres = shown[(y + (rows + 0.5) * scale).astype(int), (x + (columns + 0.5) * scale).astype(int)]
+    assert np.array_equal(centres, grey[rows, columns])
+    expect(page.locator("#readout")).not_to_contain_text("reduced")
+
+    page.keyboard.press("0")
+    page.mouse.move(*on_screen(3000, 128, 5000, 256))
+    page.mouse.wheel(0, -1500)
+    expect(page.locator("#readout")).to_contain_text("the picture is reduced here")
+
+
+@pytest.mark.usefixtures("nothing_embedded")
+def test_names_stay_text_and_find_their_files(page, tmp_path):
+    for name in AWKWARD_NAMES:
+        store(tmp_path, subject_of(name=name), ["html", "svg"], warnings=[name])
+    show(page, tmp_path)
+    assert sorted(page.locator(".card h2").all_text_contents()) == sorted(AWKWARD_NAMES.values())
+    assert page.locator("b, img[src=x]").count() == 0
+    links = {}
+    for index in range(len(AWKWARD_NAMES)):
+        open_card(page, index)
+        assert (
+            page.locator(".card img")
+            .nth(index)
+            .evaluate("image => image.decode().then(() => image.naturalWidth)")
+            == 320
+        )
+        links[page.locator("#name").text_content()] = page.get_by_role("link", name="svg").evaluate(
+            "a => a.href"
+        )
+        page.keyboard.press("Escape")
+    for name, link in links.items():
+        page.goto(link)
+        assert page.title() == name
+
+
+def test_a_small_run_is_one_file(page, tmp_path):
+    store(tmp_path / "out", subject_of(), ["html"])
+    path = finish(tmp_path / "out", "html")[0].rename(tmp_path / "sent.html")
+    page.goto(path.as_uri())
+    expect(page.locator(".card img")).to_have_js_property("naturalWidth", 320)
+    open_card(page)
+
+
+@pytest.mark.usefixtures("nothing_embedded")
+def test_says_where_a_picture_is_not_stored_stale_or_lost(page, tmp_path):
+    store(tmp_path, subject_of(name="a.png"), ["svg"])
+    store(tmp_path, subject_of([ISLAND], name="b.png"), ["html"])
+    store(tmp_path, subject_of(name="b.png"), ["svg"])
+    store(tmp_path, subject_of(name="c.png"), ["html"])
+    path, (warning,) = finish(tmp_path, "html")
+    assert "no picture for 2" in warning
+    shutil.rmtree(tmp_path / ".curvseg")
+    page.goto(path.as_uri())
+    texts = ["No picture is stored", "No picture is stored", "The picture is missing"]
+    expect(page.locator(".card")).to_contain_text(texts)
+    page.locator(".card").first.click()
+    for text in texts:
+        expect(page.locator("#notice")).to_contain_text(text)
+        page.keyboard.press("ArrowRight")
+
+
+def test_thousands_of_results_are_paged_searched_and_sorted(page, tmp_path):
+    report = subject_of().result.report
+    for index in range(5000):
+        content = report | {"input": f"scan{index}.png", "objects": index % 4000}
+        (tmp_path / f"scan{index}.report.json").write_text(json.dumps(content))
+    store_failure(tmp_path, "torn.png", "the file is truncated")
+    show(page, tmp_path)
+    names = page.locator(".card h2")
+    expect(names).to_have_count(120)
+    expect(names.first).to_have_text("torn.png")
+    page.get_by_label("Next page").click()
+    expect(page.locator("#range")).to_have_text("121–240 of 5,001")
+    expect(names.first).to_have_text("scan119.png")
+    page.get_by_label("Order").select_option("objects")
+    expect(names.first).to_have_text("scan3999.png")
+    page.get_by_role("searchbox").fill("SCAN4321")
+    expect(names).to_have_text(["scan4321.png"])
+
+
+def test_an_empty_folder_says_so(page, tmp_path):
+    show(page, tmp_path)
+    expect(page.locator("#range")).to_have_text("No results")

@@ -73,6 +73,12 @@ class Rings:
         measure_rings(self.x, self.y, self.starts, edges, sizes)
         return Sizes(edges, *sizes)
 
+    def turns(self) -> Floats:
+        """The angle at each vertex from one edge to the next, positive where the object is convex."""
+        heading = np.arctan2(self.y[self.following] - self.y, self.x[self.following] - self.x)
+        turns: Floats = (heading - heading[self.preceding] + np.pi) % (2 * np.pi) - np.pi
+        return turns
+
     def arrays(self) -> list[Floats]:
         """One (n, 2) array a ring."""
         return np.split(np.column_stack((self.x, self.y)), self.starts[1:-1]) if len(self) else []

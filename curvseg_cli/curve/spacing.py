@@ -55,9 +55,10 @@ class Spacing:
         edges, epsilon = rings.sizes.edges, self.epsilon
         if epsilon == 0:
             return edges
-        heading = np.arctan2(rings.y[rings.following] - rings.y, rings.x[rings.following] - rings.x)
-        turn = (heading[rings.following] - heading[rings.preceding] + np.pi) % (2 * np.pi) - np.pi
-        bend = np.sqrt((1 - epsilon) * edges**2 + epsilon * (UNIT * turn / 2) ** 2)
+        turns = rings.turns()
+        bend = np.sqrt(
+            (1 - epsilon) * edges**2 + epsilon * (UNIT * (turns + turns[rings.following]) / 2) ** 2
+        )
         weights: Floats = (1 - epsilon) * edges + epsilon * bend
         return weights
 

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from curvseg_cli.curve.rings import Rings
+from curvseg_cli.fit.stations import Stations
 from curvseg_cli.image.blur import blur
-from curvseg_cli.kernels.arrays import Flags, Indices, Pixels
+from curvseg_cli.kernels.arrays import Floats, Pixels
 from curvseg_cli.kernels.render import probe_edges, render_coverage
 from curvseg_cli.kernels.sampling import sample_image
 
@@ -19,7 +20,8 @@ LEAST_BLUR = 0.4  # px; a smaller σ is not told from the outline's own error, a
 PROFILE = np.array([0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0])  # px from the edge
 PROFILE_POINTS = 300  # along the outline; their mean profile has a twentieth of a pixel's noise
 ONE_SIGMA = math.erf(math.sqrt(0.5))  # of an edge's contrast lies within one σ of it
-NEAR, FAR = 0.5, 3.0  # spreads from the edge at which image and model are compared, and thinness is read
+FAR = 3.0  # spreads from an edge at which the model shows whether another edge is close
+LONGEST_MOVE = 6.0  # spreads; a larger reading is a hot pixel or another object, not an offset
 
 
 def edge_blur(outline: Rings, coverage: Pixels) -> float:
@@ -53,32 +55,15 @@ class Lens:
     def __init__(self, coverage: Pixels, canvas: Pixels, sigma: float, noise: float) -> None:
         self._coverage, self._canvas, self._sigma = coverage, canvas, sigma
         self.spread = math.hypot(sigma, PIXEL_SPREAD)  # px; σ of an edge as it is read
-        self.scatter = (
-            noise**2 * 2 * math.sqrt(math.pi) * self.spread
-        )  # px³; noise's ∫ offset² ds for each unknown
-        near = max(NEAR * self.spread, PIXEL_SPREAD)
-        gain = 2 * math.exp(-0.5 * (near / self.spread) ** 2) / (self.spread * math.sqrt(2 * math.pi))
-        self._probe = (near, FAR * self.spread, gain)
+        # px³; the ∫ offset² ds that noise adds for each unknown of the outline
+        self.scatter = noise**2 * 2 * math.sqrt(math.pi) * self.spread
 
-    def corrected(self, polygon: Rings, points: Indices, dense: Rings, fixed: Flags) -> Rings:
-        """A dense outline of where the image has the edge, given a polygon near it.
-
-        It has the points of `dense`, of which the polygon's vertices stand for `points`.
-        """
-        render(polygon, self._canvas)
+    def offsets(self, stations: Stations, near: float) -> Floats:
+        """How far outside each station the image has the edge, read `near` spreads to either side."""
+        render(stations.polygon, self._canvas)
         if self._sigma:
             blur(self._canvas, self._sigma, self._canvas)
-        found = np.empty((5, dense.points))
-        links = polygon.preceding, polygon.following, points, dense.following
-        probe_edges(polygon.x, polygon.y, *links, self._coverage, self._canvas, self._probe, found)
-        x, y, normal_x, normal_y, offsets = found
-        offsets[fixed] = 0.0
-        for _ in range(min(round(SMOOTHING * self.scatter), MAX_SMOOTHING)):
-            offsets = (offsets[dense.preceding] + offsets + offsets[dense.following]) / 3
-        offsets = offsets.clip(-FAR * self.spread, FAR * self.spread)
-        offsets[fixed] = 0.0
-        return dense.moved(x + offsets * normal_x, y + offsets * normal_y)
-
-
-SMOOTHING = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
-MAX_SMOOTHING = 4
+        excess, spread = np.empty(len(stations.x)), self.spread
+        probe_edges(stations.table, self._coverage, self._canvas, near * spread, FAR * spread, excess)
+        gain = 2 * math.exp(-0.5 * near**2) / (spread * math.sqrt(2 * math.pi))  # excess for 1 px of offset
+        return (excess / gain).clip(-LONGEST_MOVE * spread, LONGEST_MOVE * spread)

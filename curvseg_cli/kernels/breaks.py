@@ -53,7 +53,8 @@ def strays(line: Line, x: Floats, y: Floats, first: int, last: int, limit: float
 
 
 @kernel(
-    "void(f8[:, ::1], i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8, i8, i8, f8[:, ::1], f8)"
+    "void(f8[:, ::1], i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1],"
+    " f8, i8, i8, f8[:, ::1], f8)"
 )
 def merge_edges(
     moments: Floats,
@@ -135,23 +136,18 @@ def relax_breaks(
             for k in range(starts[ring], starts[ring + 1]):
                 if locked[k] or settled[k]:
                     continue
-                settled[k] = True
                 a, b = behind[k], ahead[k]
-                first, last = breaks[a], breaks[b]
-                earlier, later = (
-                    fit_line(own, breaks[behind[a]], first),
-                    fit_line(own, last, breaks[ahead[b]]),
-                )
-                began, best = breaks[k], pair_error(own, earlier, first, breaks[k], last, later)
-                for direction in (1, -1):
-                    while direction == 1 or settled[k]:
-                        point = (breaks[k] + direction) % count
-                        if point == first or point == last:
-                            break
+                first, began, last = breaks[a], breaks[k], breaks[b]
+                earlier, later = fit_line(own, breaks[behind[a]], first), fit_line(own, last, breaks[ahead[b]])
+                best = pair_error(own, earlier, first, began, last, later)
+                for stride, end in ((1, last), (count - 1, first)):
+                    point = (began + stride) % count
+                    while point != end:
                         error = pair_error(own, earlier, first, point, last, later)
                         if error >= best:
                             break
-                        breaks[k], best = point, error
-                    settled[k] = direction == -1 or breaks[k] == began
-                if breaks[k] != began:
-                    settled[a] = settled[b] = False
+                        breaks[k], best, point = point, error, (point + stride) % count
+                    if breaks[k] != began:
+                        settled[a] = settled[b] = False
+                        break
+                settled[k] = True

@@ -6,7 +6,7 @@ along its first i edges, measured from its first point, and then point i itself.
 
 import math
 
-from curvseg_cli.kernels.arrays import Floats, Indices
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.geometry import TINY
 from curvseg_cli.kernels.jit import helper, kernel
 
@@ -68,3 +68,15 @@ def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float
         * (q * first * first - 2.0 * cosine * first * second + p * second * second)
         / (p * q - cosine * cosine)
     )
+
+
+@kernel("void(f8[:, ::1], i8[::1], f8, i8, b1[::1])")
+def seed_breaks(moments: Floats, starts: Indices, most_error: float, fewest: int, chosen: Flags) -> None:
+    """Also choose the points that cut each ring into `fewest` or more stretches of so little error."""
+    for ring in range(len(starts) - 1):
+        low, high = starts[ring], starts[ring + 1]
+        own, first, longest = moments[low + ring : high + ring + 1], 0, (high - low) // fewest
+        chosen[low] = True
+        for point in range(1, high - low):
+            if chosen[low + point] or point - first >= longest or fit_line(own, first, point + 1)[4] > most_error:
+                chosen[low + point], first = True, point

@@ -12,7 +12,7 @@ from curvseg_cli.kernels.sampling import bilinear
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f4[:, ::1])")
 def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) -> None:
-    """The exact share of each pixel that the rings enclose. They lie within the canvas, which is zero on entry.
+    """The exact share of each pixel that the rings enclose. They lie within the canvas, zero on entry.
 
     Each piece of an edge leaves its width in the pixel that it crosses and the one below, and sums
     down the columns fill in the rest.
@@ -43,47 +43,20 @@ def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) ->
             below[column] = np.float32(below[column] + above[column])
 
 
-@kernel(
-    "void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f4[:, ::1], f4[:, ::1], UniTuple(f8, 3), f8[:, ::1])"
-)
+@kernel("void(f8[:, ::1], f4[:, ::1], f4[:, ::1], f8, f8, f8[::1])")
 def probe_edges(
-    x: Floats,
-    y: Floats,
-    behind: Indices,
-    ahead: Indices,
-    points: Indices,
-    onward: Indices,
-    coverage: Pixels,
-    model: Pixels,
-    probe: tuple[float, float, float],
-    found: Floats,
+    stations: Floats, coverage: Pixels, model: Pixels, near: float, far: float, excess: Floats
 ) -> None:
-    """Spread the dense points along the polygon, and read from the image how far out each should be.
+    """By how much the image exceeds its model, summed over two places `near` px to either side.
 
-    Vertex k stands for the dense point points[k]. The image is compared with its model at `near` px
-    to either side, where an offset of 1 px makes a difference of `gain`. The model at `far` px
-    shows whether another edge is close, which sees the same difference and shares the work.
-    The rows of `found` are x, y, the outward normal and the offset.
+    The first rows of `stations` are x, y and the unit normal. The model `far` px to either side shows
+    whether another edge is close, which sees the same excess and takes half of it.
     """
-    near, far, gain = probe
-    for k in range(len(x)):
-        a, b = behind[k], ahead[k]
-        count, point = 0, points[k]
-        while point != points[b]:
-            count, point = count + 1, onward[point]
-        dx, dy = x[b] - x[k], y[b] - y[k]
-        scale = 1.0 / math.sqrt(dx * dx + dy * dy + TINY)
-        before = 1.0 / math.sqrt((x[k] - x[a]) * (x[k] - x[a]) + (y[k] - y[a]) * (y[k] - y[a]) + TINY)
-        nx, ny = dy * scale + (y[k] - y[a]) * before, -dx * scale - (x[k] - x[a]) * before
-        bisector = 1.0 / math.sqrt(nx * nx + ny * ny + TINY)
-        nx, ny, point = nx * bisector, ny * bisector, points[k]
-        for i in range(count):
-            px, py = x[k] + dx * (i / count), y[k] + dy * (i / count)
-            excess, contrast = 0.0, 0.0
-            for side in (-1.0, 1.0):
-                u, v = px + side * near * nx, py + side * near * ny
-                excess += bilinear(coverage, u, v)[0] - bilinear(model, u, v)[0]
-                contrast -= side * bilinear(model, px + side * far * nx, py + side * far * ny)[0]
-            found[0, point], found[1, point], found[2, point], found[3, point] = px, py, nx, ny
-            found[4, point] = excess / (gain * (2.0 - min(max(contrast, 0.0), 1.0)))
-            nx, ny, point = dy * scale, -dx * scale, onward[point]
+    for i in range(len(excess)):
+        x, y, nx, ny = stations[0, i], stations[1, i], stations[2, i], stations[3, i]
+        total, contrast = 0.0, 0.0
+        for side in (-1.0, 1.0):
+            u, v = x + side * near * nx, y + side * near * ny
+            total += bilinear(coverage, u, v)[0] - bilinear(model, u, v)[0]
+            contrast -= side * bilinear(model, x + side * far * nx, y + side * far * ny)[0]
+        excess[i] = total / (2.0 - min(max(contrast, 0.0), 1.0))

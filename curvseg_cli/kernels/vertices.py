@@ -4,11 +4,13 @@ import math
 
 from curvseg_cli.kernels.arrays import Floats, Indices
 from curvseg_cli.kernels.breaks import store, stored
+from curvseg_cli.kernels.geometry import TINY
 from curvseg_cli.kernels.jit import kernel
 from curvseg_cli.kernels.lines import TETHER, X, Y, fit_line
 from curvseg_cli.kernels.rings import squared_distance
 
 SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
+STATION_ROWS = 6  # that `spread_points` fills
 
 
 @kernel(
@@ -84,3 +86,32 @@ def measure_gaps(
         gaps[0, k] = math.sqrt(worst)
     for k in range(len(x)):
         gaps[1, k] = math.sqrt(gaps[1, k])
+
+
+@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")
+def spread_points(
+    x: Floats, y: Floats, ahead: Indices, points: Indices, onward: Indices, stations: Floats, edges: Indices
+) -> None:
+    """Spread the dense points evenly along the polygon, whose vertex k stands for the point points[k].
+
+    The rows of `stations` get x, y, the outward normal, the share of its edge that lies behind
+    the point, and the distance to the next point. `edges` gets that edge.
+    """
+    for k in range(len(x)):
+        count, point = 0, points[k]
+        while point != points[ahead[k]]:
+            count, point = count + 1, onward[point]
+        dx, dy, point = x[ahead[k]] - x[k], y[ahead[k]] - y[k], points[k]
+        length = math.sqrt(dx * dx + dy * dy + TINY)
+        for i in range(count):
+            share = i / count
+            stations[0, point], stations[1, point] = x[k] + share * dx, y[k] + share * dy
+            stations[2, point], stations[3, point] = dy / length, -dx / length
+            stations[4, point], stations[5, point], edges[point] = share, length / count, k
+            point = onward[point]
+    for k in range(len(x)):  # at a vertex, the normal halves the angle
+        point, length = points[ahead[k]], math.hypot(x[ahead[k]] - x[k], y[ahead[k]] - y[k]) + TINY
+        nx = stations[2, point] + (y[ahead[k]] - y[k]) / length
+        ny = stations[3, point] - (x[ahead[k]] - x[k]) / length
+        length = math.sqrt(nx * nx + ny * ny + TINY)
+        stations[2, point], stations[3, point] = nx / length, ny / length

@@ -1,0 +1,61 @@
+"""Taking the noise out of an outline: corners stay sharp, sides straight, and the rest becomes smooth arcs.
+
+A polygon with only the vertices that the data demands says where the outline has detail. Each of its
+edges is given the parabola that fits best. Where those meet at an angle, there is a corner.
+"""
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.fit.stations import Stations
+from curvseg_cli.kernels import spline
+from curvseg_cli.kernels.arrays import Flags, Floats
+
+SIGNIFICANT = 3.0  # standard deviations that a kink or a bulge must exceed to be more than noise
+KINK_SHARE = 0.5  # of a vertex's turn that the parabolas must leave unexplained at a corner
+SHARP_TURN = 1.7  # radians; a vertex that turns more is a corner however noisy, as no arc has so few
+END_SLOPE_VARIANCE = 180.0  # of a parabola's end against its chord, times scatter / length³
+SCALE_SHARE = 0.36  # of an edge's length is the scale of smoothing, which leaves about one unknown an edge
+SCALE_GROWTH = 1.6  # from one edge of an arc to the next, at most
+INFLECTION_SHARE = 0.5  # of that scale where the bend changes side: the edge is long, yet curvature varies
+LARGEST_SCALE = 12.0  # px; wider smoothing gained nothing on the generated shapes
+SHORTEST_STEP = 0.05  # px between stations, for the solver's sake: an edge may have no length
+
+
+def denoised(stations: Stations, scatter: float, held: Flags) -> Rings:
+    """The stations' dense outline, smoothed. `scatter` is as in `Lens`. The `held` points are known corners."""
+    polygon, outline = stations.polygon, stations.outline
+    ahead, behind, offsets = polygon.following, polygon.preceding, stations.offsets()
+    lengths = np.maximum(polygon.sizes.edges, SHORTEST_STEP)
+    turns = polygon.turns()
+
+    legendre = 6 * stations.shares * (1 - stations.shares) - 1
+    slopes = (
+        30 * np.bincount(stations.edges, offsets * legendre * stations.steps, polygon.points) / lengths**2
+    )
+    chance = SIGNIFICANT**2 * END_SLOPE_VARIANCE * scatter / lengths**3
+    kinks = turns - slopes - slopes[behind]
+    corners = kinks**2 > np.maximum(chance + chance[behind], (KINK_SHARE * turns) ** 2)
+    corners |= held[stations.points] | (np.abs(turns) > SHARP_TURN)
+    straight = corners & corners[ahead] & (slopes**2 < chance)
+
+    stiffness = (_scales(polygon, lengths, turns, corners) ** 6)[stations.edges]
+    cut = stations.points[corners]
+    for _ in range(spline.BAND - 1):
+        stiffness[cut], cut = 0.0, outline.preceding[cut]
+    rough = stations.shifted(np.where(straight[stations.edges] | held, 0.0, offsets))
+    x, y, steps = rough.x.copy(), rough.y.copy(), np.maximum(stations.steps, SHORTEST_STEP)
+    rows = np.empty((spline.COPIES * outline.counts.max() + spline.BAND, spline.COLUMNS))
+    spline.smooth_rings(x, y, outline.starts, steps, stiffness, rows)
+    return outline.moved(np.where(held, rough.x, x), np.where(held, rough.y, y))
+
+
+def _scales(polygon: Rings, lengths: Floats, turns: Floats, corners: Flags) -> Floats:
+    """The length in px over which each edge is smoothed."""
+    ahead, behind = polygon.following, polygon.preceding
+    inflections = (turns * turns[ahead] < 0) & ~corners & ~corners[ahead]
+    scales = SCALE_SHARE * lengths * np.where(inflections, INFLECTION_SHARE, 1.0)
+    neighbours = np.minimum(
+        np.where(corners, scales, scales[behind]), np.where(corners[ahead], scales, scales[ahead])
+    )
+    return np.minimum(np.minimum(scales, SCALE_GROWTH * neighbours), LARGEST_SCALE)

@@ -1,0 +1,30 @@
+"""The points of a dense outline, spread evenly along the polygon that was fitted to it."""
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.fit.breaks import Breaks
+from curvseg_cli.kernels.arrays import Floats
+from curvseg_cli.kernels.vertices import STATION_ROWS, spread_points
+
+
+class Stations:
+    """One place on the polygon for each dense point. Vertex k stands for the point points[k]."""
+
+    def __init__(self, breaks: Breaks) -> None:
+        self.polygon, self.points, self.outline = breaks.polygon(), breaks.points, breaks.outline
+        self.table = np.empty((STATION_ROWS, self.outline.points))
+        self.edges = np.empty(self.outline.points, np.int64)
+        links = self.polygon.following, self.points, self.outline.following
+        spread_points(self.polygon.x, self.polygon.y, *links, self.table, self.edges)
+        self.x, self.y, self._normal_x, self._normal_y, self.shares, self.steps = self.table
+
+    def offsets(self) -> Floats:
+        """How far outside the polygon each dense point lies."""
+        across, down = self.outline.x - self.x, self.outline.y - self.y
+        offsets: Floats = across * self._normal_x + down * self._normal_y
+        return offsets
+
+    def shifted(self, offsets: Floats) -> Rings:
+        """A dense outline that lies so far outside the polygon."""
+        return self.outline.moved(self.x + offsets * self._normal_x, self.y + offsets * self._normal_y)

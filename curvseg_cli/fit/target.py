@@ -1,0 +1,87 @@
+"""Finding the true edge near the flow's outline, and the vertices that are worth their place on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.fit.arcs import denoised
+from curvseg_cli.fit.breaks import Breaks
+from curvseg_cli.fit.dense import Border, evened
+from curvseg_cli.fit.stairs import pixel_outline, smoothed
+from curvseg_cli.fit.stations import Stations
+from curvseg_cli.fit.synthesis import PIXEL_SPREAD, Lens, edge_blur
+from curvseg_cli.image.field import Field
+from curvseg_cli.kernels.arrays import Pixels
+
+# A vertex is worth its place if it lowers ∫ distance² ds by so much, in px³.
+WORTH = 0.15  # about 0.04 px of mean error on a curved edge
+GENEROUS_WORTH = 0.004  # with -N, which asks for accuracy: about what 8-bit pixels can tell
+STAIRS_WORTH = 0.3  # on a mask: what following its stairs can gain
+GENEROUS_MASK_WORTH = 0.05  # on a mask's smoothed outline, with -N
+# And in multiples of the scatter, or of the spread cubed:
+NOISE_WORTH = 8.0  # the best of many places for a vertex gains that much from noise alone
+DENOISED_WORTH = 2.0  # on the smoothed outline: what its remaining ripples can gain
+GENEROUS_DENOISED_WORTH = 0.5  # with -N: a vertex that gains less is lost in that outline's own error
+ROUNDING_WORTH = 2.0  # what a chamfer gains on a corner that only the lens rounded
+
+READINGS = (1.0, 0.6)  # spreads from the edge, in each pass: wide reaches further, narrow has less noise
+MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
+MOST_MEANS = 4  # enough that noise no longer folds the outline back on itself
+MASK_SCATTER = 0.015  # px³; of the outline that `stairs` makes, measured on arcs
+
+
+class Target(NamedTuple):
+    breaks: Breaks  # on the true edge
+    dense: Rings  # a valid outline with the same points, to fall back on
+    spread: float  # px; σ of the edge
+
+
+def flow_target(outline: Rings, field: Field) -> Target:
+    """The flow's outline as it is."""
+    height, width = field.coverage.shape
+    dense = evened(outline, width, height)
+    return Target(Breaks(dense, Border(dense, width, height), 0.0), dense, PIXEL_SPREAD)
+
+
+def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
+    """Fit a polygon, see how the image differs from its drawing, correct the outline, and again."""
+    height, width = field.coverage.shape
+    dense = evened(outline, width, height)
+    border = Border(dense, width, height)
+    lens = Lens(field.coverage, _canvas(field), edge_blur(dense, field.coverage), field.noise)
+    scatter = max(lens.scatter, MASK_SCATTER * field.two_valued)
+    chance, least = NOISE_WORTH * scatter, GENEROUS_WORTH if generous else WORTH
+    breaks = Breaks(dense, border, max(WORTH, chance, ROUNDING_WORTH * lens.spread**3))
+    for near, worth in zip(READINGS, (WORTH, least), strict=True):
+        stations = Stations(breaks)
+        offsets = np.where(border.points, 0.0, lens.offsets(stations, near))
+        for _ in range(min(round(MEANS_PER_SCATTER * scatter), MOST_MEANS)):
+            offsets = (offsets[dense.preceding] + offsets + offsets[dense.following]) / 3 * ~border.points
+        breaks = Breaks(stations.shifted(offsets), border, max(worth, chance))
+    if chance > least:
+        smooth = denoised(Stations(breaks), scatter, border.points)
+        ripples = (GENEROUS_DENOISED_WORTH if generous else DENOISED_WORTH) * scatter
+        breaks = Breaks(smooth, border, max(least, ripples))
+    return Target(breaks, dense, lens.spread)
+
+
+def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
+    """Lines and arcs through the stairs of a two-valued image, or None if the outline holds no pixel."""
+    height, width = field.coverage.shape
+    corners = pixel_outline(outline, field.coverage, _canvas(field))
+    if not len(corners):
+        return None
+    dense, sloped, sharp = smoothed(corners, width, height)
+    needed = ~Border(dense, width, height).needless
+    dense, sloped = dense.keep_vertices(needed), sloped.keep_vertices(needed)
+    border = Border(dense, width, height)
+    smooth = denoised(Stations(Breaks(sloped, border, STAIRS_WORTH)), MASK_SCATTER, sharp[needed])
+    return Target(
+        Breaks(smooth, border, GENEROUS_MASK_WORTH if generous else STAIRS_WORTH), dense, PIXEL_SPREAD
+    )
+
+
+def _canvas(field: Field) -> Pixels:
+    """Room to draw in. The flow is done with the drive, so that is used up."""
+    return np.empty_like(field.drive) if field.drive is field.coverage else field.drive

@@ -55,7 +55,7 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
 
 def _entry(record: Record) -> dict[str, Any]:
     report = record.report
-    outputs = [*(report.get("outputs") or ()), record.name.name + REPORT_SUFFIX]
+    outputs = [*report.get("outputs", ()), record.name.name + REPORT_SUFFIX]
     return {
         "name": printable(record.image) + (f", page {record.page}" if record.page else ""),
         "error": printable(str(report.get("error"))) if record.failed else None,
@@ -64,7 +64,7 @@ def _entry(record: Record) -> dict[str, Any]:
         "base": _url(record.name),
         "suffixes": [
             printable(name.removeprefix(record.name.name))
-            for name in dict.fromkeys(outputs)
+            for name in outputs
             if name.startswith(record.name.name)
         ],
     }

@@ -10,7 +10,10 @@ from curvseg_cli.result import FORMAT_VERSION
 
 REPORT_SUFFIX = ".report.json"
 PARTS = PurePosixPath(".curvseg/parts")  # within the output folder
-STAMPED = ("width", "height", "noise", "objects", "holes", "points", "area", "perimeter")
+STAMPED = ("fingerprint", "settings_fingerprint", "objects", "points", "area")
+STDIN = "-"  # as a report's input
+KINDS = {"warnings": list, "outputs": list, "parameters": dict}  # in every report
+KINDS_OF_RESULTS = dict.fromkeys(("width", "height", "objects"), int)
 
 
 def stamp(report: dict[str, Any]) -> bytes:
@@ -33,12 +36,14 @@ class Record:
     @property
     def image(self) -> str:
         """The input's path below the folder that was given, which the output folder mirrors."""
-        return str(self.name.parent / Path(self.report.get("input") or self.name).name)
+        given = self.report.get("input") or STDIN
+        return str(self.name if given == STDIN else self.name.parent / Path(str(given)).name)
 
     @property
     def page(self) -> int | None:
         """The page's number, where the input has several."""
-        return None
+        page: int = self.report.get("parameters", {}).get("page", 1)
+        return page if page != 1 or self.report.get("pages") not in (None, 1) else None
 
     def part(self, suffix: str) -> PurePosixPath:
         """Where a part is stored, within the output folder."""
@@ -65,8 +70,10 @@ def _read(path: Path) -> dict[str, Any]:
         report = json.loads(path.read_bytes())
     except OSError as error:
         return {"error": f"its report cannot be read: {error.strerror}"}
-    except ValueError:
+    except (ValueError, RecursionError):
         report = None
     if isinstance(report, dict) and report.get("format_version") == FORMAT_VERSION:
-        return report
+        kinds = KINDS | (KINDS_OF_RESULTS if report.get("status") == "ok" else {})
+        if all(isinstance(report.get(key), kind) for key, kind in kinds.items()):
+            return report
     return {"error": "its report is damaged, or not of this version of curvseg"}

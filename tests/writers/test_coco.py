@@ -50,6 +50,15 @@ def test_covers_subfolders_and_images_without_objects(tmp_path):
     assert found == [("a.png", []), ("b.c.tif", [1]), ("z/a.png", [2, 3, 4])]
 
 
+def test_pages_of_a_stack_and_standard_input_are_told_apart(tmp_path):
+    for page in (1, 2):
+        subject = subject_of(name=f"stack.p000{page}.tif")
+        store(tmp_path, subject, ["coco"], input="in/stack.tif", pages=2, parameters={"page": page})
+    store(tmp_path, subject_of(name="stdin"), ["coco"], input="-", pages=1, parameters={"page": 1})
+    found = [(image["file_name"], image.get("page")) for image in data_set(tmp_path)[0].imgs.values()]
+    assert found == [("stack.tif", 1), ("stack.tif", 2), ("stdin", None)]
+
+
 def test_an_empty_folder_gives_an_empty_set(tmp_path):
     coco, warnings = data_set(tmp_path)
     assert (coco.imgs, coco.anns, warnings) == ({}, {}, [])
@@ -80,7 +89,7 @@ def test_says_what_it_leaves_out_and_why(tmp_path):
     store(tmp_path, subject_of(name="b.png"), ["svg"])
     store_failure(tmp_path, "c.png", "the file is empty")
     (tmp_path / "d.report.json").write_text("{")
-    (tmp_path / "e.report.json").write_text("[]")
+    (tmp_path / "e.report.json").write_text('{"format_version": 1, "status": "ok"}')
     store(tmp_path, subject_of(name="f.png"), ["coco"])
     path, (warning,) = finish(tmp_path, "coco")
     content = json.loads(path.read_bytes())

@@ -83,7 +83,7 @@ def test_lands_where_gdal_has_the_image(tmp_path, place):
             shapely.get_coordinates(polygon.buffer(by).segmentize(0.5)) for by in (-0.02, 0.02)
         )
         assert covered(inside, shape).all() and not covered(outside, shape).any()
-        grid = np.mgrid[0.3:WIDTH:2, 0.3:HEIGHT:2].reshape(2, -1).T
+        grid = np.mgrid[0.3:WIDTH:2, 0.6:HEIGHT:2].reshape(2, -1).T
         grid = grid[shapely.distance(shapely.points(grid), polygon.boundary) > 0.02]
         assert np.array_equal(covered(grid, shape), shapely.contains_xy(polygon, grid))
 

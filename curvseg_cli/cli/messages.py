@@ -1,4 +1,13 @@
-"""What the command says on a terminal."""
+"""Writing to the terminal: talk on standard error, data on standard output."""
+
+import contextlib
+import sys
+import threading
+
+from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.errors import CurvsegError
+
+PARTING_SECONDS = 0.1  # that a stop waits for a stalled standard error
 
 
 def printable(text: str) -> str:
@@ -10,3 +19,28 @@ def _shown(character: str) -> str:
     if "\udc80" <= character <= "\udcff":  # stands for a byte that is not in the file system's encoding
         return f"\\x{ord(character) - 0xDC00:02x}"
     return character if character.isprintable() else character.encode("unicode_escape").decode()
+
+
+def write_message(text: str) -> None:
+    """A run goes on when nobody reads its messages, or when there is no room for them."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+
+def write_parting_message(text: str) -> None:
+    """For a process that is being stopped, which must not wait on a pipe that nobody empties."""
+    writer = threading.Thread(target=write_message, args=(text,), daemon=True)
+    writer.start()
+    writer.join(PARTING_SECONDS)
+
+
+def write_data(content: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise CurvsegError(f"cannot write to standard output: {cause_of(error)}") from error

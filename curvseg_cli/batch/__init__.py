@@ -1,0 +1,1 @@
+"""Many images, unattended: which input goes to which output, and where the work runs."""

@@ -1,0 +1,135 @@
+"""The workers of a Dask scheduler, which share a file system with this process."""
+
+import logging
+import queue
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+import distributed
+
+from curvseg_cli.batch.job import Job, Outcome, Task
+from curvseg_cli.batch.work import fail, load_code, perform
+from curvseg_cli.errors import CurvsegError
+from curvseg_cli.version import VERSION
+
+CONNECT_SECONDS = 3  # for a scheduler to answer; covers a lost packet or two
+BUNDLE_SECONDS = 0.2  # of work in one Dask task, whose overhead is a few ms
+MAX_BUNDLE = 32  # images in one Dask task; more would share out badly at the end of a run
+BUNDLES_PER_THREAD = 2  # one at work and one waiting
+COUNT_SECONDS = 2.0  # between looks at how many workers there are
+
+
+class Cluster:
+    """Sends tasks in bundles, at most `limit` bundles at a time. Dask reruns those of a dead worker."""
+
+    def __init__(self, job: Job, address: str, limit: int | None, say: Callable[[str], None]) -> None:
+        self._job, self._address, self._limit, self._say = job, address, limit, say
+        self._bundle: list[Task] = []
+        self._bundle_size = 1
+        self._sent: dict[Any, list[Task]] = {}
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._threads: int | None = None
+        self._counted = -COUNT_SECONDS
+
+    def __enter__(self) -> Self:
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # each fault gets our one line
+        try:
+            self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
+                self._address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except Exception as error:
+            cause = "" if isinstance(error, OSError) else f" ({error})"
+            raise CurvsegError(
+                f"no Dask scheduler answers at {self._address}{cause}: check --scheduler"
+            ) from error
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._client.close()
+
+    def offer(self, task: Task) -> bool:
+        if len(self._sent) >= self._room():
+            return False
+        self._bundle.append(task)
+        if len(self._bundle) >= self._bundle_size:
+            self._flush()
+        return True
+
+    def collect(self) -> list[Outcome]:
+        self._flush()
+        try:
+            future = self._ended.get(timeout=COUNT_SECONDS)
+        except queue.Empty:
+            self._room()
+            return []
+        tasks = self._sent.pop(future)
+        try:
+            outcomes: list[Outcome] = future.result()
+        except distributed.KilledWorker:
+            return self._after_deaths(tasks)
+        except CurvsegError:
+            raise
+        except Exception as error:
+            if future.cancelled():
+                raise self._lost() from error
+            raise CurvsegError(f"a worker of {self._address} cannot run curvseg: {error}") from error
+        self._resize(outcomes)
+        return outcomes
+
+    def _after_deaths(self, tasks: list[Task]) -> list[Outcome]:
+        """Dask gave up on a bundle. Its images are tried one by one, so that only the cause fails."""
+        if len(tasks) == 1:
+            return [fail(tasks[0], self._job, "every worker that tried it died")]
+        for task in tasks:
+            self._send([task])
+        return []
+
+    def _resize(self, outcomes: list[Outcome]) -> None:
+        """Skipped and failed images say nothing of the work to come."""
+        if seconds := [outcome.report["wall_seconds"] for outcome in outcomes if outcome.state == "done"]:
+            fitting = int(BUNDLE_SECONDS * len(seconds) / sum(seconds))
+            self._bundle_size = max(1, min(fitting, 2 * self._bundle_size, MAX_BUNDLE))
+
+    def _flush(self) -> None:
+        if self._bundle:
+            self._send(self._bundle)
+            self._bundle = []
+
+    def _send(self, tasks: list[Task]) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+        future = self._client.submit(_Bundle(self._job, tasks), pure=False)
+        self._sent[future] = tasks
+        future.add_done_callback(self._ended.put)
+
+    def _room(self) -> int:
+        if time.monotonic() > self._counted + COUNT_SECONDS:
+            try:
+                threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise self._lost() from error
+            if threads == 0 and self._threads != 0:
+                self._say(f"waiting for workers to join {self._address}")
+            self._threads, self._counted = threads, time.monotonic()
+        return self._limit or BUNDLES_PER_THREAD * (self._threads or 1)
+
+    def _lost(self) -> CurvsegError:
+        return CurvsegError(f"lost the Dask scheduler at {self._address}: --resume does what is left")
+
+
+class _Bundle:
+    """A callable rather than arguments, which Dask would search through and rebuild."""
+
+    def __init__(self, job: Job, tasks: list[Task]) -> None:
+        self._job, self._tasks, self._version = job, tasks, VERSION
+
+    def __call__(self) -> list[Outcome]:
+        if self._version != VERSION:
+            raise CurvsegError(f"a worker has curvseg {VERSION}, not {self._version}: install the same one")
+        if self._job.folder and not self._job.folder.is_dir():
+            raise CurvsegError(
+                f"a worker does not see {self._job.folder}: -o must be on a shared file system"
+            )
+        load_code(self._job, lambda: None)
+        return [perform(task, self._job) for task in self._tasks]

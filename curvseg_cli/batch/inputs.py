@@ -1,0 +1,134 @@
+"""From the command's arguments to the images that they stand for."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PurePath
+from typing import IO, NamedTuple
+
+from curvseg_cli.batch import names
+from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.batch.job import STDIO
+from curvseg_cli.batch.reports import read_results
+from curvseg_cli.image.kinds import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of, looks_like_image
+
+OWN_IMAGES = tuple(suffix for suffix in names.SUFFIXES if PurePath(suffix).suffix in IMAGE_SUFFIXES)
+
+Identity = tuple[int, int]
+
+
+class Input(NamedTuple):
+    """An image, or something that was meant to be one."""
+
+    given: str
+    source: Path | bytes
+    uri: str
+    relative: PurePath
+    refusal: str | None = None
+
+
+def identity(path: Path, *, follow: bool = True) -> Identity | None:
+    """The same for every path to one file, whatever links or spelling lead there. None if there is none."""
+    try:
+        status = path.stat(follow_symlinks=follow)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+class Inputs:
+    """Can be gone through more than once, in one order, and holds no more than one folder's names a level."""
+
+    def __init__(self, arguments: Sequence[str], output: Path | None) -> None:
+        self._arguments, self._output = arguments, output
+        self._piped: dict[str, bytes] = {}
+
+    def __iter__(self) -> Iterator[Input]:
+        for argument in self._arguments:
+            if argument != STDIO and os.path.isdir(argument):  # noqa: PTH112 (Path.is_dir can raise)
+                yield from self._folder(Path(argument))
+            else:
+                yield self._file(argument)
+
+    def _file(self, given: str) -> Input:
+        if given == STDIO:
+            return Input(given, self._read_once(given), "stdin:", PurePath("stdin"))
+        path = Path(given).absolute()
+        found = Input(given, path, (_real(path.parent) / path.name).as_uri(), PurePath(path.name))
+        try:
+            return (
+                found if stat.S_ISREG(path.stat().st_mode) else found._replace(source=self._read_once(given))
+            )
+        except OSError as error:
+            return found._replace(refusal=cause_of(error))
+
+    def _read_once(self, given: str) -> bytes:
+        if given == STDIO and given not in self._piped:
+            self._piped[given] = _drain(sys.stdin.buffer)
+        elif given not in self._piped:
+            with Path(given).open("rb") as pipe:
+                self._piped[given] = _drain(pipe)
+        return self._piped[given]
+
+    def _folder(self, root: Path) -> Iterator[Input]:
+        real = _real(root)
+        barred = {identity(path) for path in (real, *real.parents)}  # a link to one of these is a loop
+        among_results = self._output is not None and identity(self._output) in barred
+        yield from self._walk(root, PurePath(), barred, among_results)
+
+    def _walk(
+        self, root: Path, below: PurePath, barred: set[Identity | None], among_results: bool
+    ) -> Iterator[Input]:
+        shown, folder = root / below, _real(root / below)
+        try:
+            files, folders = _listing(folder)
+        except OSError as error:
+            yield Input(str(shown), folder, folder.as_uri(), below / folder.name, cause_of(error))
+            return
+        for name in files:
+            path = folder / name
+            is_image = path.suffix.lower() in IMAGE_SUFFIXES or looks_like_image(path)
+            if is_image and not (among_results and _is_result(path)):
+                yield Input(str(shown / name), path, path.as_uri(), below / name)
+        for name in folders:
+            inner = identity(folder / name)
+            if inner not in barred and not (self._output and inner == identity(self._output)):
+                yield from self._walk(root, below / name, barred | {inner}, among_results)
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))  # Path.resolve raises on a loop
+
+
+def _drain(pipe: IO[bytes]) -> bytes:
+    """All of an image, but only the head of anything else, which may never end."""
+    head = pipe.read(SIGNATURE_BYTES)
+    return head + pipe.read() if kind_of(head) else head
+
+
+def _listing(folder: Path) -> tuple[list[str], list[str]]:
+    """The visible files and folders. A broken link counts as a file, so that it is reported."""
+    files, folders = [], []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.name.startswith("."):
+                continue
+            if (entry.is_symlink() and identity(Path(entry.path)) is None) or entry.is_file():
+                files.append(entry.name)
+            elif entry.is_dir():
+                folders.append(entry.name)
+    files.sort()
+    return files, sorted(folders)
+
+
+def _is_result(path: Path) -> bool:
+    """Whether this is a mask or an overlay that the report beside it lists."""
+    for suffix in OWN_IMAGES:
+        if path.name.endswith(suffix):
+            try:
+                report = read_results(path.with_name(path.name.removesuffix(suffix) + names.REPORT))
+            except OSError:
+                return False
+            return report is not None and suffix in report["output_fingerprints"]
+    return False

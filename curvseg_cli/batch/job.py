@@ -1,0 +1,67 @@
+"""What a run is asked to do, one piece of it, and what became of that piece."""
+
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any, Literal
+
+from curvseg_cli.parameters import Parameters
+
+STDIO = "-"  # as an input standard input, as the output standard output
+
+Report = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """What holds for every image of a run."""
+
+    parameters: Parameters
+    formats: tuple[str, ...]
+    folder: Path | None  # absolute; None when the one result goes to `file` or to standard output
+    file: Path | None = None
+    page: int | Literal["all"] | None = None
+    coordinates: str = "pixel"
+    dpi: float | None = None
+    resume: bool = False
+    keep_suffix: bool = False
+    overwrite: bool = False
+    strict: bool = False
+
+    @property
+    def is_to_stdout(self) -> bool:
+        return self.folder is None and self.file is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """One page of one input."""
+
+    given: str  # the input as the user spelled it
+    source: Path | bytes  # an absolute path, or all that came through a pipe
+    uri: str  # the same for every spelling of the input's path
+    relative: PurePath  # the input's place below the folder that it was found in
+    name: str  # of its outputs, relative to the output folder and without a suffix
+    page: int | None = None  # where the name holds it
+    is_last_page: bool = False  # of a run over all pages
+    start: Path | None = None  # its own file of start outlines, absolute
+    protected: frozenset[str] = frozenset()  # the suffixes under which its name is an input of the run
+    refusal: str | None = None  # why it fails, where that is known before any work
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        name = "stdin" if self.given == STDIO else self.given
+        return name if self.page is None else f"{name}, page {self.page}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a task."""
+
+    label: str
+    name: str
+    state: Literal["done", "failed", "skipped"]
+    report: Report
+    note: str = ""  # on earlier results of this name, which is no part of the report
+    traceback: str = ""
+    content: bytes | None = None  # the result of a job without a folder

@@ -1,0 +1,61 @@
+"""What the outputs of an input are called, and where they lie."""
+
+import hashlib
+import os
+import unicodedata
+from pathlib import Path, PurePath
+
+from curvseg_cli.batch.job import Job
+from curvseg_cli.writers import FORMATS
+
+REPORT = ".report.json"
+EVOLUTION = ".evolution.svg"
+OWN_FOLDER = ".curvseg"  # in the output folder, for what run-wide files are made of
+PART_SUFFIXES = tuple(suffix for entry in FORMATS.values() for suffix in entry.part_suffixes)
+SUFFIXES = (*(entry.suffix for entry in FORMATS.values() if entry.suffix), EVOLUTION, *PART_SUFFIXES)
+
+MAX_FILE_NAME_BYTES = 255  # on every common file system
+MAX_NAME_BYTES = MAX_FILE_NAME_BYTES - max(map(len, (*SUFFIXES, REPORT)))
+TAG_LENGTH = 8  # hex digits that tell shortened names apart
+
+
+def output_name(relative: PurePath, page: int | None, keep_suffix: bool) -> str:
+    """NAME for the input at this place below its folder. One too long for its suffixes is shortened."""
+    stem = relative.name if keep_suffix else relative.stem
+    ending = "" if page is None else f".p{page:04d}"
+    if len(os.fsencode(stem + ending)) > MAX_NAME_BYTES:
+        ending = f"~{hashlib.sha256(os.fsencode(stem)).hexdigest()[:TAG_LENGTH]}{ending}"
+        while len(os.fsencode(stem + ending)) > MAX_NAME_BYTES:
+            stem = stem[:-1]
+    return "/".join((*relative.parts[:-1], stem + ending))
+
+
+def turn_key(name: str) -> str:
+    """Equal for all names whose files may be the same, on any file system. Such names take turns."""
+    key = unicodedata.normalize("NFC", name).casefold()
+    overlap = EVOLUTION.removesuffix(".svg")
+    while key.endswith(overlap):
+        key = key.removesuffix(overlap)
+    return key
+
+
+def svg_rival(name: str, suffix: str) -> tuple[str, str] | None:
+    """The other name and suffix that spell this file: `a.evolution.svg` may be of `a` or `a.evolution`."""
+    file = name + suffix
+    if not file.endswith(EVOLUTION):
+        return None
+    other = ".svg" if suffix == EVOLUTION else EVOLUTION
+    return file.removesuffix(other), other
+
+
+def output_path(folder: Path, name: str, suffix: str) -> Path:
+    if suffix in PART_SUFFIXES:
+        return folder / f"{OWN_FOLDER}/parts/{name}{suffix}"
+    return folder / (name + suffix)
+
+
+def wanted_suffixes(job: Job) -> list[str]:
+    """Of the files that a job writes for each image, besides the report."""
+    entries = [FORMATS[name] for name in job.formats]
+    suffixes = [suffix for entry in entries for suffix in (entry.suffix, *entry.part_suffixes) if suffix]
+    return suffixes if job.parameters.snapshots is None else [*suffixes, EVOLUTION]

@@ -1,0 +1,96 @@
+"""From inputs to tasks: pages, names, start files, and the files that must not be replaced."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from curvseg_cli.batch import names
+from curvseg_cli.batch.inputs import Identity, Input, Inputs, identity
+from curvseg_cli.batch.job import Job, Task
+from curvseg_cli.errors import CurvsegError
+from curvseg_cli.parameters import STARTS
+from curvseg_cli.writers import FORMATS
+
+ENDINGS = (*names.SUFFIXES, names.REPORT, *(entry.run_file for entry in FORMATS.values() if entry.run_file))
+
+
+class Plan:
+    """The tasks of a run. They are made twice, to survey and to do them, so that none need be kept."""
+
+    def __init__(self, arguments: Sequence[str], job: Job) -> None:
+        self._job = job
+        self._inputs = Inputs(arguments, job.folder)
+        self._start = None if job.parameters.start in STARTS else Path(job.parameters.start).absolute()
+        self._at_risk: set[Identity | None] = set()  # the inputs that are named like outputs
+        self.total = 0
+        for task in self._tasks():
+            self.total += 1
+            for path in (task.source, task.start):
+                if isinstance(path, Path):
+                    self._note_risk(path)
+        self._at_risk.discard(None)
+
+    def __iter__(self) -> Iterator[Task]:
+        folder = self._job.folder
+        for task in self._tasks():
+            if folder and self._at_risk:
+                paths = {s: names.output_path(folder, task.name, s) for s in (*names.SUFFIXES, names.REPORT)}
+                task = replace(
+                    task, protected=frozenset(s for s, path in paths.items() if self.is_input(path))
+                )
+            yield task
+
+    def is_input(self, path: Path) -> bool:
+        """Whether replacing the output at `path` would replace an image or a start file of this run."""
+        return identity(path, follow=False) in self._at_risk
+
+    def _note_risk(self, path: Path) -> None:
+        spellings = [path, Path(os.path.realpath(path))] if os.path.islink(path) else [path]  # noqa: PTH114
+        for spelling in spellings:
+            if self._job.file or spelling.name.lower().endswith(ENDINGS):
+                self._at_risk.add(identity(spelling, follow=False))
+
+    def _tasks(self) -> Iterator[Task]:
+        for found in self._inputs:
+            if self._job.page != "all":
+                yield self._task(found, None if self._job.page == 1 else self._job.page)
+                continue
+            pages = _count_pages(found)
+            for page in range(1, pages + 1):
+                yield replace(self._task(found, page), is_last_page=page == pages)
+            if not pages:
+                yield self._task(found, 1)
+
+    def _task(self, found: Input, page: int | None) -> Task:
+        start, refusal = self._start, found.refusal
+        if start and start.is_dir():
+            try:
+                start = _partner(start, found.relative, page)
+            except CurvsegError as error:
+                start, refusal = None, refusal or f"--start: {error}"
+        name = names.output_name(found.relative, page, self._job.keep_suffix)
+        return Task(**found._replace(refusal=refusal)._asdict(), name=name, page=page, start=start)
+
+
+def _count_pages(found: Input) -> int:
+    """0 for a file that cannot be opened; reading its first page then gives the cause."""
+    from curvseg_cli.image.read import count_pages
+
+    try:
+        return 0 if found.refusal else count_pages(found.source)
+    except CurvsegError:
+        return 0
+
+
+def _partner(folder: Path, relative: PurePath, page: int | None) -> Path:
+    """The start outlines of the page, or else those of the whole file."""
+    from curvseg_cli.outlines import find_partner
+
+    if page is not None:
+        for keep_suffix in (True, False):
+            try:
+                return find_partner(folder, PurePath(names.output_name(relative, page, keep_suffix) + ".png"))
+            except CurvsegError:
+                continue
+    return find_partner(folder, relative)

@@ -1,0 +1,112 @@
+"""A whole run: plan it, do it here, in workers or on a cluster, and write the files that cover it."""
+
+import gc
+import os
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol
+
+from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.batch.job import Job, Outcome
+from curvseg_cli.batch.plan import Plan
+from curvseg_cli.batch.run_files import RUN_FILES, formats_kept_in, write_run_file
+from curvseg_cli.batch.schedule import schedule
+from curvseg_cli.batch.staging import Staging
+from curvseg_cli.batch.work import load_code, perform
+from curvseg_cli.errors import CurvsegError
+
+MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
+
+
+class Listener(Protocol):
+    """Hears how a run goes."""
+
+    def planned(self, total: int) -> None: ...
+    def compiling(self) -> None: ...
+    def loaded(self, image_cpu: float = 0.0) -> None: ...
+    def say(self, text: str) -> None: ...
+    def warn(self, text: str) -> None: ...
+    def ended(self, outcome: Outcome) -> None: ...
+
+
+def run_batch(
+    arguments: Sequence[str], job: Job, jobs: int | None, scheduler: str | None, listener: Listener
+) -> None:
+    """An image's failure goes to the listener. A CurvsegError is a failure of the run as a whole."""
+    _check_writable(job)
+    if job.folder:
+        job = replace(job, formats=tuple(dict.fromkeys([*job.formats, *formats_kept_in(job.folder)])))
+    plan = Plan(arguments, job)
+    if not plan.total:
+        raise CurvsegError(f"no images in {', '.join(arguments)}")
+    run_files = {
+        name: job.folder / RUN_FILES[name] for name in job.formats if job.folder and name in RUN_FILES
+    }
+    for path in filter(None, [job.file, *run_files.values()]):
+        if plan.is_input(path):
+            raise CurvsegError(f"{path} is an input and is not replaced: choose another -o")
+
+    listener.planned(plan.total)
+    with closing(_outcomes(plan, job, jobs, scheduler, listener)) as outcomes:
+        for outcome in outcomes:
+            if job.file and outcome.content is not None:
+                _write_file(job.file, outcome.content)
+            listener.ended(outcome)
+    for name, path in run_files.items():
+        write_run_file(path.parent, name, listener.warn)
+
+
+def _outcomes(
+    plan: Plan, job: Job, jobs: int | None, scheduler: str | None, listener: Listener
+) -> Generator[Outcome, None, None]:
+    def get_ready(image_cpu: float = 0.0) -> None:
+        load_code(job, listener.compiling)
+        _start_collecting()
+        listener.loaded(image_cpu)
+
+    if scheduler is not None:
+        from curvseg_cli.batch.cluster import Cluster
+
+        _start_collecting()
+        with Cluster(job, scheduler, jobs, listener.say) as cluster:
+            if job.folder:
+                job.folder.mkdir(parents=True, exist_ok=True)  # by which workers know that it is shared
+            listener.loaded()
+            yield from schedule(plan, cluster)
+    elif plan.total == 1:
+        yield from (perform(task, job, get_ready) for task in plan)
+    else:
+        from curvseg_cli.batch.pool import Pool
+        from curvseg_cli.batch.resources import usable_cores, usable_memory
+
+        get_ready()
+        with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
+            yield from schedule(plan, pool)
+
+
+def _start_collecting() -> None:
+    """What is loaded lasts as long as the process. Left out of collections, it stays shared after a fork."""
+    gc.freeze()
+    gc.enable()
+
+
+def _check_writable(job: Job) -> None:
+    """Find out before any work, and without making a folder that may stay empty."""
+    if target := job.folder or (job.file and job.file.parent):
+        nearest = next(path for path in (target, *target.parents) if os.path.lexists(path))
+        if not (os.path.isdir(nearest) and os.access(nearest, os.W_OK | os.X_OK)):  # noqa: PTH112
+            raise CurvsegError(f"cannot write to {target}: choose another -o")
+
+
+def _write_file(path: Path, content: bytes) -> None:
+    try:
+        if path.exists() and not path.is_file():  # a named pipe or a device must not be renamed away
+            path.write_bytes(content)
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with Staging(path) as staging:
+            staging.commit([content])
+    except OSError as error:
+        raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error

@@ -1,0 +1,172 @@
+"""One task from its input to its files. The same in this process, in a worker and on a cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from curvseg_cli import writers
+from curvseg_cli.batch import names
+from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.batch.job import Job, Outcome, Report, Task
+from curvseg_cli.batch.reports import file_state, input_fingerprint, settings_fingerprint
+from curvseg_cli.batch.store import Store
+from curvseg_cli.errors import CurvsegError
+from curvseg_cli.stopwatch import DECIMALS, Stopwatch
+
+if TYPE_CHECKING:
+    from curvseg_cli.image.picture import Picture
+
+_suffixes_seen: set[str] = set()
+
+
+def load_code(job: Job, announce: Callable[[], None]) -> None:
+    """Load the kernels and writers, so that no image pays for that. `announce` is called before compiling."""
+    from curvseg_cli.pipeline import warm_up
+
+    warm_up(announce)
+    for name in (*job.formats, *["georeference"] * (job.coordinates == "map")):
+        importlib.import_module(f"{writers.__name__}.{name}")
+
+
+def perform(task: Task, job: Job, get_ready: Callable[[float], None] = lambda _: None) -> Outcome:
+    """Never raises. Once the image is read, `get_ready` is called, untimed, with the CPU time of that."""
+    attempt = _Attempt(task, job)
+    try:
+        return attempt.carry_out(get_ready)
+    except Exception as error:
+        return attempt.fail(cause_of(error), traceback.format_exc())
+
+
+def fail(task: Task, job: Job, cause: str) -> Outcome:
+    """Record the failure of a task whose own process cannot."""
+    return _Attempt(task, job).fail(cause)
+
+
+class _Attempt:
+    """Fills in the report as things become known, so that of a failure holds all that was."""
+
+    def __init__(self, task: Task, job: Job) -> None:
+        self._task, self._job = task, job
+        self._store = Store(job.folder, job, task) if job.folder else None
+        self._known: Report = {"input": task.given, "input_uri": task.uri}
+        self._found: Report = {}  # the pipeline's report
+        self._stopwatch = Stopwatch()
+        self._untimed_seconds = 0.0
+
+    def carry_out(self, get_ready: Callable[[float], None]) -> Outcome:
+        task, store = self._task, self._store
+        if task.refusal:
+            raise CurvsegError(task.refusal)
+        earlier = store.check_name() if store else None
+        if store and earlier and self._job.resume and store.is_current(earlier):
+            store.tidy()
+            return Outcome(task.label, task.name, "skipped", earlier)
+        self._untimed(self._load_decoder)
+        with self._stopwatch.stage("read"):
+            picture = self._read()
+        self._untimed(lambda: get_ready(self._report()["cpu_seconds"]["total"]))
+        subject = self._trace(picture)
+        with self._stopwatch.stage("write"):
+            files = _render(subject, self._job)
+        report = self._report()
+        if store is None:
+            return Outcome(task.label, task.name, "done", report, content=next(iter(files.values())))
+        try:
+            store.save(files, report)
+        except OSError as error:
+            raise CurvsegError(f"cannot write to {self._job.folder}: {cause_of(error)}") from error
+        note = f"replaced the results of {store.displaced}" if store.displaced else ""
+        return Outcome(task.label, task.name, "done", report, note)
+
+    def fail(self, cause: str, trace: str = "") -> Outcome:
+        """What is no file gets no report on disk: it may be a slip of the keyboard."""
+        task, store = self._task, self._store
+        report = self._report() | {"status": "error", "error": cause}
+        note = ""
+        with contextlib.suppress(OSError):  # the disk may be what failed
+            note = "its earlier results stand" if store and store.has_results() else ""
+            if store and (isinstance(task.source, bytes) or task.source.is_file()):
+                store.save_failure(report)
+        return Outcome(task.label, task.name, "failed", report, note, trace)
+
+    def _untimed(self, action: Callable[[], None]) -> None:
+        began = time.perf_counter()
+        try:
+            action()
+        finally:
+            self._untimed_seconds += time.perf_counter() - began
+
+    def _load_decoder(self) -> None:
+        """Opening the first file of a kind imports its decoder."""
+        from curvseg_cli.image.read import peek_size
+
+        source = self._task.source
+        suffix = source.suffix.lower() if isinstance(source, Path) else ""
+        if suffix not in _suffixes_seen:
+            peek_size(source)
+            _suffixes_seen.add(suffix)
+
+    def _read(self) -> Picture:
+        """The fingerprint comes second, so that a file which its header rules out is not read in full."""
+        from curvseg_cli.image.read import read_picture
+
+        task, parameters = self._task, self._job.parameters
+        state = file_state(task.source)
+        picture = read_picture(
+            task.source, channel=parameters.channel, page=task.page or 1, max_pixels=parameters.max_pixels
+        )
+        self._known["fingerprint"] = input_fingerprint(task.source)
+        if file_state(task.source) != state:
+            raise CurvsegError("the file changed while it was read")
+        self._known |= {"width": picture.width, "height": picture.height, "pages": picture.pages}
+        self._known["settings_fingerprint"] = settings_fingerprint(self._job, task)
+        return picture
+
+    def _trace(self, picture: Picture) -> writers.Subject:
+        from curvseg_cli.pipeline import trace
+
+        task, job = self._task, self._job
+        parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
+        result, snapshots = trace(picture, parameters, self._stopwatch)
+        self._found, warnings = result.report, result.report["warnings"]
+        if picture.pages > 1 and job.page is None:
+            warnings.append(f"only the first of {picture.pages} pages was read: give --page N or --page all")
+        if job.strict and warnings:
+            raise CurvsegError(f"{'; '.join(warnings)} (--strict makes a warning an error)")
+        return writers.Subject(
+            name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
+            result=replace(result, report=self._report()),
+            picture=picture,
+            page=task.page or 1,
+            snapshots=snapshots,
+            dpi=(job.dpi, job.dpi) if job.dpi else picture.dpi,
+            source=task.source,
+            coordinates=job.coordinates,
+        )
+
+    def _report(self) -> Report:
+        from curvseg_cli.result import blank_report
+
+        job = self._job
+        report: Report = {**(self._found or blank_report(job.parameters)), **self._stopwatch.readings()}
+        report["wall_seconds"] = round(max(report["wall_seconds"] - self._untimed_seconds, 0.0), DECIMALS)
+        report["parameters"] |= {"page": self._task.page or 1, "coordinates": job.coordinates, "dpi": job.dpi}
+        report |= {"pages": None, "outputs": [], "input_uri": None}
+        return report | {"settings_fingerprint": None, "output_fingerprints": {}} | self._known
+
+
+def _render(subject: writers.Subject, job: Job) -> dict[str, bytes]:
+    files: dict[str, bytes] = {}
+    for name in job.formats:
+        suffix = writers.FORMATS[name].suffix
+        files |= {suffix: writers.render(name, subject)} if suffix else writers.run_parts(name, subject)
+    if job.parameters.snapshots is not None:
+        files[names.EVOLUTION] = writers.render_evolution(subject)
+    return files

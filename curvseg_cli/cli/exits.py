@@ -1,0 +1,43 @@
+"""Run the command, and turn whatever ends it into one line and an exit status."""
+
+import traceback
+from collections.abc import Sequence
+
+import click
+
+from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.cli.group import main
+from curvseg_cli.cli.messages import printable, write_message
+from curvseg_cli.errors import ParameterError
+
+FAILED = 1
+WRONG_USAGE = 2
+READER_GONE = 141  # what a shell shows for a program that wrote to a closed pipe
+
+
+def exit_status(arguments: Sequence[str]) -> int:
+    context = None
+    try:
+        with main.make_context("curvseg", list(arguments)) as context:
+            main.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        write_message(error.format_message() + "\n")
+        return WRONG_USAGE
+    except click.ClickException as error:
+        return _complain(error.format_message(), error.exit_code)
+    except ParameterError as error:
+        return _complain(str(error), WRONG_USAGE)
+    except BrokenPipeError:
+        return READER_GONE
+    except Exception as error:
+        if context is not None and context.meta.get("verbose"):
+            write_message("".join(printable(line) + "\n" for line in traceback.format_exc().splitlines()))
+        return _complain(cause_of(error), FAILED)
+    return 0
+
+
+def _complain(cause: str, status: int) -> int:
+    write_message(f"error: {printable(cause)}\n")
+    return status

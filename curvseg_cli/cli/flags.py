@@ -1,0 +1,147 @@
+"""The flags of `segment`, in the sections of its help. Their values are checked in `usage`."""
+
+from typing import Any
+
+import click
+
+from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_PIXELS, OBJECTS, PRESETS, UNIT
+from curvseg_cli.writers import FORMATS
+
+PAPER = PRESETS["paper"]
+
+
+class Flag(click.Option):
+    """An option that knows its section of the help."""
+
+    section = "Help"
+
+
+class FlagCommand(click.Command):
+    """Lists its options by section."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "section", Flag.section), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records, col_max=22)
+
+
+def _flag(spellings: str, metavar: str | None, effect: str, kind: type = str, **settings: Any) -> Flag:
+    if metavar is None:
+        return Flag(spellings.split(), is_flag=True, help=effect, **settings)
+    return Flag(spellings.split(), metavar=metavar, type=kind, help=effect, **settings)
+
+
+# fmt: off
+def _output() -> list[Flag]:
+    return [
+        _flag("-o --output", "PATH",
+              "The folder for the results (default curvseg-out). With one input also a file ending in .svg, "
+              ".geojson, .csv or .dxf, or - for standard output; then nothing else is written.",
+              default="curvseg-out"),
+        _flag("-f --format formats", "LIST",
+              f"What to write, with commas between (default svg,geojson): {', '.join(FORMATS)}.",
+              multiple=True),
+        _flag("--coordinates", "pixel|map",
+              "map writes GeoJSON in longitude and latitude, from a GeoTIFF.", default="pixel"),
+        _flag("--dpi", "DPI", "Gives SVG and DXF their physical size (default: the file's resolution).",
+              float),
+        _flag("--snapshots", "DT",
+              "Also draw the moving curve and its vertices every DT of time, in NAME.evolution.svg.", float),
+    ]
+
+
+def _image() -> list[Flag]:
+    return [
+        _flag("--object", "|".join(OBJECTS), "Whether objects are brighter or darker than their background."),
+        _flag("--levels", "auto|full|B,O",
+              "The grey values of background and object; the outline runs halfway between. auto follows "
+              "uneven light, full is black and white, and 200,30 is dark ink on paper."),
+        _flag("--channel", "NAME", f"Where in a colour image the objects show: {', '.join(CHANNELS)}."),
+        _flag("--min-area", "PX2",
+              "Drop objects and fill holes under this many square pixels (default: from the noise).", float),
+        _flag("--start", "WHERE",
+              "auto finds every object and hole. circle and frame shrink one curve from outside, and find "
+              "no enclosed holes. A GeoJSON or mask file, or a folder of them matched by name, has those "
+              "outlines pulled onto the edges."),
+        _flag("--page", "N|all", "The page or frame of a stack (default 1)."),
+    ]
+
+
+def _vertices() -> list[Flag]:
+    return [
+        _flag("-N --points", "N",
+              "Vertices in the whole image: at most N with --fit, exactly N with --no-fit "
+              f"(default: as many as pay; paper: {PAPER['points']}).", int),
+        _flag("--tolerance", "PX",
+              "Save vertices by straying up to this far from the dense outline. Not with -N.", float),
+        _flag("--fit/--no-fit", None,
+              "Place the final vertices for least error, or keep those of the flow (paper: --no-fit).",
+              default=None),
+    ]
+
+
+def _flow() -> list[Flag]:
+    return [
+        _flag("--preset", "|".join(PRESETS),
+              "The defaults: taken from each image, or the published ones. Giving --epsilon, --omega, "
+              "--lambda or --t-end selects paper. Any flag overrides its preset."),
+        _flag("--epsilon", "0..1",
+              f"0 spaces the vertices evenly; more draws them to corners (paper: {PAPER['epsilon']:g}).",
+              float),
+        _flag("--omega", "RATE",
+              f"How fast the spacing relaxes; 0 keeps it as it starts (default {PAPER['omega']:g}).", float),
+        _flag("--f-min", "F",
+              "The force on objects, below 0, which pushes the curve out. Nearer 0 rounds corners and "
+              f"passes over specks (default: from the noise; paper: {PAPER['f_min']:g}).", float),
+        _flag("--f-max", "F",
+              "The force on background, above 0, which pulls the curve in. It enters gaps down to a radius "
+              f"of {UNIT:g}/F px (default: from the noise; paper: {PAPER['f_max']:g}).", float),
+        _flag("--lambda lambda_", "MARGIN", "More gives shorter, safer time steps (default 1).", float),
+        _flag("--t-end", "T", "Stop at exactly this time, such as 0.025 (default: when at rest).", float),
+    ]
+
+
+def _batches() -> list[Flag]:
+    return [
+        _flag("-j --jobs", "N", "Images at once (default: the usable cores).", int),
+        _flag("--scheduler", "ADDRESS",
+              "Run on the workers of this Dask scheduler, over a shared file system."),
+        _flag("--resume", None, "Skip images whose input, parameters, outputs and version are unchanged."),
+        _flag("--keep-suffix", None, "Name outputs a.png.svg, for folders with both a.png and a.jpg."),
+        _flag("--overwrite", None, "Replace another image's results of the same name."),
+        _flag("--strict", None, "Fail an image that gives a warning."),
+        _flag("--max-pixels", "N",
+              f"Refuse larger images before they are decoded (default {DEFAULT_MAX_PIXELS:,}).", float),
+    ]
+
+
+def _messages() -> list[Flag]:
+    return [
+        _flag("--json as_json", None, "Print each report as a line of JSON on standard output."),
+        _flag("-q --quiet", None, "Print only warnings and errors."),
+        _flag("-v --verbose", None, "Also print the values chosen, the time of each stage and tracebacks."),
+    ]
+# fmt: on
+
+
+def flags() -> list[click.Parameter]:
+    sections = {
+        "Output": _output(),
+        "What to find": _image(),
+        "Vertices": _vertices(),
+        "The flow (velocity = curvature + force)": _flow(),
+        "Batches": _batches(),
+        "Messages": _messages(),
+    }
+    parameters: list[click.Parameter] = [
+        click.Argument(["inputs"], nargs=-1, required=True, metavar="INPUT...")
+    ]
+    for title, members in sections.items():
+        for flag in members:
+            flag.section = title
+        parameters += members
+    return parameters

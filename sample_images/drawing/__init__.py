@@ -1,0 +1,1 @@
+"""Draws the sample images from their outlines. Run `make samples`."""

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.outlines import Outlines, read_outlines
@@ -12,6 +15,7 @@ from curvseg_cli.shapes.distance import boundary_distances
 from curvseg_cli.shapes.names import pair_folders
 
 DIGITS = 6  # decimals of the figures, so that rounding noise cannot fail --min-iou 1 or --max-distance 0
+MAX_PARTNERS = 3  # pairs that a vertex is in, on average; with more, one intersection of all is quicker
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def compare_folders(result: Path, reference: Path, thresholds: Thresholds) -> It
     pairs = pair_folders(result, reference)
     if not pairs:
         raise InputError(f"nothing to compare: no GeoJSON and no mask in {result} or {reference}")
-    for _, first, second in pairs:
+    for first, second in pairs:
         if first and second:
             yield compare_files(first, second, thresholds)
         else:
@@ -81,19 +85,27 @@ def _measure(comparison: Comparison, sides: dict[str, Outlines]) -> None:
         name: sum(len(one.interiors) for one in side.polygons) for name, side in sides.items()
     }
     first, second = (side.polygons for side in sides.values())
-    if first and second:
-        mean, largest = boundary_distances(first, second)
-        comparison.iou = round(_iou(shapely.MultiPolygon(first), shapely.MultiPolygon(second)), DIGITS)
-        comparison.mean_distance, comparison.max_distance = round(mean, DIGITS), round(largest, DIGITS)
-    elif first or second:
-        comparison.iou = 0.0
-    else:
+    if first == second:  # the usual outcome of a regression check, and that of two empty files
         comparison.iou, comparison.mean_distance, comparison.max_distance = 1.0, 0.0, 0.0
+    elif first and second:
+        mean, largest = boundary_distances(first, second)
+        comparison.iou = round(_iou(np.array(first), np.array(second)), DIGITS)
+        comparison.mean_distance, comparison.max_distance = round(mean, DIGITS), round(largest, DIGITS)
+    else:
+        comparison.iou = 0.0
 
 
-def _iou(first: shapely.MultiPolygon, second: shapely.MultiPolygon) -> float:
-    shared = first.intersection(second).area
-    return shared / (first.area + second.area - shared)
+def _iou(first: NDArray[Any], second: NDArray[Any]) -> float:
+    """Pair by pair, which is quicker unless one large polygon has many partners."""
+    left, right = shapely.STRtree(second).query(first)
+    sizes = shapely.get_num_coordinates(first), shapely.get_num_coordinates(second)
+    if sizes[0][left].sum() + sizes[1][right].sum() <= MAX_PARTNERS * (sizes[0].sum() + sizes[1].sum()):
+        shared = shapely.area(shapely.intersection(first[left], second[right])).sum()
+    else:
+        shared = shapely.area(
+            shapely.intersection(shapely.multipolygons(first), shapely.multipolygons(second))
+        )
+    return float(shared / (shapely.area(first).sum() + shapely.area(second).sum() - shared))
 
 
 def _differences(comparison: Comparison, thresholds: Thresholds) -> Iterator[str]:

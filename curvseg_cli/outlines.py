@@ -1,4 +1,4 @@
-"""Outlines that the user gives, as GeoJSON or as a mask. Every fault is an InputError with the cause alone."""
+"""Outlines that the user gives, as GeoJSON or as a mask. Every fault is an InputError with its cause."""
 
 from pathlib import Path
 from typing import NamedTuple

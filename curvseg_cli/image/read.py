@@ -3,10 +3,11 @@
 import errno
 import io
 import re
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from curvseg_cli.errors import InputError
 from curvseg_cli.image.decoders.channels import take_channel
 from curvseg_cli.image.decoders.precision import narrowed
+from curvseg_cli.image.decoders.quiet import no_library_logs
 from curvseg_cli.image.decoders.raster import TRUNCATED, Decoder, Header, Raster, Samples, range_of
 from curvseg_cli.image.kinds import KINDS, SIGNATURE_BYTES, kind_of
 from curvseg_cli.image.picture import Picture
@@ -68,7 +70,7 @@ def picture_from_array(
     header = Header(samples.shape[1], samples.shape[0])
     _check_size(header, max_pixels)
     mask = getattr(array, "mask", None)  # of a masked array
-    missing = np.atleast_3d(mask).any(axis=2) if isinstance(mask, np.ndarray) else None
+    missing = np.asarray(np.atleast_3d(mask).any(axis=2)) if isinstance(mask, np.ndarray) else None
     return _picture(Raster(np.atleast_3d(samples), range_of(samples.dtype), missing), header, channel, 1)
 
 
@@ -83,6 +85,9 @@ def _check_size(header: Header, max_pixels: int) -> None:
 def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture:
     raster = narrowed(raster)
     channel = take_channel(raster, wanted)
+    warnings = raster.warnings + channel.warnings
+    if raster.missing is not None and _is_blank(channel.values) and not raster.missing.all():
+        warnings += ("all pixels with data have one value: --channel alpha outlines them",)
     masks = [mask for mask in (raster.missing, channel.missing) if mask is not None]
     return Picture(
         grey=_upright(channel.values, header.orientation),
@@ -91,17 +96,19 @@ def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture
         channel=channel.name,
         dpi=(header.dpi[1], header.dpi[0]) if header.dpi and header.orientation in TRANSPOSED else header.dpi,
         pages=pages,
-        warnings=raster.warnings + channel.warnings,
+        warnings=warnings,
     )
+
+
+def _is_blank(values: Samples) -> bool:
+    return bool(values.min() == values.max())
 
 
 def _upright(values: Samples, orientation: int) -> Samples:
     values = values.T if orientation in TRANSPOSED else values
     values = values[:, ::-1] if orientation in MIRRORED_IN_X else values
     values = values[::-1] if orientation in MIRRORED_IN_Y else values
-    return np.require(
-        values, requirements=["C", "W", "A"]
-    )  # any other layout would compile the kernels again
+    return np.require(values, requirements=("C", "W", "A"))  # the one layout that the kernels take
 
 
 @contextmanager
@@ -112,7 +119,8 @@ def _opened(source: Path | bytes) -> Iterator[Decoder]:
         with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as stream:
             file = stream if stream.seekable() else io.BytesIO(stream.read())
             kind = _kind(file)
-            yield _decoder(file, kind)
+            with no_library_logs():
+                yield _decoder(file, kind)
     except (InputError, ImportError):
         raise
     except MemoryError as error:
@@ -122,10 +130,12 @@ def _opened(source: Path | bytes) -> Iterator[Decoder]:
             raise InputError(error.strerror.lower()) from error
         if re.search("truncated|not enough image data", str(error), re.IGNORECASE):
             raise InputError(TRUNCATED) from error
+        if isinstance(error.__cause__ or error, struct.error | IndexError | EOFError):
+            raise InputError(f"{TRUNCATED} or damaged") from error
         raise InputError(f"damaged, truncated or unsupported {kind or 'file'}: {_one_line(error)}") from error
 
 
-def _kind(file: IO[bytes]) -> str:
+def _kind(file: BinaryIO) -> str:
     head = file.read(SIGNATURE_BYTES)
     file.seek(0)
     if not head:
@@ -135,7 +145,7 @@ def _kind(file: IO[bytes]) -> str:
     raise InputError(f"not a {', '.join(KINDS[:-1])} or {KINDS[-1]} image")
 
 
-def _decoder(file: IO[bytes], kind: str) -> Decoder:
+def _decoder(file: BinaryIO, kind: str) -> Decoder:
     if kind == "TIFF":
         from curvseg_cli.image.decoders.tiff import TiffDecoder
 

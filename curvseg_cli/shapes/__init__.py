@@ -1,1 +1,1 @@
-"""Outlines that curvseg did not just trace: where they are, how they are read, and how far apart they lie."""
+"""Files of outlines: where they are, how they are read, and how far apart their shapes lie."""

@@ -16,7 +16,7 @@ GOLDEN_RATIO = (5**0.5 - 1) / 2  # steps by it never fall in with a row of equal
 def boundary_distances(
     first: Sequence[shapely.Polygon], second: Sequence[shapely.Polygon]
 ) -> tuple[float, float]:
-    """The mean over the length of both outlines, and the largest (Hausdorff) distance. Neither may be empty."""
+    """The mean along both outlines, and the largest (Hausdorff) distance. Neither may be empty."""
     sides = _edges(first), _edges(second)
     integral = largest = 0.0
     for edges, others in (sides, sides[::-1]):
@@ -28,7 +28,7 @@ def boundary_distances(
 
 def _edges(polygons: Sequence[shapely.Polygon]) -> Edges:
     """In an order that depends on the shapes alone, so that the figures do too."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(shapely.MultiPolygon(list(polygons)))))
+    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(shapely.multipolygons(polygons))))
     coordinates, ring = shapely.get_coordinates(rings, return_index=True)
     points = coordinates[:, 0] + 1j * coordinates[:, 1]
     return Edges(points[:-1], points[1:]).pick(
@@ -49,19 +49,25 @@ def _mean(edges: Edges, index: EdgeIndex) -> float:
 
 
 def _largest(edges: Edges, index: EdgeIndex, largest: float) -> float:
-    """Halve the edges for as long as a piece could hold a point farther off than the farthest so far.
-
-    Along a piece the distance to any one edge is convex, so it is largest at an end. The edge nearest to the
-    middle therefore gives an upper bound for the piece, and the middle itself a lower bound.
-    """
-    largest = max(largest, float(index.nearest(edges.start)[0].max()))
+    """The greater of `largest` and the distance of the farthest point on these edges."""
+    edges, largest = _doubtful(edges, index, largest)
+    if len(edges.start):  # the farthest point is often a vertex, which halving would only approach
+        largest = max(largest, float(index.nearest(np.concatenate(edges))[0].max()))
     while len(edges.start):
         middles = (edges.start + edges.end) / 2
-        distances, numbers = index.nearest(middles)
-        largest = max(largest, float(distances.max()))
-        nearest = index.edges.pick(numbers)
-        bounds = np.maximum(nearest.distances(edges.start), nearest.distances(edges.end))
-        doubtful = np.flatnonzero(bounds > largest + TOLERANCE)
-        (start, end), middles = edges.pick(doubtful), middles[doubtful]
-        edges = Edges(np.concatenate([start, middles]), np.concatenate([middles, end]))
+        halves = Edges(np.concatenate([edges.start, middles]), np.concatenate([middles, edges.end]))
+        edges, largest = _doubtful(halves, index, largest)
     return largest
+
+
+def _doubtful(edges: Edges, index: EdgeIndex, largest: float) -> tuple[Edges, float]:
+    """The edges that could hold a point farther off than the farthest so far, and that distance.
+
+    Along an edge the distance to any one other edge is convex, so it is largest at an end. The other edge
+    that is nearest to the middle therefore gives an upper bound, and the middle itself a lower bound.
+    """
+    distances, numbers = index.nearest((edges.start + edges.end) / 2)
+    largest = max(largest, float(distances.max()))
+    nearest = index.edges.pick(numbers)
+    bounds = np.maximum(nearest.distances(edges.start), nearest.distances(edges.end))
+    return edges.pick(np.flatnonzero(bounds > largest + TOLERANCE)), largest

@@ -1,7 +1,5 @@
 """Polygons from GeoJSON as programs and people save it."""
 
-import json
-import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -11,27 +9,26 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.shapes.documents import json_documents
 from curvseg_cli.shapes.limits import MAX_COORDINATE, check_vertices
 
-Ring = NDArray[np.float64]
+Ring = list[Any]  # of positions, as parsed
 
 NO_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
 MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
-SEPARATORS = re.compile(
-    r"[\s\x00\x1a\x1e\ufeff]*"
-)  # between documents: record separators, old end-of-file marks
+NOT_RINGS = "not GeoJSON: a polygon must be a list of rings, and a ring a list of [x, y]"
 
 
 def parse_geojson(data: bytes) -> tuple[list[shapely.Polygon], list[str]]:
     """Valid polygons that do not overlap, and a warning for each liberty taken to get them."""
     skipped: Counter[str] = Counter()
     try:
-        documents = list(_documents(data))
+        documents = list(json_documents(data))
         drawn = [rings for found in _coordinates(documents, skipped) if (rings := _rings(found, skipped))]
     except RecursionError:
         raise InputError("not GeoJSON: it is nested too deeply") from None
     check_vertices(sum(len(ring) - 1 for rings in drawn for ring in rings))
-    polygons, warnings = _mended(np.array([shapely.Polygon(rings[0], rings[1:]) for rings in drawn]))
+    polygons, warnings = _mended(_polygons(drawn)) if drawn else ([], [])
     listing = ", ".join(f"{count} {kind}" for kind, count in skipped.items())
     if not polygons and (drawn or skipped):
         raise InputError(f"it holds no polygon with an area{listing and f', only {listing}'}")
@@ -41,34 +38,6 @@ def parse_geojson(data: bytes) -> tuple[list[shapely.Polygon], list[str]]:
         polygons = list(shapely.transform(np.array(polygons), lambda points: points * (1, -1)))
         warnings.append("y was turned over: it is negative throughout, as QGIS draws over a plain image")
     return polygons, warnings
-
-
-def _documents(data: bytes) -> Iterator[Any]:
-    """One JSON value, or one after another. Only names can suffer from a wrong code page, and none is used."""
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    decoder = json.JSONDecoder(strict=False, parse_int=float)
-    position = _next_value(text, 0)
-    if position == len(text):
-        raise InputError("the file is empty")
-    if text[position] not in "[{":
-        raise InputError("neither GeoJSON nor a mask image")
-    while position < len(text):
-        try:
-            document, position = decoder.raw_decode(text, position)
-        except json.JSONDecodeError as error:
-            cause = (
-                "it breaks off" if error.pos >= len(text.rstrip()) else error.msg.lower().removesuffix(" at")
-            )
-            raise InputError(
-                f"not valid JSON: {cause} at line {error.lineno}, column {error.colno}"
-            ) from None
-        yield document
-        position = _next_value(text, position)
-
-
-def _next_value(text: str, position: int) -> int:
-    gap = SEPARATORS.match(text, position)
-    return gap.end() if gap else position
 
 
 def _coordinates(item: Any, skipped: Counter[str]) -> Iterator[Any]:
@@ -106,33 +75,37 @@ def _list(item: dict[str, Any], key: str) -> list[Any]:
 
 def _rings(coordinates: Any, skipped: Counter[str]) -> list[Ring]:
     """The closed rings of one polygon, exterior first, or none if it has no exterior."""
-    if not isinstance(coordinates, list):
-        raise InputError("not GeoJSON: a polygon must be a list of rings")
-    rings = [_ring(points) for points in coordinates if points != []]
+    if not isinstance(coordinates, list) or not all(isinstance(ring, list) for ring in coordinates):
+        raise InputError(NOT_RINGS)
+    if any(ring and not isinstance(ring[0], list) for ring in coordinates):
+        raise InputError(NOT_RINGS)
+    rings = [ring if ring[0] == ring[-1] else [*ring, ring[0]] for ring in coordinates if ring]
     usable = [ring for ring in rings if len(ring) > 3]
     if len(usable) < len(rings):
         skipped["ring of under 3 vertices"] += len(rings) - len(usable)
     return usable if usable and usable[0] is rings[0] else []
 
 
-def _ring(points: Any) -> Ring:
+def _polygons(drawn: list[list[Ring]]) -> NDArray[Any]:
+    """All at once. Any height after x and y is dropped."""
+    rings = [ring for rings in drawn for ring in rings]
     try:
-        ring = np.array([point[:2] for point in points if isinstance(point, list)], dtype=float)
-        if ring.shape != (len(points), 2):
-            raise ValueError
-    except (TypeError, ValueError):
-        raise InputError(
-            "not GeoJSON: a polygon must be a list of rings, and a ring a list of [x, y]"
-        ) from None
-    if not np.abs(ring).max() <= MAX_COORDINATE:
+        x, y = (np.array([point[axis] for ring in rings for point in ring], float) for axis in (0, 1))
+    except (LookupError, TypeError, ValueError):
+        raise InputError(NOT_RINGS) from None
+    if x.ndim != 1 or y.ndim != 1 or any(type(point) is not list for ring in rings for point in ring):
+        raise InputError(NOT_RINGS)
+    points = np.column_stack([x, y])
+    if not np.abs(points).max() <= MAX_COORDINATE:
         raise InputError(f"a coordinate is NaN, null or larger than {MAX_COORDINATE:g}")
-    return ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
+    starts = tuple(np.cumsum([0, *map(len, parts)]) for parts in (rings, drawn))
+    return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, starts))
 
 
 def _mended(polygons: NDArray[Any]) -> tuple[list[shapely.Polygon], list[str]]:
     """What a rough drawing encloses: loops count as inside, and polygons that overlap become one."""
-    if not len(polygons):
-        return [], []
+    if shapely.is_valid(shapely.multipolygons(polygons)):
+        return list(polygons), []
     warnings = []
     if (invalid := ~shapely.is_valid(polygons)).any():
         warnings.append(

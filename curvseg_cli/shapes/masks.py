@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.image.decoders.raster import strips
+from curvseg_cli.image.bands import bands
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.shapes.limits import check_vertices
 
@@ -74,7 +74,7 @@ def _corners(inside: Mask) -> tuple[Indices, Mask]:
     """The points (x, y) where an outline turns, in reading order. A pinch, where two turn, is there twice."""
     padded = np.pad(inside, 1)
     corners, pinches, count = [], [], 0
-    for rows in strips(padded.shape[0] - 1, padded.shape[1]):
+    for rows in bands(padded.shape[0] - 1, padded.shape[1]):
         above, below = padded[rows], padded[rows.start + 1 : rows.stop + 1]
         upper_edge, lower_edge = above[:, 1:] ^ above[:, :-1], below[:, 1:] ^ below[:, :-1]
         pinch = upper_edge & lower_edge & (above[:, 1:] ^ below[:, 1:])
@@ -111,7 +111,8 @@ def _loops(corners: Indices) -> list[list[int]]:
     walked = bytearray(len(corners) // 2)
     loops = []
     for edge in range(len(walked)):
-        corner, loop = 2 * edge, []
+        corner = 2 * edge
+        loop: list[int] = []
         while not walked[corner // 2]:
             walked[corner // 2] = True
             loop += (corner, corner ^ 1)

@@ -18,7 +18,7 @@ GEOJSON_SIGN = re.compile(
 
 
 def find_partner(folder: Path, name: PurePath) -> Path:
-    """The outlines for the image with this relative name. Looks up names, so the folder's size does not matter."""
+    """The outlines for the image with this relative name, found without listing the folder."""
     stems = (name.name, name.stem)
     try:
         for suffixes in SUFFIXES:
@@ -40,15 +40,15 @@ def _only(paths: list[Path], preferred: str) -> Path:
     return paths[0]
 
 
-def pair_folders(first: Path, second: Path) -> list[tuple[str, Path | None, Path | None]]:
-    """Every name with its outlines in each folder, or None there. `a.png.geojson` matches the name `a` too."""
+def pair_folders(first: Path, second: Path) -> list[tuple[Path | None, Path | None]]:
+    """The files of one name, with None for a missing partner. `a.png.geojson` matches the name `a` too."""
     left, right = _index(first, second), _index(second, first)
     pairs = []
     for name in sorted(left):
         others = (other for other in _spellings(name, left[name]) if other == name or other not in left)
         partner = next((other for other in others if other in right), None)
-        pairs.append((name, left[name], right.pop(partner) if partner else None))
-    return sorted([*pairs, *((name, None, path) for name, path in right.items())], key=lambda pair: pair[0])
+        pairs.append((left[name], right.pop(partner) if partner else None))
+    return [*pairs, *((None, right[name]) for name in sorted(right))]
 
 
 def _spellings(name: str, path: Path) -> Iterator[str]:
@@ -60,13 +60,13 @@ def _spellings(name: str, path: Path) -> Iterator[str]:
 
 
 def _index(folder: Path, other: Path) -> dict[str, Path]:
-    """The files of outlines by relative name. Masks that differ only in their suffix keep it in their name."""
+    """The files of outlines by relative name. Masks that differ only in their suffix keep it."""
     ranked: dict[str, list[tuple[int, Path]]] = {}
     for path in _files(folder, other.resolve()):
         if kind := _kind(path):
             rank, suffix = kind
             ranked.setdefault(path.relative_to(folder).as_posix()[: -len(suffix)], []).append((rank, path))
-    index = {}
+    index: dict[str, Path] = {}
     for name, files in ranked.items():
         best = [path for rank, path in files if rank == min(files)[0]]
         best = [path for path in best if name + path.suffix not in ranked]  # a.png beside a.png.geojson

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.image.bands import bands as row_bands
 from curvseg_cli.image.decoders.precision import typical
-from curvseg_cli.image.decoders.raster import Raster, Samples, strips
+from curvseg_cli.image.decoders.raster import Raster, Samples
 
 COLOURS = ("red", "green", "blue")
 LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as in JPEG
@@ -15,9 +16,7 @@ LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as in J
 # Contrast is a standard deviation, and these are shares of the strongest colour's.
 MIN_GREY_CONTRAST = 0.4  # pure red keeps 0.3 of its contrast in grey, red ink on white paper 0.7
 MAX_IDLE_CONTRAST = 0.1  # a colour with less holds noise or crosstalk alone
-MAX_UNSEEN_CONTRAST = (
-    0.25  # more than this in another colour, unrelated to the chosen one, is a second signal
-)
+MAX_UNSEEN_CONTRAST = 0.25  # more than this, unrelated to the chosen colour, is a second signal
 BLOCK = 4  # px; contrast is measured on the means of such squares, in which noise counts a quarter
 MIN_BLOCKS = 16  # along the shorter side; smaller images get smaller squares
 
@@ -37,6 +36,8 @@ def take_channel(raster: Raster, wanted: str) -> Channel:
     bands = raster.samples.shape[2]
     colour = raster.samples[..., : 1 if bands < 3 else 3]
     alpha = raster.samples[..., -1] if bands in (2, 4) else None
+    if alpha is None and wanted == "alpha" and raster.missing is not None:
+        return Channel("alpha", ~raster.missing * np.array(raster.full_range[1], raster.samples.dtype))
     present = ("grey", *COLOURS * (bands >= 3), *("alpha",) * (alpha is not None))
     if wanted not in ("auto", *present):
         raise InputError(f"the image has no {wanted} channel: --channel can be auto or {', '.join(present)}")
@@ -81,7 +82,7 @@ def _is_one_colour(colour: Samples, chosen: NDArray[np.bool_]) -> bool:
 
 def _over_backdrop(colour: Samples, alpha: Samples, opaque: float, backdrop: Samples) -> Samples:
     shown = np.empty(colour.shape, colour.dtype)
-    for rows in strips(*alpha.shape):
+    for rows in row_bands(*alpha.shape):
         opacity = alpha[rows, :, None].clip(0) / np.float32(opaque)
         shown[rows] = _rounded(opacity * colour[rows] + (1 - opacity) * backdrop, colour)
     return shown
@@ -94,17 +95,14 @@ def _of_colour(colour: Samples, wanted: str) -> Channel:
         return Channel("grey", colour[..., 0])
     if wanted == "auto" and (single := _single_colour(colour)):
         return single
-    grey = np.empty(colour.shape[:2], colour.dtype)
-    for rows in strips(*grey.shape):
-        grey[rows] = _rounded(sum(colour[rows, :, band] * LUMINANCE[band] for band in range(3)), colour)
-    return Channel("grey", grey)
+    return Channel("grey", _luminance(colour))
 
 
 def _is_grey(colour: Samples) -> bool:
     return all(
         np.array_equal(colour[rows, :, 0], colour[rows, :, band])
         for band in range(1, colour.shape[2])
-        for rows in strips(*colour.shape[:2])
+        for rows in row_bands(*colour.shape[:2])
     )
 
 
@@ -128,15 +126,27 @@ def _covariance(colour: Samples) -> NDArray[np.float64]:
     """Between the three colours, over squares that cover the image, up to a common factor."""
     block = min(max(min(colour.shape[:2]) // MIN_BLOCKS, 1), BLOCK)
     height, width = (size - size % block for size in colour.shape[:2])
-    origin = colour[0, 0].astype(float) * block**2
+    exact = np.uint16 if colour.dtype == np.uint8 else np.float64  # holds the sum of a square
+    origin = colour[0, 0, :, None].astype(float) * block**2
     sums, products = np.zeros(3), np.zeros((3, 3))
-    for rows in strips(height, width, block):
-        lines = colour[rows, :width].reshape(-1, block, width, 3).sum(axis=1, dtype=float)
-        squares = np.einsum("ijk->ik", lines.reshape(-1, block, 3)) - origin
-        sums += np.einsum("ij->j", squares)
-        products += np.einsum("ij,ik->jk", squares, squares)
-    return products - np.outer(sums, sums) * block**2 / (height * width)
+    for rows in row_bands(height // block, width * block):
+        part = colour[rows.start * block : rows.stop * block, :width]
+        lines = part.reshape(-1, block, width, 3).sum(axis=1, dtype=exact).reshape(-1, block, 3).T
+        squares = np.ascontiguousarray(lines).sum(axis=1, dtype=exact) - origin
+        sums += squares.sum(axis=1)
+        products += np.einsum("ji,ki->jk", squares, squares)
+    return np.asarray(products - np.outer(sums, sums) * block**2 / (height * width))
 
 
-def _rounded(values: Samples | int, like: Samples) -> Samples:
-    return np.asarray(values) if like.dtype.kind == "f" else np.rint(values)
+def _luminance(colour: Samples) -> Samples:
+    grey = np.empty(colour.shape[:2], colour.dtype)
+    for rows in row_bands(*colour.shape[:2]):
+        total = colour[rows, :, 0] * LUMINANCE[0]
+        total += colour[rows, :, 1] * LUMINANCE[1]
+        total += colour[rows, :, 2] * LUMINANCE[2]
+        grey[rows] = _rounded(total, colour)
+    return grey
+
+
+def _rounded(values: Samples, like: Samples) -> Samples:
+    return values if like.dtype.kind == "f" else np.rint(values, out=values)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.image.decoders.raster import Raster, Samples, strips
+from curvseg_cli.image.bands import bands as row_bands
+from curvseg_cli.image.decoders.raster import Raster, Samples
 
 FLOAT32_WHOLE = 2.0**24  # up to here float32 holds every whole number
 MIN_RELATIVE_SPREAD = 2.0**-12  # of the values' size: below it float32 has under 4096 steps for the signal
@@ -44,7 +45,7 @@ def _missing(raster: Raster) -> NDArray[np.bool_] | None:
     if samples.dtype.kind == "f":
         limit = np.inf if samples.itemsize == 2 else NO_DATA_SHARE * np.finfo(samples.dtype).max
         if not (-limit < samples.min() and samples.max() < limit):
-            unusable = ~((-limit < samples) & (samples < limit)).all(axis=2)
+            unusable = np.asarray(~((-limit < samples) & (samples < limit)).all(axis=2))
             missing = unusable if missing is None else missing | unusable
     return missing if missing is not None and missing.any() else None
 
@@ -59,7 +60,7 @@ def _rebased(raster: Raster) -> Raster:
     exponent = math.floor(math.log10(max(high - float(offset), float(offset) - low) or 1))
     scale = 10.0 ** max(exponent, -300) if abs(exponent) > MAX_EXPONENT else 1.0
     narrow = np.empty(samples.shape, np.float32)
-    for rows in strips(*samples.shape[:2]):
+    for rows in row_bands(*samples.shape[:2]):
         narrow[rows, :, :colours] = _difference(colour[rows], offset) / scale
         narrow[rows, :, colours:] = samples[rows, :, colours:].clip(0, FLOAT32_WHOLE**2)
     if offset == 0 and scale == 1:
@@ -89,4 +90,4 @@ def _difference(values: Samples, offset: np.number) -> Samples:
     if values.dtype.kind == "f" or offset == 0:
         return np.asarray(values - offset)
     size = (np.maximum(values, offset) - np.minimum(values, offset)).view(f"u{values.itemsize}")
-    return np.where(values < offset, -1.0, 1.0) * size
+    return np.asarray(np.where(values < offset, -1.0, 1.0) * size)

@@ -8,28 +8,24 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _LOGGERS = ("tifffile", "imagecodecs")
-_remarks: ContextVar[list[str] | None] = ContextVar("remarks", default=None)
+_silent = ContextVar("silent", default=False)
 _warning_filters = threading.RLock()
 
 
 @contextmanager
-def logged_remarks() -> Iterator[list[str]]:
-    """Collect what tifffile and imagecodecs log in this thread. Other threads log as usual."""
+def no_library_logs() -> Iterator[None]:
+    """Drop what tifffile and imagecodecs log in this thread. Other threads log as usual."""
     for name in _LOGGERS:
-        logging.getLogger(name).addFilter(_divert)
-    remarks: list[str] = []
-    token = _remarks.set(remarks)
+        logging.getLogger(name).addFilter(_may_log)
+    token = _silent.set(True)
     try:
-        yield remarks
+        yield
     finally:
-        _remarks.reset(token)
+        _silent.reset(token)
 
 
-def _divert(record: logging.LogRecord) -> bool:
-    remarks = _remarks.get()
-    if remarks is not None:
-        remarks.append(record.getMessage())
-    return remarks is None
+def _may_log(_record: logging.LogRecord) -> bool:
+    return not _silent.get()
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """What every decoder hands over."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -10,7 +9,6 @@ from numpy.typing import NDArray
 
 Samples = NDArray[Any]
 
-STRIP_PIXELS = 1 << 19  # px converted at a time, so that temporaries stay at a few MB
 METRES_PER_INCH = 0.0254
 TRUNCATED = "the file is truncated"
 
@@ -40,12 +38,6 @@ class Decoder(Protocol):
 
     def decode(self) -> Raster:
         """The samples of the selected page."""
-
-
-def strips(height: int, width: int, multiple: int = 1) -> Iterator[slice]:
-    """Runs of rows that cover an image, each but the last a multiple of `multiple` rows high."""
-    rows = max(STRIP_PIXELS // (width * multiple), 1) * multiple
-    return (slice(top, min(top + rows, height)) for top in range(0, height, rows))
 
 
 def range_of(dtype: np.dtype[Any]) -> tuple[float, float]:

@@ -1,7 +1,8 @@
 """TIFF, through tifffile, which gives the samples as stored and leaves their meaning to us."""
 
 import contextlib
-from typing import IO, Any, cast
+import struct
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 import tifffile
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.decoders.quiet import logged_remarks
+from curvseg_cli.image.bands import bands as row_bands
 from curvseg_cli.image.decoders.raster import (
     TRUNCATED,
     Header,
@@ -17,10 +18,9 @@ from curvseg_cli.image.decoders.raster import (
     Samples,
     dpi_from_tags,
     range_of,
-    strips,
 )
 
-COLOUR_BANDS = {PHOTOMETRIC.RGB: 3, PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.SEPARATED: 4}
+COLOUR_BANDS: dict[int, int] = {PHOTOMETRIC.RGB: 3, PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.SEPARATED: 4}
 GREY_KINDS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MASK)
 LAB_KINDS = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB, PHOTOMETRIC.ITULAB)
 JPEG_KINDS = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.JPEG_LOSSY, COMPRESSION.ALT_JPEG)
@@ -28,18 +28,24 @@ RGB_FROM_YCBCR = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 
 
 
 class TiffDecoder:
-    def __init__(self, file: IO[bytes]) -> None:
-        with logged_remarks() as remarks:
-            self._tiff = tifffile.TiffFile(file, name="image", is_ome=False, is_scanimage=False)
-            self._indices = self._full_pages()
-        if not self._indices or any("page offset" in text or "corrupted" in text for text in remarks):
+    def __init__(self, file: BinaryIO) -> None:
+        self._tiff = tifffile.TiffFile(file, name="image", is_ome=False, is_scanimage=False)
+        self._indices = self._full_pages()
+        if not self._indices or not self._list_ends():
             raise InputError(f"{TRUNCATED} or damaged: its list of pages breaks off")
         self.pages = len(self._indices)
         self._index = 0
 
     def _page(self, index: int) -> TiffPage:
-        with logged_remarks():
-            return self._tiff.pages[index].aspage()
+        return self._tiff.pages[index].aspage()
+
+    def _list_ends(self) -> bool:
+        """Whether the last page says that it is the last. tifffile stops wherever the file does."""
+        file, layout = self._tiff.filehandle, self._tiff.tiff
+        file.seek(self._page(len(self._tiff.pages) - 1).offset)
+        (tags,) = struct.unpack(layout.tagnoformat, file.read(layout.tagnosize))
+        file.seek(file.tell() + tags * layout.tagsize)
+        return tags > 0 and file.read(layout.offsetsize) == bytes(layout.offsetsize)
 
     def _full_pages(self) -> list[int]:
         """Thumbnails, overviews and masks are not pages. A long stack is searched only if one comes early."""
@@ -51,11 +57,10 @@ class TiffDecoder:
     def select(self, index: int) -> Header:
         self._index = self._indices[index]
         page = self._page(self._index)
-        with logged_remarks():
-            tag = page.tags.valueof
-            x, y = (_fraction(tag(name)) for name in ("XResolution", "YResolution"))
-            dpi = dpi_from_tags(x, y, tag("ResolutionUnit", 2))
-            return Header(page.imagewidth, page.imagelength, int(tag("Orientation", 1)), dpi)
+        tag = page.tags.valueof
+        x, y = (_fraction(tag(name)) for name in ("XResolution", "YResolution"))
+        dpi = dpi_from_tags(x, y, tag("ResolutionUnit", 2))
+        return Header(page.imagewidth, page.imagelength, int(tag("Orientation", 1)), dpi)
 
     def decode(self) -> Raster:
         page = self._page(self._index)
@@ -84,8 +89,7 @@ class TiffDecoder:
             raise InputError("damaged TIFF: some of its strips or tiles are not listed")
         if page.dtype is None or page.dtype.kind not in "buif" or page.imagedepth > 1:
             raise InputError("a TIFF of complex numbers, 3-D tiles or an odd sample type cannot be read")
-        with logged_remarks():
-            planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # (plane, height, width, band)
+        planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # (plane, height, width, band)
         stored = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
         return stored.astype(np.uint8) if stored.dtype == bool else stored
 
@@ -105,7 +109,7 @@ class TiffDecoder:
 
     def _unread(self, bands: int, used: int) -> tuple[str, ...]:
         warnings = [f"only the first {used} of {bands} bands were read"] if bands > used else []
-        with logged_remarks(), contextlib.suppress(ValueError, TypeError):
+        with contextlib.suppress(ValueError, TypeError):
             if (images := (self._tiff.imagej_metadata or {}).get("images", 1)) > self.pages:
                 warnings.append(
                     f"ImageJ stored {images} images here, but only {self.pages} as pages of the TIFF"
@@ -166,24 +170,24 @@ def _palette(colormap: Samples) -> Samples:
     colours = np.ascontiguousarray(colormap.T)
     for factor in (1, 257, 256):
         if colours.max() <= 255 * factor and not (colours % factor).any():
-            return (colours // factor).astype(np.uint8)
+            return np.asarray(colours // factor, np.uint8)
     return colours
 
 
 def _rgb_from_cmyk(bands: Samples, white: float) -> None:
-    for rows in strips(*bands.shape[:2]):
+    for rows in row_bands(*bands.shape[:2]):
         paper = 1 - bands[rows, :, :4] / white
         _store(bands[rows, :, :3], paper[..., :3] * paper[..., 3:] * white, white)
 
 
 def _rgb_from_ycbcr(bands: Samples, white: float) -> None:
     neutral = np.array([0, 1, 1]) * (white + 1) / 2
-    for rows in strips(*bands.shape[:2]):
+    for rows in row_bands(*bands.shape[:2]):
         _store(bands[rows, :, :3], (bands[rows, :, :3] - neutral) @ RGB_FROM_YCBCR, white)
 
 
 def _undo_premultiplication(colour: Samples, alpha: Samples, white: float) -> None:
-    for rows in strips(*alpha.shape):
+    for rows in row_bands(*alpha.shape):
         opacity = alpha[rows, :, None] / white
         _store(colour[rows], colour[rows] / np.where(opacity > 0, opacity, 1), white)
 

@@ -1,0 +1,41 @@
+"""What counting neighbours tells of a mask: its shapes, and whether it has any."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvseg_cli.kernels.arrays import Flags
+
+CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
+SURELY = 4.0  # standard deviations of the number of pairs that chance makes
+
+
+@dataclass(frozen=True)
+class Census:
+    pixels: int
+    area: int  # pixels that are set
+    pairs: int  # of set pixels that share a side
+    squares: int  # of 2 × 2 set pixels
+
+    @classmethod
+    def of(cls, mask: Flags) -> "Census":
+        beside, above = mask[:, 1:] & mask[:, :-1], mask[1:] & mask[:-1]
+        area, *pairs, squares = (
+            int(np.count_nonzero(m)) for m in (mask, beside, above, beside[1:] & beside[:-1])
+        )
+        return cls(mask.size, area, sum(pairs), squares)
+
+    @property
+    def roundness(self) -> float:
+        """4π area × (objects - holes) / perimeter²: 1 for equal discs, and near 0 for strokes."""
+        perimeter = (4 * self.area - 2 * self.pairs) * math.pi / 4  # stairs are 4/π times too long
+        return 4 * math.pi * self.area * (self.area - self.pairs + self.squares) / max(perimeter, 1.0) ** 2
+
+    @property
+    def clustered(self) -> bool:
+        """Whether set pixels lie together more than those of white noise do, whatever its distribution."""
+        share = self.area / self.pixels
+        chance = 2 * self.area * share
+        needed = max(CLINGING * 2 * self.area * (1 - share), SURELY * math.sqrt(chance + 0.5) * (1 - share))
+        return self.pairs - chance > needed

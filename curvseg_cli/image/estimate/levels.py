@@ -1,0 +1,27 @@
+"""The grey of background and object, as every way of finding them reports it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvseg_cli.kernels.arrays import Pixels
+
+
+@dataclass(frozen=True, kw_only=True)
+class Levels:
+    """Two grids of one shape that span the image; 1 × 1 where the levels are the same everywhere."""
+
+    background: Pixels
+    contrast: Pixels  # object less background: of one sign, and never 0
+    typical: tuple[float, float]  # background and object
+    noise: float = 0.0  # scatter of the background over blocks, as a share of the contrast
+    block: int = 1  # px on a side of the blocks that the image was averaged over
+    blur: float = 0.0  # px; σ of the edges
+    drawn: bool = False  # a mask or a drawing, which has no noise
+    textured: bool = False  # the objects have no level to speak of, only edges
+    distinct: bool = True  # the image falls into two classes
+    vote: float | None = None  # for a bright object, where the image had to tell
+
+
+def uniform(value: float) -> Pixels:
+    return np.full((1, 1), value, np.float32)

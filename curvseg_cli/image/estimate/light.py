@@ -1,0 +1,78 @@
+"""Smooth light as a polynomial over the grid."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from curvseg_cli.image.estimate.grid import lattice, quantile
+from curvseg_cli.image.estimate.view import View
+from curvseg_cli.kernels.arrays import Floats, Pixels
+
+NODES = 24  # cells along each axis that the rough light is read from
+LAG = 3  # nodes between the two cells of a pair: far enough to see a slope, near enough to share a class
+ROUNDS = 5  # of reweighting; the fit then moves by less than the noise
+DEGREES = (0, 2, 4)  # even light, a ramp or a vignette, and a spot
+WORTH = 8.0  # times what a term gains by chance; JPEG and texture make neighbouring cells agree
+RIDGE = 1e-6  # of the total weight; keeps the terms at 0 that the data does not pin down
+
+
+@lru_cache(maxsize=16)
+def _basis(size: int) -> Floats:
+    return np.asarray(legvander((2 * np.arange(size) + 1) / size - 1, max(DEGREES)), np.float64)
+
+
+@lru_cache
+def _terms(degree: int) -> tuple[list[int], list[int]]:
+    """The powers of y and of x, the constant first."""
+    powers = [(y, x) for y in range(degree + 1) for x in range(degree + 1 - y)]
+    return [y for y, _ in powers], [x for _, x in powers]
+
+
+def _solve(normal: Floats, right: Floats) -> Floats:
+    ridge = RIDGE * normal.trace() + np.finfo(float).tiny
+    return np.asarray(np.linalg.solve(normal + ridge * np.eye(len(right)), right), np.float64)
+
+
+def _pair_differences(nodes: Floats) -> Floats:
+    down, across = nodes[LAG:] - nodes[:-LAG], nodes[:, LAG:] - nodes[:, :-LAG]
+    return np.concatenate([pairs.reshape(-1, *nodes.shape[2:]) for pairs in (down, across)])
+
+
+def rough_light(view: View) -> Pixels:
+    """A quadratic, but for a constant, that needs no classes: most pairs of nearby cells differ by light alone."""
+    height, width = view.grid.shape
+    if min(height, width) <= 2 * LAG:
+        return np.zeros_like(view.mean)
+    rows, columns = lattice(height, NODES), lattice(width, NODES)
+    ys, xs = (powers[1:] for powers in _terms(2))
+    down, across = _basis(height)[:, ys], _basis(width)[:, xs]
+    nodes = np.where(view.known[rows][:, columns], view.mean[rows][:, columns], np.nan).astype(np.float64)
+    rises, design = _pair_differences(nodes), _pair_differences(down[rows, None] * across[columns])
+    known = ~np.isnan(rises)
+    rises, design, terms = rises[known], design[known], np.zeros(len(ys))
+    for _ in range(ROUNDS if len(rises) > NODES else 0):
+        misses = np.square(rises - design @ terms)
+        scale = 4 * quantile(misses, 0.4) + view.noise_slope**2
+        weighted = design.T / np.square(1 + misses / scale)
+        terms = _solve(weighted @ design, weighted @ rises)
+    return np.asarray((down * terms) @ across.T, np.float32)
+
+
+def fitted_light(counts: Floats, means: Floats) -> Floats:
+    """The polynomial of the lowest degree that the cells call for; 1 × 1 if that is a constant."""
+    total, cells = counts.sum(), np.count_nonzero(counts)
+    mean = float(np.vdot(counts, means) / total)
+    down, across = map(_basis, counts.shape)
+    weighted = counts * (means - mean)
+    rights, scatter = down.T @ weighted @ across, float(np.vdot(weighted, means - mean))
+    products = [(basis[:, :, None] * basis[:, None]).reshape(len(basis), -1) for basis in (down, across)]
+    moments = (products[0].T @ counts @ products[1]).reshape((max(DEGREES) + 1,) * 4)
+    best, least, light = 1, scatter, np.full((1, 1), mean)
+    for degree in DEGREES[1:]:
+        ys, xs = map(np.array, _terms(degree))
+        terms = _solve(moments[ys[:, None], ys, xs[:, None], xs], rights[ys, xs])
+        left = scatter - float(terms @ rights[ys, xs])
+        if cells > WORTH * len(ys) and (least - left) * cells > WORTH * (len(ys) - best) * left:
+            best, least, light = len(ys), left, mean + (down[:, ys] * terms) @ across[:, xs].T
+    return light

@@ -8,46 +8,64 @@ import shapely
 from curvseg_cli.curve.polygons import settled
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.spacing import apportioned, largest
-from curvseg_cli.curve.topology import GRID
+from curvseg_cli.curve.topology import GRID, EdgeGrid
 from curvseg_cli.kernels.arrays import Flags, Indices
 from curvseg_cli.parameters import MIN_POINTS
 
 BATCH = 0.25  # of the vertices at most are cut off in one round, so that the cheapest go first
 SHORTEST_PIECE = 3 / GRID  # px; shorter pieces of an edge may round onto each other
+SHRINK = 0.2  # of its size is what a triangle that is in the way loses at a time
+MOST_SHRINKS = 8  # a sixth of its size is then left; less would not stand for the ring
 TOP_UPS = 4  # rounding can cost a new vertex again; so many tries make that good
 
 
 def thinned(rings: Rings, points: int) -> Rings:
     """Settled rings with at most so many vertices.
 
-    The smallest corners that hold no other vertex are cut off. When none is left, so is the smallest ring.
+    The smallest corners that hold no other vertex are cut off. When none is left, the triangles
+    that are in the way shrink. When that does not help either, the smallest rings are dropped.
     """
-    rings = rings.take(largest(rings, points))
+    rings, shrinks = rings.take(largest(rings, points)), 0
     while (excess := rings.points - points) > 0:
-        corners = _free_corners(rings)[: min(excess, math.ceil(BATCH * rings.points))]
-        kept = np.ones(rings.points, np.bool_)
-        kept[corners] = False
-        fewer = max(len(rings) - math.ceil(BATCH * excess / MIN_POINTS), 1)
-        rings = rings.keep_vertices(kept) if len(corners) else rings.take(largest(rings, MIN_POINTS * fewer))
+        corners, in_the_way = _free_corners(rings)
+        if len(corners):
+            kept = np.ones(rings.points, np.bool_)
+            kept[corners[: min(excess, math.ceil(BATCH * rings.points))]] = False
+            rings = rings.keep_vertices(kept)
+        elif shrinks < MOST_SHRINKS:
+            rings, shrinks = _shrunk(rings, in_the_way), shrinks + 1
+        else:
+            fewer = max(len(rings) - math.ceil(BATCH * excess / MIN_POINTS), 1)
+            rings = rings.take(largest(rings, MIN_POINTS * fewer))
     return rings
 
 
-def _free_corners(rings: Rings) -> Indices:
-    """Vertices that can all be removed at once without changing the topology, the smallest corner first."""
+def _free_corners(rings: Rings) -> tuple[Indices, Indices]:
+    """Vertices that can all go at once and keep the topology, smallest corner first; and rings in the way."""
     spots = np.rint(np.column_stack((rings.x, rings.y)) * GRID)
-    triples = spots[np.column_stack((rings.preceding, np.arange(rings.points), rings.following))]
-    triangles = np.asarray(shapely.polygons(triples))
-    areas = shapely.area(triangles)
-    within = shapely.STRtree(np.asarray(shapely.points(spots))).query(triangles, predicate="intersects")[0]
-    free = (np.bincount(within, minlength=rings.points) <= MIN_POINTS) | (areas == 0)
-    free &= (rings.counts > MIN_POINTS).repeat(rings.counts)
+    spare = np.flatnonzero((rings.counts > MIN_POINTS).repeat(rings.counts))
+    corners = np.column_stack((rings.preceding[spare], spare, rings.following[spare]))
+    triangles = np.asarray(shapely.polygons(spots[corners]))
+    holder, held = shapely.STRtree(np.asarray(shapely.points(spots))).query(triangles, predicate="intersects")
+    areas = np.full(rings.points, math.inf)
+    areas[spare] = shapely.area(triangles)
+    areas[spare[(np.bincount(holder, minlength=len(spare)) > MIN_POINTS) & (areas[spare] > 0)]] = math.inf
     # Ties are broken in a scattered order, or a straight run would lose only one vertex a round.
-    order = np.lexsort((np.random.default_rng(0).random(rings.points), areas, ~free))
+    order = np.lexsort((np.random.default_rng(0).random(rings.points), areas))
     rank = np.argsort(order)
-    chosen: Flags = free & (rank < rank[rings.preceding]) & (rank < rank[rings.following])
+    chosen: Flags = (areas < math.inf) & (rank < rank[rings.preceding]) & (rank < rank[rings.following])
     lowest = np.minimum.reduceat(rank, rings.starts[:-1])[rings.owners]
     chosen &= (rings.counts[rings.owners] > MIN_POINTS + 1) | (rank == lowest)
-    return order[chosen[order]]
+    return order[chosen[order]], rings.owners[held]
+
+
+def _shrunk(rings: Rings, candidates: Indices) -> Rings:
+    """Shrink those of the candidates that are triangles with nothing inside, which can hit nothing."""
+    chosen = np.zeros(len(rings), np.bool_)
+    chosen[np.setdiff1d(candidates, EdgeGrid(rings).parents)] = True
+    shares = (SHRINK * (chosen & (rings.counts == MIN_POINTS)))[rings.owners]
+    x, y = (z + shares * ((rings.total(z) / rings.counts)[rings.owners] - z) for z in (rings.x, rings.y))
+    return settled(rings.moved(x, y))
 
 
 def topped_up(rings: Rings, points: int) -> Rings:

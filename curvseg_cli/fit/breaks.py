@@ -15,10 +15,8 @@ from curvseg_cli.parameters import MIN_POINTS
 FEWEST_BY_CHOICE = 4  # vertices that a ring keeps unless N forces it lower: a pixel has four corners
 RIGID = 1e12  # px; a tether that holds a vertex on the image's border
 ANY_COST = 1e300  # px³; lets every break go but those that must stay, whose cost is infinite
-BATCH = 0.5  # of the vertices still to be removed go in one round; the others adjust before the next
-SEED_SHARE = (
-    0.1  # of a vertex's worth is the error of the first stretches: two of them merged cost 3 times it
-)
+BATCH = 0.7  # of the vertices still to be removed go in one round; the others adjust before the next
+SEED_SHARE = 0.2  # of a vertex's worth is the error of a first stretch: on an arc, three then become two
 FEWEST_SEEDS = 8  # stretches of a ring, so that merging can still choose among a small one's corners
 MERGE_SHARES = (0.5, 1.0)  # of the worth: the breaks adjust once before the last of them go
 FENCED_ROUNDS = 3  # of merging under a tolerance; breaks that have moved let a few more go
@@ -73,13 +71,14 @@ class Breaks:
             posts = np.stack((fence.x - self.outline.x[origins], fence.y - self.outline.y[origins]))
         costs, lines = np.empty(len(self)), np.empty((len(self), kernels.LINE_COLUMNS))
         links = self._links.preceding.copy(), self._links.following.copy()
+        arguments = self._arguments()
         quota = len(self) if most_removed is None else most_removed
         kernels.merge_edges(
-            *self._arguments(), self._locked, *links, lines, costs, most_cost, quota, fewest, posts, limit
+            *arguments, self._locked, *links, lines, costs, most_cost, quota, fewest, posts, limit
         )
         kept = costs != kernels.REMOVED
         if not kept.all():
-            self._choose(self.points[kept])
+            self._choose((arguments[2] + self._origins)[kept])
         return costs[kept]
 
     def _relax(self) -> None:

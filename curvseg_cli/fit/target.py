@@ -15,17 +15,17 @@ from curvseg_cli.image.field import Field
 from curvseg_cli.kernels.arrays import Pixels
 
 # A vertex is worth its place if it lowers ∫ distance² ds by so much, in px³.
-WORTH = 0.15  # about 0.04 px of mean error on a curved edge
+WORTH = 0.08  # about 0.04 px of mean error on a curved edge
 GENEROUS_WORTH = 0.004  # with -N, which asks for accuracy: about what 8-bit pixels can tell
 STAIRS_WORTH = 0.3  # on a mask: what following its stairs can gain
 GENEROUS_MASK_WORTH = 0.05  # on a mask's smoothed outline, with -N
 # And in multiples of the scatter, or of the spread cubed:
-NOISE_WORTH = 8.0  # the best of many places for a vertex gains that much from noise alone
+NOISE_WORTH = 12.0  # the best of many places for a vertex gains that much from noise alone
 DENOISED_WORTH = 2.0  # on the smoothed outline: what its remaining ripples can gain
 GENEROUS_DENOISED_WORTH = 0.5  # with -N: a vertex that gains less is lost in that outline's own error
 ROUNDING_WORTH = 2.0  # what a chamfer gains on a corner that only the lens rounded
 
-READINGS = (1.0, 0.6)  # spreads from the edge, in each pass: wide reaches further, narrow has less noise
+READINGS = (1.0, 0.4)  # spreads from the edge, in each pass: wide reaches further, narrow has less noise
 MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
 MOST_MEANS = 4  # enough that noise no longer folds the outline back on itself
 MASK_SCATTER = 0.015  # px³; of the outline that `stairs` makes, measured on arcs

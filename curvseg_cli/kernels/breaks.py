@@ -25,21 +25,35 @@ def store(lines: Floats, edge: int, line: Line) -> None:
 
 
 @helper
-def removal_cost(
-    moments: Floats, breaks: Indices, lines: Floats, behind: Indices, ahead: Indices, k: int
-) -> float:
-    """The error that is added when the two edges at break k become one."""
-    a, b = behind[k], ahead[k]
-    earlier, first, second, later = (
-        stored(lines, behind[a]),
-        stored(lines, a),
-        stored(lines, k),
-        stored(lines, b),
-    )
-    merged = fit_line(moments, breaks[a], breaks[b])
-    joints = joint_error(moments, breaks[a], earlier, merged) + joint_error(moments, breaks[b], merged, later)
-    joints -= joint_error(moments, breaks[a], earlier, first) + joint_error(moments, breaks[b], second, later)
-    return merged[4] - first[4] - second[4] + joints - joint_error(moments, breaks[k], first, second)
+def pair_error(moments: Floats, earlier: Line, first: int, middle: int, last: int, later: Line) -> float:
+    """The error of the two edges that meet at `middle`, with their three joints."""
+    one, two = fit_line(moments, first, middle), fit_line(moments, middle, last)
+    ends = joint_error(moments, first, earlier, one) + joint_error(moments, last, two, later)
+    return one[4] + two[4] + ends + joint_error(moments, middle, one, two)
+
+
+@helper
+def removal(
+    moments: Floats, breaks: Indices, lines: Floats, locked: Flags, behind: Indices, ahead: Indices, k: int
+) -> tuple[float, int]:
+    """The error that is added when break k goes, and the point where the next break then is.
+
+    That one stays, or comes half way back, which turns a chamfer into a corner.
+    """
+    a, b, c = behind[k], ahead[k], ahead[ahead[k]]
+    if locked[k]:
+        return math.inf, breaks[b]
+    earlier, later = stored(lines, behind[a]), stored(lines, c)
+    before, line = 0.0, earlier
+    for edge in (a, k, b):
+        before += lines[edge, 4] + joint_error(moments, breaks[edge], line, stored(lines, edge))
+        line = stored(lines, edge)
+    before += joint_error(moments, breaks[c], line, later)
+    count = len(moments) - 1
+    middle = (breaks[k] + (breaks[b] - breaks[k]) % count // 2) % count
+    stays = pair_error(moments, earlier, breaks[a], breaks[b], breaks[c], later)
+    comes = math.inf if locked[b] else pair_error(moments, earlier, breaks[a], middle, breaks[c], later)
+    return (stays - before, breaks[b]) if stays <= comes else (comes - before, middle)
 
 
 @helper
@@ -84,37 +98,33 @@ def merge_edges(
         for k in range(starts[ring], starts[ring + 1]):
             store(lines, k, fit_line(own, breaks[k], breaks[ahead[k]]))
         for k in range(starts[ring], starts[ring + 1]):
-            costs[k] = math.inf if locked[k] else removal_cost(own, breaks, lines, behind, ahead, k)
+            costs[k] = removal(own, breaks, lines, locked, behind, ahead, k)[0]
         k, idle = starts[ring], 0
         while idle < left and left > fewest and most_removed > 0:
             a, b = behind[k], ahead[k]
             if costs[k] > most_cost or costs[k] > costs[a] or costs[k] > costs[b]:
                 k, idle = b, idle + 1
                 continue
-            merged = fit_line(own, breaks[a], breaks[b])
-            if limit < math.inf and strays(
-                merged, fence[0, low:high], fence[1, low:high], breaks[a], breaks[b], limit
+            cost, point = removal(own, breaks, lines, locked, behind, ahead, k)
+            first, last = breaks[a], breaks[ahead[b]]
+            one, two = fit_line(own, first, point), fit_line(own, point, last)
+            x, y = fence[0, low:high], fence[1, low:high]
+            if limit < math.inf and (
+                strays(one, x, y, first, point, limit) or strays(two, x, y, point, last, limit)
             ):
-                costs[k], idle = math.inf, 0
+                cost = math.inf
+            if cost > most_cost:  # the cost that was known is older than a neighbour's removal
+                costs[k], idle = cost, 0
                 continue
-            store(lines, a, merged)
-            ahead[a], behind[b], costs[k] = b, a, REMOVED
+            store(lines, a, one)
+            store(lines, b, two)
+            ahead[a], behind[b], breaks[b], costs[k] = b, a, point, REMOVED
             for near in (a, b):
-                costs[near] = (
-                    math.inf if locked[near] else removal_cost(own, breaks, lines, behind, ahead, near)
-                )
+                costs[near] = removal(own, breaks, lines, locked, behind, ahead, near)[0]
             k, idle, left, most_removed = behind[a], 0, left - 1, most_removed - 1
         for k in range(starts[ring], starts[ring + 1]):
             if left <= fewest and costs[k] != REMOVED:
                 costs[k] = math.inf
-
-
-@helper
-def pair_error(moments: Floats, earlier: Line, first: int, middle: int, last: int, later: Line) -> float:
-    """The error of the two edges that meet at `middle`, with their three joints."""
-    one, two = fit_line(moments, first, middle), fit_line(moments, middle, last)
-    ends = joint_error(moments, first, earlier, one) + joint_error(moments, last, two, later)
-    return one[4] + two[4] + ends + joint_error(moments, middle, one, two)
 
 
 @kernel("void(f8[:, ::1], i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], i8[::1], b1[::1])")
@@ -138,7 +148,10 @@ def relax_breaks(
                     continue
                 a, b = behind[k], ahead[k]
                 first, began, last = breaks[a], breaks[k], breaks[b]
-                earlier, later = fit_line(own, breaks[behind[a]], first), fit_line(own, last, breaks[ahead[b]])
+                earlier, later = (
+                    fit_line(own, breaks[behind[a]], first),
+                    fit_line(own, last, breaks[ahead[b]]),
+                )
                 best = pair_error(own, earlier, first, began, last, later)
                 for stride, end in ((1, last), (count - 1, first)):
                     point = (began + stride) % count

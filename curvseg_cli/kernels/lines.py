@@ -78,5 +78,9 @@ def seed_breaks(moments: Floats, starts: Indices, most_error: float, fewest: int
         own, first, longest = moments[low + ring : high + ring + 1], 0, (high - low) // fewest
         chosen[low] = True
         for point in range(1, high - low):
-            if chosen[low + point] or point - first >= longest or fit_line(own, first, point + 1)[4] > most_error:
+            if (
+                chosen[low + point]
+                or point - first >= longest
+                or fit_line(own, first, point + 1)[4] > most_error
+            ):
                 chosen[low + point], first = True, point

@@ -1,0 +1,155 @@
+"""The flow through the public function: its laws, its starts and its stops."""
+
+import math
+
+import numpy as np
+import pytest
+import shapely
+
+from curvseg_cli import CurvsegError, segment
+from curvseg_cli.curve import flow
+from curvseg_cli.image.read import picture_from_array
+from curvseg_cli.parameters import resolve
+from curvseg_cli.pipeline import trace
+from curvseg_cli.stopwatch import Stopwatch
+from tests.figures import disc, distance, eight_bit, error, holes, keyhole, photograph, square, whole
+
+SQUARE = square(50.2, 49.7, 50, 20)
+SQUARE_IMAGE = eight_bit(SQUARE, 100, 100)
+FLOW_ALONE = {"preset": "auto", "fit": False}
+
+
+def start_file(tmp_path, shape):
+    path = tmp_path / "start.geojson"
+    path.write_text(shapely.to_geojson(shape))
+    return path
+
+
+def warned(result, words):
+    return any(words in warning for warning in result.report["warnings"])
+
+
+@pytest.mark.parametrize("preset", ["paper", "auto"])
+@pytest.mark.parametrize("start", ["circle", "frame"])
+def test_a_curve_from_outside_splits_round_two_objects_with_exactly_n_vertices(preset, start):
+    truth = disc(35, 60, 18).union(square(85, 60, 26, 10))
+    result = segment(eight_bit(truth, 120, 120), preset=preset, start=start, points=90, fit=False)
+    assert (result.report["objects"], result.report["points"], result.report["stopped"]) == (
+        2,
+        90,
+        "converged",
+    )
+    assert error(result, truth) < 0.25
+
+
+@pytest.mark.parametrize("preset", ["paper", "auto"])
+def test_two_seeds_grow_round_a_ring_merge_and_enclose_its_hole(preset, tmp_path):
+    truth = disc(50, 50, 40).difference(disc(50, 50, 22))
+    seeds = start_file(tmp_path, disc(19, 50, 5).union(disc(81, 50, 5)))
+    result = segment(eight_bit(truth, 100, 100), preset=preset, start=seeds, points=100)
+    assert holes(whole(result)) == [1]
+    assert error(result, truth) < 0.2
+
+
+@pytest.mark.parametrize("preset", ["paper", "auto"])
+def test_a_curve_with_nothing_to_hold_it_vanishes(preset):
+    result = segment(np.zeros((80, 80), np.uint8), preset=preset, start="circle")
+    assert (result.polygons, result.report["stopped"]) == ([], "vanished")
+    assert warned(result, "no objects")
+
+
+@pytest.mark.parametrize("preset", ["paper", "auto"])
+def test_t_end_stops_a_circle_where_its_law_says(preset):
+    options = {"start": "circle", "points": 200, "fit": False, "f_min": -20, "f_max": 20, "levels": "full"}
+    result = segment(np.zeros((200, 200), np.uint8), preset=preset, t_end=0.01, **options)
+    radius = math.sqrt(result.report["area"] / math.pi) / 200
+    assert (result.report["t"], result.report["stopped"]) == (0.01, "t_end")
+    assert (0.5 - radius) / 20 - math.log(11 / (1 + 20 * radius)) / 400 == pytest.approx(0.01, rel=0.005)
+
+
+@pytest.mark.parametrize("force", [16, 25])
+def test_the_force_rounds_corners_to_a_radius_of_one_over_f(force):
+    result = segment(SQUARE_IMAGE, f_min=-force, f_max=force, **FLOW_ALONE)
+    gaps = shapely.distance(whole(result), shapely.points(SQUARE.exterior.coords))
+    assert result.report["stopped"] == "converged"
+    assert gaps == pytest.approx((math.sqrt(2) - 1) * 200 / force, rel=0.15)
+
+
+@pytest.mark.parametrize("preset", ["paper", "auto"])
+def test_epsilon_draws_vertices_to_the_corners(preset):
+    corners = shapely.multipoints(SQUARE.exterior.coords)
+    even, drawn = (
+        segment(SQUARE_IMAGE, preset=preset, fit=False, points=42, epsilon=epsilon) for epsilon in (0, 0.2)
+    )
+    near = [
+        (shapely.distance(shapely.points(one.polygons[0].exterior.coords), corners) < 4).sum()
+        for one in (even, drawn)
+    ]
+    assert near[1] >= 1.5 * near[0]
+    assert error(drawn, SQUARE) < error(even, SQUARE)
+
+
+def test_a_front_that_creeps_into_a_gap_is_not_at_rest():
+    truth = shapely.box(30, 30, 130, 130).difference(shapely.box(77, 0, 83, 115))
+    result = segment(eight_bit(truth, 160, 160), preset="paper", points=300, epsilon=0)
+    assert result.report["stopped"] == "converged"
+    assert not whole(result).contains(shapely.Point(80, 110))
+
+
+def test_rest_is_where_a_much_longer_run_ends():
+    resting = segment(SQUARE_IMAGE, preset="paper", points=60)
+    later = segment(SQUARE_IMAGE, preset="paper", points=60, t_end=4 * resting.report["t"])
+    assert resting.report["stopped"] == "converged"
+    assert error(resting, whole(later)) < 0.05
+
+
+def test_the_step_limit_ends_a_run_with_a_warning(monkeypatch):
+    monkeypatch.setattr(flow, "MAX_STEPS", 100)
+    result = segment(SQUARE_IMAGE, preset="paper")
+    assert result.report["stopped"] == "step_limit"
+    assert warned(result, "step limit")
+
+
+@pytest.mark.parametrize("noise", [0, 0.2])
+@pytest.mark.parametrize("offset", [-5, 5])
+def test_rough_outlines_are_pulled_onto_the_edge(offset, noise, tmp_path):
+    image = photograph(keyhole(), 160, 140, noise=noise)
+    refined = segment(image, start=start_file(tmp_path, keyhole().buffer(offset).simplify(1)))
+    assert holes(whole(refined)) == [0, 1]
+    assert error(refined, keyhole()) <= 1.2 * error(segment(image), keyhole())
+
+
+def test_a_start_refines_its_own_objects_and_finds_no_others(tmp_path):
+    image = eight_bit(disc(30, 30, 15).union(disc(70, 70, 15)), 100, 100)
+    assert error(segment(image, start=start_file(tmp_path, square(32, 28, 25))), disc(30, 30, 15)) < 0.1
+
+
+def test_a_start_that_misses_the_image_is_refused(tmp_path):
+    with pytest.raises(CurvsegError, match="outside the image"):
+        segment(SQUARE_IMAGE, start=start_file(tmp_path, square(500, 500, 25)))
+
+
+@pytest.mark.parametrize("corner", [disc(9, 9, 6), shapely.box(0, 0, 32, 32)])
+def test_the_circle_warns_of_an_object_outside_it_unless_it_reaches_it(corner):
+    result = segment(eight_bit(disc(60, 60, 20).union(corner), 120, 120), preset="paper", points=100)
+    assert warned(result, "outside the start") == (result.report["objects"] == 1)
+
+
+@pytest.mark.parametrize("options", [{}, FLOW_ALONE, {"preset": "paper", "start": "auto", "points": 150}])
+def test_an_object_cut_by_the_border_closes_along_it_with_sharp_corners(options):
+    truth = shapely.Polygon([(0, 0), (60, 0), (0, 45)])
+    found = whole(segment(eight_bit(truth, 80, 60), **options))
+    assert found.bounds[:2] == (0, 0)
+    assert found.intersects(shapely.Point(0, 0))
+    assert distance(found, truth) < (0.3 if not options else 1.5)
+
+
+def test_snapshots_fall_on_their_times_and_change_no_result():
+    options = {"preset": "paper", "points": 60, "t_end": 0.001}
+    result, snapshots = trace(
+        picture_from_array(SQUARE_IMAGE), resolve(snapshots=0.0003, **options), Stopwatch()
+    )
+    assert [snapshot.t for snapshot in snapshots] == pytest.approx([0, 0.0003, 0.0006, 0.0009, 0.001])
+    assert result.polygons == segment(SQUARE_IMAGE, **options).polygons
+    earlier = segment(SQUARE_IMAGE, **options | {"t_end": 0.0006})
+    assert error(earlier, shapely.Polygon(snapshots[2].rings[0])) < 0.01

@@ -1,0 +1,111 @@
+"""What must hold for any image and any options."""
+
+import json
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from curvseg_cli import segment
+from curvseg_cli.curve import flow
+from tests.figures import error, holes, keyhole, photograph, random_shape, whole
+
+SOME_OPTIONS = st.fixed_dictionaries(
+    {},
+    optional={
+        "preset": st.sampled_from(["auto", "paper"]),
+        "start": st.sampled_from(["auto", "circle", "frame"]),
+        "points": st.integers(3, 300),
+        "fit": st.booleans(),
+        "epsilon": st.floats(0, 0.95),
+        "f_min": st.floats(-3000, -5),
+        "f_max": st.floats(5, 3000),
+        "min_area": st.floats(0, 50),
+    },
+)
+EXTREMES = [
+    {"epsilon": 1 - 1e-12},
+    {"omega": 0},
+    {"omega": 1e12},
+    {"f_min": -1e12, "f_max": 1e12},
+    {"f_min": -1e-300, "f_max": 1e-300},
+    {"f_min": -1e12, "f_max": 1e-12},
+    {"f_min": -1e-12, "f_max": 1e12},
+    {"lambda_": 1e-300},
+    {"lambda_": 1e12},
+    {"t_end": 0},
+    {"t_end": 1e-300},
+    {"t_end": 1e12},
+    {"points": 3},
+    {"points": 200_000},
+    {"tolerance": 1e12},
+    {"min_area": 1e12},
+]
+
+
+@pytest.fixture(autouse=True)
+def short_step_limit(monkeypatch):
+    monkeypatch.setattr(flow, "MAX_STEPS", 5000)
+    monkeypatch.setattr(flow, "MAX_WORK", 2_000_000)
+
+
+def assert_valid_as_written(result, image, options):
+    json.dumps(result.report, allow_nan=False)
+    features = json.loads(json.dumps(result.__geo_interface__, allow_nan=False))["features"]
+    polygons = [shapely.geometry.shape(feature["geometry"]) for feature in features]
+    corners = shapely.get_coordinates(polygons or None)
+    assert shapely.MultiPolygon(polygons).is_valid
+    assert all(one.exterior.is_ccw and not any(hole.is_ccw for hole in one.interiors) for one in polygons)
+    assert ((corners >= 0) & (corners <= image.shape[::-1]) & (corners == corners.round(2))).all()
+    if result.report["parameters"]["fit"] and "points" in options:
+        assert result.report["points"] <= options["points"]
+
+
+@st.composite
+def images(draw):
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    width, height = (int(side) for side in random.choice([1, 2, 5, *range(20, 90, 3)], 2))
+    blur, noise = random.choice([0, 0, 0.8, 2]), random.choice([0, 0, 0.02, 0.2, 1])
+    image = photograph(random_shape(random, width, height), width, height, blur=blur, noise=noise)
+    return image > 0.5 if random.random() < 0.25 else image
+
+
+@settings(max_examples=150)
+@given(images(), SOME_OPTIONS)
+def test_any_result_is_valid_as_written(image, options):
+    assert_valid_as_written(segment(image, **options), image, options)
+
+
+@settings(max_examples=60)
+@given(images(), st.floats(0.01, 10))
+def test_any_tolerance_gives_valid_polygons_of_the_flows_topology(image, tolerance):
+    result = segment(image, tolerance=tolerance, min_area=0)
+    assert_valid_as_written(result, image, {})
+    assert holes(whole(result)) == holes(whole(segment(image, fit=False, min_area=0)))
+
+
+@pytest.mark.parametrize("preset", ["auto", "paper"])
+@pytest.mark.parametrize("options", EXTREMES, ids=str)
+def test_no_parameter_hangs_or_gives_nan(options, preset):
+    image = photograph(keyhole(), 160, 140, noise=0.05)
+    assert_valid_as_written(segment(image, preset=preset, **options), image, options)
+
+
+@pytest.mark.parametrize("noise", [0, 0.05, 0.3])
+@pytest.mark.parametrize(
+    ("change", "back"),
+    [
+        (lambda image: 1 - image, (1, 0, 0, 1, 0, 0)),
+        (lambda image: 1e4 * image - 300, (1, 0, 0, 1, 0, 0)),
+        (np.fliplr, (-1, 0, 0, 1, 161, 0)),
+        (np.flipud, (1, 0, 0, -1, 0, 143)),
+        (np.transpose, (0, 1, 1, 0, 0, 0)),
+    ],
+    ids=["inverted", "scaled", "mirrored", "flipped", "transposed"],
+)
+def test_the_outline_follows_the_image(change, back, noise):
+    image = photograph(keyhole(), 161, 143, noise=noise)
+    changed = shapely.affinity.affine_transform(whole(segment(change(image), fit=False)), back)
+    assert error(segment(image, fit=False), changed) < 0.05

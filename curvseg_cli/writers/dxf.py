@@ -1,6 +1,11 @@
 """DXF R2000: one closed polyline a ring, with y up, in mm where the resolution is known."""
 
 import io
+import logging
+
+# On being imported, ezdxf complains if it cannot keep a list of fonts, which we have no use for.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+# ruff: noqa: E402
 
 import ezdxf
 import numpy as np

@@ -16,7 +16,7 @@ LEGEND_HEIGHT = 30
 LEGEND_WIDTH = 360
 LINE_WIDTH = 0.9
 DOT_WIDTH = 3.2
-IMAGE_OPACITY = 0.25  # over white, so that every colour shows on every grey
+IMAGE_OPACITY = 0.16  # over white, so that every colour shows on every grey
 COLOURS = ((30, 100, 220), (0, 150, 130), (225, 140, 0), (205, 20, 50))  # from the start to the end
 
 

@@ -20,7 +20,7 @@ const everything = JSON.parse(byId("results").textContent).sort((a, b) => compar
 const gallery = { filter: FILTERS.All, results: [], first: 0 };
 
 function counted(count, one, many = `${one}s`) {
-  return `${number(count)} ${count === 1 ? one : many}`;
+  return `${number(count)}\u00a0${count === 1 ? one : many}`;
 }
 
 function thumbnail(result) {

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import rasterio
@@ -15,6 +15,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.image.decoders.quiet import no_library_logs
 from curvseg_cli.image.decoders.tiff import TiffDecoder
 from curvseg_cli.image.read import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
 from curvseg_cli.writers.subject import Subject
@@ -26,13 +27,13 @@ Locator = Callable[[Points], Points]  # from px to degrees of longitude and lati
 WGS_84 = "EPSG:4326"  # rasterio puts longitude first
 MAX_DEGREES = (540, 100)  # a grid may run on past 180° or end beyond a pole, but metres are no degrees
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError)
-ADVICE = "--coordinates map needs a GeoTIFF that has one, and --coordinates pixel does not"
+ADVICE = "give a georeferenced GeoTIFF, or leave out --coordinates map"
 
 
 def locate(subject: Subject) -> Locator:
     """The map from the subject's pixels to WGS 84. Raises InputError where there is none."""
     crs, affine = _read(subject)
-    with _stream(subject.source) as file:
+    with _stream(subject.source) as file, no_library_logs():
         orientation = TiffDecoder(file).select(subject.page - 1).orientation
     size = (subject.picture.width, subject.picture.height)
 
@@ -47,7 +48,7 @@ def locate(subject: Subject) -> Locator:
         if not (np.abs(degrees) <= MAX_DEGREES).all():
             raise InputError(
                 "its coordinate system gives no longitude and latitude on Earth for the outlines;"
-                " --coordinates pixel needs none"
+                " leave out --coordinates map"
             )
         return degrees
 
@@ -90,7 +91,7 @@ def _opened(source: Path | bytes, page: int) -> Iterator[Any]:
         yield dataset
 
 
-def _stream(source: Path | bytes) -> IO[bytes]:
+def _stream(source: Path | bytes) -> BinaryIO:
     return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
 
 

@@ -16,14 +16,14 @@ LARGEST_SIDE = 4096  # px; a larger image is reduced to it
 COLOUR = (255, 122, 0)  # orange: lighter than its dark rim, darker than white, plain to the colour-blind
 TINT = 0.16  # the share of COLOUR in an object's pixels
 LINE_WIDTH = 1.5  # px, at the least
-SIDE_PER_LINE = 800  # a large drawing is seen reduced, so its line is this part of its longer side,
+SIDE_PER_LINE = 450  # a large drawing is seen reduced, so its line is this part of its longer side,
 OBJECT_PER_LINE = 12  # but at most this part of the typical object's width
 RIM_WIDTH = 0.5  # of the line's width, on each side
 RIM_DARKNESS = 0.55  # the share of light that the rim takes
 
 PIECE = 4  # px; edges are cut to this length so that one small window fits around each piece
 PIECES_AT_ONCE = 4096  # keeps the windows within the processor's cache
-STEPS_PER_PIXEL = 32  # of the distances to the outline, which are kept in a byte
+STEPS_PER_PIXEL = 24  # of the distances to the outline, kept in a byte that must span the widest rim
 FAR = 255  # steps; the distance of pixels that the line does not reach
 
 

@@ -3,7 +3,8 @@
 const LINE = "#ff7a00"; // as in the overlay
 const MAX_SCALE = 256; // px on screen for one of the image; the vertices' grid of 0.01 px then shows
 const GRID_SCALE = 16; // from this scale on, the pixels are ruled
-const DOT_SPACING = 7; // px on screen that an object's mean edge must span for its vertices to be drawn
+const SPECK = 14; // px on screen; a smaller object gets a thinner line, or it would be hidden
+const DOT_SPACING = 14; // px on screen that an object's mean edge must span for its vertices to be drawn
 const FIT_SHARE = 0.94; // of the canvas that the whole image fills
 
 class Stage {
@@ -139,7 +140,7 @@ class Stage {
         this.eachVertex(ring, (x, y, index) => (index ? path.lineTo(x, y) : path.moveTo(x, y)));
         path.closePath();
       }
-      const isSpeck = Math.max(box[2] - box[0], box[3] - box[1]) * this.scale < 2 * DOT_SPACING;
+      const isSpeck = Math.max(box[2] - box[0], box[3] - box[1]) * this.scale < SPECK;
       context.fillStyle = `${LINE}22`;
       context.fill(path, "evenodd");
       if (!isSpeck) this.stroke(path, "#0009", 3);

@@ -74,6 +74,15 @@ def pixels_of(content):
     return np.asarray(Image.open(io.BytesIO(content)))
 
 
+def geotiff(path, crs, transform, **options):
+    """The figure as a GeoTIFF."""
+    import rasterio
+
+    with rasterio.open(path, "w", "GTiff", WIDTH, HEIGHT, 1, crs, transform, "uint8", **options) as dataset:
+        dataset.write(255 * centres_in(FIGURE).astype(np.uint8), 1)
+    return path
+
+
 def store(folder, subject, formats, **report):
     """Lay a result out in an output folder."""
     stem = subject.name.rsplit(".", 1)[0]

@@ -1,4 +1,7 @@
 import io
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pyogrio.raw
@@ -33,6 +36,13 @@ def test_gdal_reads_it_too(tmp_path):
     (tmp_path / "figure.dxf").write_bytes(render("dxf", subject_of()))
     lines = shapely.from_wkb(pyogrio.raw.read(tmp_path / "figure.dxf")[2])
     assert shapely.length(lines).sum() == pytest.approx(shapely.length(FIGURE).sum())
+
+
+def test_is_quiet_without_a_writable_home(tmp_path):
+    (tmp_path / "file").touch()
+    home = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "file"))
+    command = [sys.executable, "-c", "import curvseg_cli.writers.dxf"]
+    assert subprocess.run(command, env=os.environ | home, capture_output=True, check=True).stderr == b""
 
 
 def test_no_objects_give_an_empty_drawing():

@@ -210,7 +210,7 @@ def test_says_where_a_picture_is_not_stored_stale_or_lost(page, tmp_path):
 
 
 def test_thousands_of_results_are_paged_searched_and_sorted(page, tmp_path):
-    report = subject_of().result.report
+    report = subject_of().result.report | {"outputs": []}
     for index in range(5000):
         content = report | {"input": f"scan{index}.png", "objects": index % 4000}
         (tmp_path / f"scan{index}.report.json").write_text(json.dumps(content))

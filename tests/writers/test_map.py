@@ -17,7 +17,16 @@ from rasterio.control import GroundControlPoint
 from curvseg_cli.errors import InputError
 from curvseg_cli.image.read import read_picture
 from curvseg_cli.writers import render
-from tests.writers.subjects import AWKWARD_NAMES, FIGURE, HEIGHT, WIDTH, centres_in, finish, store, subject_of
+from tests.writers.subjects import (
+    AWKWARD_NAMES,
+    FIGURE,
+    HEIGHT,
+    WIDTH,
+    finish,
+    geotiff,
+    store,
+    subject_of,
+)
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning"),
@@ -38,12 +47,6 @@ PLACES = {
     "pole in the island": ("EPSG:3031", Affine(25000, 0, -1000000, 0, -25000, 900000)),
     "pole on a vertex": ("EPSG:3031", Affine(10000, 0, -102500, 0, -10000, 81300)),
 }
-
-
-def geotiff(path, crs, transform, **options):
-    with rasterio.open(path, "w", "GTiff", WIDTH, HEIGHT, 1, crs, transform, "uint8", **options) as dataset:
-        dataset.write(255 * centres_in(FIGURE).astype(np.uint8), 1)
-    return path
 
 
 def mapped(source, polygons=FIGURE, **fields):

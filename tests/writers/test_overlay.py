@@ -17,7 +17,7 @@ def is_line(colours):
 def assert_outlined(colours, polygons, scale):
     outline = shapely.transform(shapely.MultiPolygon(polygons).boundary, lambda points: points * scale)
     rows, columns = np.nonzero(is_line(colours))
-    assert shapely.distance(shapely.points(columns + 0.5, rows + 0.5), outline).max() < 1
+    assert shapely.distance(shapely.points(columns + 0.5, rows + 0.5), outline).max() < 1.2
     x, y = shapely.get_coordinates(shapely.segmentize(outline, 3)).astype(int).T
     assert is_line(colours[y.clip(max=len(colours) - 1), x.clip(max=colours.shape[1] - 1)]).mean() > 0.9
 
@@ -57,6 +57,16 @@ def test_a_huge_image_is_reduced():
     colours = pixels_of(render("overlay", subject_of(polygons, grey=np.zeros((64, 8192), np.uint8))))
     assert colours.shape == (32, 4096, 3)
     assert_outlined(colours, polygons, 0.5)
+
+
+def test_the_widest_line_leaves_the_rest_of_the_image_alone():
+    grey = np.full((900, 4096), 200, np.uint8)
+    grey[:, :100] = 0
+    column = pixels_of(render("overlay", subject_of([shapely.box(200, 100, 4000, 800)], grey=grey)))[
+        :150, 2000
+    ]
+    assert (column[:90] == 200).all()
+    assert is_line(column[96:104]).all()
 
 
 @pytest.mark.parametrize("missing", [None, np.ones((1, 1), bool)])

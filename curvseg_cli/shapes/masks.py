@@ -13,9 +13,7 @@ from curvseg_cli.shapes.limits import check_vertices
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
-MIN_FLAT_SHARE = 0.75  # of the edges: labels have nearly all flat, smoothed masks and JPEG under half
-FAINTEST_STEPS = 2  # grey values above the background, with which a wide, soft edge starts
-MIN_RAMP_HEIGHT = 32  # grey values; an image with fewer and flat edges holds classes, not a ramp
+MAX_FLEETING_SHARE = 0.35  # of the runs; labels over 4 px wide have about 0.1, soft edges and JPEG over 0.6
 
 
 def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
@@ -45,19 +43,14 @@ def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
 
 
 def _is_labelled(grey: NDArray[Any], ground: float, high: float) -> bool:
-    """Whether the objects have their full value from their first pixel on, instead of fading in."""
-    if np.count_nonzero(grey == high) == np.count_nonzero(grey > ground):
-        return True
-    firsts, flats = [], []
-    for lines in (grey, grey[:, ::-1], grey.T, grey.T[:, ::-1]):
-        above = lines > ground
-        entering = ~above[:, :-2] & above[:, 1:-1] & above[:, 2:]
-        firsts.append(lines[:, 1:-1][entering])
-        flats.append(firsts[-1] == lines[:, 2:][entering])
-    first, flat = np.concatenate(firsts), np.concatenate(flats)
-    if high - ground >= MIN_RAMP_HEIGHT:
-        flat &= first > ground + FAINTEST_STEPS
-    return bool(np.count_nonzero(flat) >= MIN_FLAT_SHARE * len(flat))
+    """Whether the values between the extremes come in patches. On a soft edge their runs last one pixel."""
+    runs = fleeting = 0
+    for lines in (grey, grey.T):
+        inner = lines[:, 1:-1]
+        starts = (ground < inner) & (inner < high) & (inner != lines[:, :-2])
+        runs += int(np.count_nonzero(starts))
+        fleeting += int(np.count_nonzero(starts & (inner != lines[:, 2:])))
+    return fleeting <= MAX_FLEETING_SHARE * runs
 
 
 def outline_pixels(inside: Mask) -> list[shapely.Polygon]:

@@ -76,7 +76,7 @@ def _index(folder: Path, other: Path) -> dict[str, Path]:
 
 def _files(folder: Path, skipped: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: {error.strerror}")
+        raise InputError(f"{error.filename}: {str(error.strerror).lower()}")
 
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if name[0] != "." and Path(parent, name).resolve() != skipped]

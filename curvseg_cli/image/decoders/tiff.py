@@ -86,7 +86,7 @@ class TiffDecoder:
         if max(ends, default=0) > self._tiff.filehandle.size:
             raise InputError(TRUNCATED)
         if min(len(page.dataoffsets), len(page.databytecounts)) < np.prod(page.chunked):
-            raise InputError("damaged TIFF: some of its strips or tiles are not listed")
+            raise InputError(f"{TRUNCATED} or damaged: some of its strips or tiles are not listed")
         if page.dtype is None or page.dtype.kind not in "buif" or page.imagedepth > 1:
             raise InputError("a TIFF of complex numbers, 3-D tiles or an odd sample type cannot be read")
         planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # (plane, height, width, band)

@@ -37,7 +37,7 @@ def build_field(picture: Picture, parameters: Parameters) -> Field:
     sign = sign or (-1 if found and found.typical[1] < found.typical[0] else 1)
     warnings = _doubts(grey, found, parameters)
 
-    scatter, two_valued = pixel_noise(grey), has_two_values(grey)
+    scatter, two_valued = 0.0 if found and found.drawn else pixel_noise(grey), has_two_values(grey)
     if automatic:
         levels = _found_levels(grey, found, sign)
         coverage = grey.values

@@ -1,9 +1,11 @@
 """Passes between an image and a coarse grid of cells. Cell i spans pixels edges[i] to edges[i + 1]."""
 
+import numpy as np
+
 from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.kernels.jit import inlined, kernel
 
-EDGE_SUMS = 6  # the least grey, the greatest g², Σ grey, Σ g², Σ g⁴ and Σ g⁴ grey, for the gradient g
+EDGE_SUMS = 5  # the greatest g², Σ grey, Σ g², Σ g⁴ and Σ g⁴ grey, for the gradient g
 CLASS_SUMS = 3  # Σ 1, Σ grey, Σ grey²
 
 
@@ -49,37 +51,36 @@ def edge_sums(grey: Pixels, rows: Indices, columns: Indices, work: Pixels, out: 
     `work` has EDGE_SUMS + 1 rows as wide as the image.
     """
     height, width = grey.shape
-    least, steepest, total, squares = work[0], work[1], work[2], work[3]
-    weights, moments, gradient = work[4], work[5], work[6]
+    steepest, total, squares, weights, moments, gradient = (
+        work[0],
+        work[1],
+        work[2],
+        work[3],
+        work[4],
+        work[5],
+    )
     for i in range(len(rows) - 1):
-        first = grey[rows[i]]
-        for x in range(width):
-            least[x] = first[x]
-        for k in range(1, EDGE_SUMS):
+        for k in range(EDGE_SUMS):
             for x in range(width):
                 work[k, x] = 0
         for y in range(rows[i], rows[i + 1]):
             row = grey[y]
             _square_gradient(grey[max(y - 1, 0)], row, grey[min(y + 1, height - 1)], gradient)
             for x in range(width):
-                least[x] = row[x] if row[x] < least[x] else least[x]
+                square = gradient[x]
+                steepest[x] = square if square > steepest[x] else steepest[x]
                 total[x] += row[x]
-            for x in range(width):
-                steepest[x] = gradient[x] if gradient[x] > steepest[x] else steepest[x]
-                squares[x] += gradient[x]
-            for x in range(width):
-                weight = gradient[x] * gradient[x]
-                weights[x] += weight
-                moments[x] += weight * row[x]
+                squares[x] += square
+                weights[x] += square * square
+                moments[x] += square * square * row[x]
         for j in range(len(columns) - 1):
-            x = columns[j]
-            a, b, c, d, e, f = least[x], steepest[x], total[x], squares[x], weights[x], moments[x]
-            while x + 1 < columns[j + 1]:
-                x += 1
-                a, b = min(a, least[x]), max(b, steepest[x])
-                c, d, e, f = c + total[x], d + squares[x], e + weights[x], f + moments[x]
-            out[0, i, j], out[1, i, j], out[2, i, j] = a, b, c
-            out[3, i, j], out[4, i, j], out[5, i, j] = d, e, f
+            x, end = np.uint64(columns[j]), np.uint64(columns[j + 1])
+            a = b = c = d = e = np.float32(0)
+            while x < end:
+                a = steepest[x] if steepest[x] > a else a
+                b, c, d, e = b + total[x], c + squares[x], d + weights[x], e + moments[x]
+                x += np.uint64(1)
+            out[0, i, j], out[1, i, j], out[2, i, j], out[3, i, j], out[4, i, j] = a, b, c, d, e
 
 
 @kernel("void(f4[:, ::1], b1[:, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, :, ::1])")
@@ -111,8 +112,8 @@ def class_sums(
 def _widen(nodes: Pixels, cells: Indices, shares: Pixels, out: Pixels) -> None:
     last = len(nodes) - 1
     for x in range(len(out)):
-        left = nodes[cells[x]]
-        out[x] = left + shares[x] * (nodes[min(cells[x] + 1, last)] - left)
+        left = nodes[np.uint64(cells[x])]  # unsigned, an index needs no test for wrapping round
+        out[x] = left + shares[x] * (nodes[np.uint64(min(cells[x] + 1, last))] - left)
 
 
 @kernel("void(f4[:, ::1], f4[:, :, ::1], i8[::1], f4[::1], i8[::1], f4[::1], f4[:, ::1], f4[:, ::1])")
@@ -131,13 +132,14 @@ def rescale_rows(
     Pixel row y lies the share down[y] of the way from node row rows[y] to the next; columns likewise.
     `work` has four rows as wide as the image.
     """
-    last, current = surfaces.shape[1] - 1, -1
-    zero_above, zero_below, unit_above, unit_below = work[0], work[1], work[2], work[3]
+    last, widened = surfaces.shape[1] - 1, -1
     for y in range(len(grey)):
-        if rows[y] != current:
-            current = rows[y]
-            for k in range(4):
-                _widen(surfaces[k // 2, min(current + k % 2, last)], columns, across, work[k])
+        for node in range(max(widened + 1, rows[y]), rows[y] + 2):
+            for k in range(2):
+                _widen(surfaces[k, min(node, last)], columns, across, work[2 * k + node % 2])
+        widened, upper = rows[y] + 1, rows[y] % 2
+        zero_above, zero_below = work[upper], work[1 - upper]
+        unit_above, unit_below = work[2 + upper], work[3 - upper]
         row, share = out[y], down[y]
         for x in range(len(row)):
             row[x] = grey[y, x]

@@ -8,6 +8,7 @@ from curvseg_cli.image.estimate.grid import sampled
 from curvseg_cli.image.estimate.levels import Levels, uniform
 from curvseg_cli.image.estimate.polarity import vote_bright
 from curvseg_cli.kernels.arrays import Flags, Pixels
+from curvseg_cli.kernels.drawing import count_marks
 
 GLANCE = 32  # rows and columns that are looked at first, which turns most images away at no cost
 EDGE_PIXELS = 3.0  # grey pixels for each step across the half level; antialiasing makes 1 or 2
@@ -29,15 +30,16 @@ def drawn_levels(grey: Grey, sign: int | None) -> Levels | None:
     values = grey.values
     if values.size > TINY and _between(sampled(values, GLANCE), grey).mean() > 0.5:
         return None
-    bright = values > (grey.low + grey.high) / 2
-    counts = (_irregularities(values[band], bright[band], grey) for band in bands(*values.shape))
+    half, margin = (grey.low + grey.high) / 2, FAINTEST * (grey.high - grey.low)
+    bounds = (grey.low, grey.low + margin, half, grey.high - margin, grey.high)
+    counts = (count_marks(values, band.start, band.stop, bounds) for band in bands(*values.shape))
     greys, patches, steps, specks = map(sum, zip(*counts, strict=True))
     if patches or greys > EDGE_PIXELS * steps:
         return None
     noisy = steps > BUSY * values.size or specks > max(FEW_SPECKS, SPECKLED * values.size)
     if noisy and values.size > TINY:
         return None
-    vote = None if sign else vote_bright(bright, grey.missing)
+    vote = None if sign else vote_bright(values > half, grey.missing)
     ground, figure = (grey.low, grey.high) if (sign or vote or 1) > 0 else (grey.high, grey.low)
     return Levels(
         background=uniform(ground),
@@ -50,31 +52,3 @@ def drawn_levels(grey: Grey, sign: int | None) -> Levels | None:
 
 def _between(values: Pixels, grey: Grey) -> Flags:
     return (values > grey.low) & (values < grey.high)
-
-
-def _irregularities(values: Pixels, bright: Flags, grey: Grey) -> tuple[int, int, int, int]:
-    """The numbers of grey pixels, of 3 × 3 grey patches, of steps across the half level, and of lone pixels."""
-    width, flat = values.shape[1], bright.ravel()
-    across, down = bright[:, 1:] != bright[:, :-1], bright[1:] != bright[:-1]
-    steps = np.count_nonzero(across) + np.count_nonzero(down)
-    lone = np.zeros(bright.shape, np.bool_)
-    lone[1:-1, 1:-1] = across[1:-1, 1:] & across[1:-1, :-1] & down[1:, 1:-1] & down[:-1, 1:-1]
-    specks = np.flatnonzero(lone)
-    for corner in (-width - 1, -width + 1, width - 1, width + 1):
-        specks = specks[flat[specks + corner] != flat[specks]]
-    greys = np.count_nonzero(_between(values, grey))
-    return int(greys), _patches(values, grey) if greys else 0, int(steps), len(specks)
-
-
-def _patches(values: Pixels, grey: Grey) -> int:
-    margin = FAINTEST * (grey.high - grey.low)
-    inner = (values > grey.low + margin) & (values < grey.high - margin)
-    inner = inner[2:] & inner[1:-1] & inner[:-2]
-    inner = inner[:, 2:] & inner[:, 1:-1] & inner[:, :-2]
-    if not inner.any():
-        return 0
-    rows, columns = np.nonzero(inner)  # hatching is grey all over too, but not of one grey
-    corners = [
-        values[rows + y, columns + x] for y, x in ((0, 0), (0, 1), (1, 0), (1, 1), (2, 2), (1, 2), (2, 1))
-    ]
-    return int(np.count_nonzero(np.ptp(corners, axis=0) == 0))

@@ -1,6 +1,7 @@
 """Coarse grids over an image, laid out so that mirroring the image mirrors the grid."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ WIDEST_BLUR = 4.0  # cells; a wider blur is done on a halved grid, which costs a
 Array = TypeVar("Array", bound=NDArray[Any])
 
 
+@lru_cache(maxsize=64)
 def lattice(size: int, count: int) -> Indices:
     """About `count` evenly spread indices below `size`, the same when counted from the other end."""
     if size <= count:
@@ -38,6 +40,7 @@ def halved(image: Pixels) -> Pixels:
     return out
 
 
+@lru_cache(maxsize=16)
 def _cell_edges(size: int) -> Indices:
     count = max(size // CELL, 1)
     count -= size % 2 == 1 and count % 2 == 0  # an odd size has no edge in its middle
@@ -66,7 +69,14 @@ class Grid:
         class_sums(grey, chosen, self.rows, self.columns, np.empty((CLASS_SUMS, grey.shape[1])), out)
         return out
 
+    def above(self, grey: Pixels, level: Pixels) -> Flags:
+        """The pixels that lie above the level of their cell; `level` may be 1 × 1."""
+        if level.size == 1:
+            return grey > level.item()
+        return grey > level.repeat(np.diff(self.columns), axis=1).repeat(np.diff(self.rows), axis=0)
 
+
+@lru_cache(maxsize=8)
 def _between_nodes(size: int, nodes: int) -> tuple[Indices, Pixels]:
     """For each pixel the node before it and its share of the way to the next. Nodes are cell centres."""
     place = ((np.arange(size) + 0.5) * (nodes / size) - 0.5).clip(0, nodes - 1)
@@ -77,13 +87,14 @@ def _between_nodes(size: int, nodes: int) -> tuple[Indices, Pixels]:
 def rescale(grey: Pixels, zero: Pixels, unit: Pixels, out: Pixels) -> Pixels:
     """(grey - zero) / unit into `out`, which may be `grey`. Both are grids of one shape over the image."""
     height, width = grey.shape
+    if zero.size == 1:
+        for band in bands(height, width):
+            np.divide(np.subtract(grey[band], zero.item(), out[band]), unit.item(), out[band])
+        return out
     surfaces, work = np.array((zero, unit), np.float32), np.empty((4, width), np.float32)
     (rows, down), (columns, across) = map(_between_nodes, grey.shape, zero.shape)
     for band in bands(height, width):
-        if zero.size == 1:
-            np.divide(np.subtract(grey[band], zero.item(), out[band]), unit.item(), out[band])
-        else:
-            rescale_rows(grey[band], surfaces, rows[band], down[band], columns, across, work, out[band])
+        rescale_rows(grey[band], surfaces, rows[band], down[band], columns, across, work, out[band])
     return out
 
 

@@ -1,6 +1,6 @@
 """The grey of background and object, as every way of finding them reports it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,10 @@ class Levels:
     textured: bool = False  # the objects have no level to speak of, only edges
     distinct: bool = True  # the image falls into two classes
     vote: float | None = None  # for a bright object, where the image had to tell
+
+    def negated(self) -> "Levels":
+        ground, figure = self.typical
+        return replace(self, background=-self.background, contrast=-self.contrast, typical=(-ground, -figure))
 
 
 def uniform(value: float) -> Pixels:

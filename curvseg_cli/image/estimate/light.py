@@ -5,13 +5,15 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from curvseg_cli.image.estimate.grid import lattice, quantile
+from curvseg_cli.image.estimate.grid import lattice, quantile, sampled
+from curvseg_cli.image.estimate.levels import uniform
 from curvseg_cli.image.estimate.view import View
 from curvseg_cli.kernels.arrays import Floats, Pixels
 
 NODES = 24  # cells along each axis that the rough light is read from
 LAG = 3  # nodes between the two cells of a pair: far enough to see a slope, near enough to share a class
 ROUNDS = 5  # of reweighting; the fit then moves by less than the noise
+SLIGHT = 0.2  # px times the steepest slope, or 0.07 of that edge's contrast; less light moves no class
 DEGREES = (0, 2, 4)  # even light, a ramp or a vignette, and a spot
 WORTH = 8.0  # times what a term gains by chance; JPEG and texture make neighbouring cells agree
 RIDGE = 1e-6  # of the total weight; keeps the terms at 0 that the data does not pin down
@@ -39,24 +41,34 @@ def _pair_differences(nodes: Floats) -> Floats:
     return np.concatenate([pairs.reshape(-1, *nodes.shape[2:]) for pairs in (down, across)])
 
 
-def rough_light(view: View) -> Pixels:
-    """A quadratic, but for a constant, that needs no classes: most pairs of nearby cells differ by light alone."""
-    height, width = view.grid.shape
-    if min(height, width) <= 2 * LAG:
-        return np.zeros_like(view.mean)
-    rows, columns = lattice(height, NODES), lattice(width, NODES)
+@lru_cache(maxsize=8)
+def _quadratic(height: int, width: int) -> tuple[Floats, Floats, Floats]:
+    """The factors along y and x of each term but the constant, and its differences over the pairs of nodes."""
     ys, xs = (powers[1:] for powers in _terms(2))
     down, across = _basis(height)[:, ys], _basis(width)[:, xs]
-    nodes = np.where(view.known[rows][:, columns], view.mean[rows][:, columns], np.nan).astype(np.float64)
-    rises, design = _pair_differences(nodes), _pair_differences(down[rows, None] * across[columns])
-    known = ~np.isnan(rises)
-    rises, design, terms = rises[known], design[known], np.zeros(len(ys))
+    pairs = _pair_differences(down[lattice(height, NODES), None] * across[lattice(width, NODES)])
+    return down, across, np.ascontiguousarray(pairs.T)
+
+
+def rough_light(view: View) -> Pixels:
+    """A quadratic, but for a constant, or a 1 × 1 zero if it is slight.
+
+    It needs no classes, since most pairs of nearby cells differ by light alone.
+    """
+    if min(view.grid.shape) <= 2 * LAG:
+        return uniform(0)
+    down, across, design = _quadratic(*view.grid.shape)
+    rises = _pair_differences(sampled(np.where(view.known, view.mean, np.nan), NODES).astype(np.float64))
+    if view.missing is not None:
+        rises, design = rises[~np.isnan(rises)], design[:, ~np.isnan(rises)]
+    terms, slight = np.zeros(len(design)), SLIGHT * float(view.slope.max())
     for _ in range(ROUNDS if len(rises) > NODES else 0):
-        misses = np.square(rises - design @ terms)
-        scale = 4 * quantile(misses, 0.4) + view.noise_slope**2
-        weighted = design.T / np.square(1 + misses / scale)
-        terms = _solve(weighted @ design, weighted @ rises)
-    return np.asarray((down * terms) @ across.T, np.float32)
+        misses = np.square(rises - terms @ design)
+        weighted = design / np.square(1 + misses / (4 * quantile(misses, 0.4) + view.noise_slope**2))
+        terms, before = _solve(weighted @ design.T, weighted @ rises), terms
+        if np.abs(terms - before).sum() < slight / 2:
+            break
+    return uniform(0) if np.abs(terms).sum() < slight else np.asarray((down * terms) @ across.T, np.float32)
 
 
 def fitted_light(counts: Floats, means: Floats) -> Floats:

@@ -14,6 +14,7 @@ LEFT = 0.08  # share of the cubed gradients that the background may keep
 GROWTH = 1.4  # of the window from one try to the next
 WINDOW = 1.5  # times the objects' radius: the window that the background is the lower envelope over
 SHARP = 0.7  # of the typical edge; one as steep that outlasts the window bounds a large object
+ALL_ALONG = 0.8  # share of its outline on which a large object is sharp, as a stain is not
 SOFTEN = 0.5  # of the objects' radius: σ that rounds off the square window's marks
 NEAR = 0.25  # of the objects' radius: σ over which an edge sets the level
 FOOT = 1.0
@@ -83,11 +84,14 @@ def background(view: View, light: Pixels) -> tuple[Pixels, float]:
 
 
 def _without_large_objects(ground: Pixels, steps: Pixels, typical: float) -> Pixels:
+    """The ground, levelled wherever it stands on edges that are as sharp as the objects' all along."""
     sharp = steps > SHARP * typical
     if not sharp.any():
         return ground
-    rest = eroded(ground < weighted_median(ground[sharp], steps[sharp]), 1)
-    if not rest.any():
+    low = ground < weighted_median(ground[sharp], steps[sharp])
+    rest = eroded(low, 1)
+    rim = low & ~rest
+    if not rest.any() or not rim.any() or (~eroded(~sharp, 1))[rim].mean() < ALL_ALONG:
         return ground
     return np.where(rest, ground, np.minimum(ground, quantile(ground[rest], 0.5)))
 

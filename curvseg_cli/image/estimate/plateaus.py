@@ -29,6 +29,7 @@ class Plateau:
     counts: Floats
     means: Floats  # 0 where the count is
     scatter: float  # standard deviation of the pixels within cells
+    flat: bool  # False where the class is too thin to reach its level
 
     def average(self, cells: Floats | Pixels) -> float:
         return float(np.vdot(self.counts, cells) / self.counts.sum()) if cells.size > 1 else cells.item()
@@ -61,7 +62,7 @@ def plateaus(view: View, inside: Flags, blur: float) -> tuple[Plateau, Plateau] 
 
 
 def _plateau(view: View, mask: Flags, depth: int, side: int) -> Plateau:
-    enough = FEWEST * np.count_nonzero(mask)
+    wanted, enough = depth, FEWEST * np.count_nonzero(mask)
     while np.count_nonzero(core := eroded(mask, depth)) <= enough:
         depth = depth * 2 // 3
     if not depth:
@@ -70,7 +71,12 @@ def _plateau(view: View, mask: Flags, depth: int, side: int) -> Plateau:
     counts, totals, squares = view.grid.sums(view.grey, np.ascontiguousarray(core))
     means = totals / np.maximum(counts, 1)
     freedom = counts.sum() - np.count_nonzero(counts)
-    return Plateau(counts, means, math.sqrt(max(squares.sum() - np.vdot(totals, means), 0) / max(freedom, 1)))
+    return Plateau(
+        counts,
+        means,
+        math.sqrt(max(squares.sum() - np.vdot(totals, means), 0) / max(freedom, 1)),
+        depth == wanted,
+    )
 
 
 def smooth_levels(ground: Plateau, figure: Plateau) -> tuple[Floats, Floats] | None:

@@ -1,6 +1,7 @@
 """The levels of an image that is not a drawing: the size to look at it, then the simplest model that fits."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,9 +14,12 @@ from curvseg_cli.image.estimate.levels import Levels
 from curvseg_cli.image.estimate.light import rough_light
 from curvseg_cli.image.estimate.plateaus import Plateau, is_textured, own_levels, plateaus, smooth_levels
 from curvseg_cli.image.estimate.polarity import vote_bright
-from curvseg_cli.image.estimate.view import View, views
+from curvseg_cli.image.estimate.view import Pyramid, View
 from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
 
+WORTH_HALVING = (
+    1 << 16
+)  # px from which plain images are surveyed at half their size, for a quarter of the work
 CLEAR = 9.0  # clarity at which the classes of a view are six σ of its noise from the level between them
 VISIBLE = 7.0  # clarity that Gaussian noise does not reach
 SOFTEST = 4.0  # px of a view; edges with a wider σ are looked at in a smaller one
@@ -40,30 +44,31 @@ class Split:
 
 def survey(grey: Grey, sign: int | None) -> Levels | None:
     """None if there is only noise and light. `sign` is 1 for a bright object and -1 for a dark one."""
-    split = _clearest(grey)
+    pyramid = Pyramid(grey)
+    if pyramid.pixels >= WORTH_HALVING and (
+        levels := _levels(_clearest(pyramid.views(1)), sign, _plain_levels)
+    ):
+        return levels
+    return _levels(_clearest(pyramid.views(0)), sign, _any_levels)
+
+
+def _levels(split: Split | None, sign: int | None, model: Callable[[Split], Levels | None]) -> Levels | None:
+    """What a model, which takes the object to be bright, makes of a split of either polarity."""
     if split is None:
         return None
     vote = None if sign else vote_bright(split.bright, split.view.missing)
     if (sign or vote or 1) > 0:
-        levels = _levels(split)
-        return levels and replace(levels, vote=vote)
-    levels = _levels(Split(split.view.negated(), -split.light, -split.level, ~split.bright, split.blur))
-    if levels is None:
-        return None
-    ground, figure = levels.typical
-    return replace(
-        levels,
-        background=-levels.background,
-        contrast=-levels.contrast,
-        typical=(-ground, -figure),
-        vote=vote,
-    )
+        levels = model(split)
+    else:
+        levels = model(Split(split.view.negated(), -split.light, -split.level, ~split.bright, split.blur))
+        levels = levels and levels.negated()
+    return levels and replace(levels, vote=vote)
 
 
-def _clearest(grey: Grey) -> Split | None:
+def _clearest(views: Iterator[View]) -> Split | None:
     """The largest view whose edges are clear and sharp, or else the clearest that shows more than noise."""
     soft, dim = None, []
-    for view in views(grey):
+    for view in views:
         if view.clarity < CLEAR:
             dim.append(view)
         elif (split := _split(view)) and _has_shapes(split):
@@ -79,10 +84,6 @@ def _clearest(grey: Grey) -> Split | None:
     return split if split and _has_shapes(split) and _separation(split) > TWO_PEAKS else None
 
 
-def _above(grey: Pixels, level: Pixels) -> Flags:
-    return rescale(grey, level, np.ones_like(level), np.empty_like(grey)) > 0
-
-
 def _split(view: View) -> Split | None:
     if not view.slope.any():
         return None
@@ -91,11 +92,11 @@ def _split(view: View) -> Split | None:
     level, slope = local.typical_edge(view, heights, view.slope)
     rise = 2 * abs(level - quantile((view.mean - light)[view.known], 0.5))
     blur = math.sqrt(max((rise / slope) ** 2 / (2 * math.pi) - VIEW_BLUR**2, 0.0))
-    return Split(view, light, level, _above(view.smooth, light + level), blur)
+    return Split(view, light, level, view.grid.above(view.smooth, light + level), blur)
 
 
 def _has_shapes(split: Split) -> bool:
-    bright = _above(split.view.grey, split.light + split.level)
+    bright = split.view.grid.above(split.view.grey, split.light + split.level)
     rare = bright if 2 * np.count_nonzero(bright) < bright.size else ~bright
     return Census.of(rare if split.view.missing is None else rare & ~split.view.missing).clustered
 
@@ -112,8 +113,15 @@ def _separation(split: Split) -> float:
     return float(share * (1 - share) * (values[bright].mean() - values[~bright].mean()) ** 2 / values.var())
 
 
-def _levels(split: Split) -> Levels | None:
-    """The levels of a view whose object is bright."""
+def _plain_levels(split: Split) -> Levels | None:
+    """Two levels under smooth light, if both classes are wide enough to show them."""
+    classes = plateaus(split.view, split.bright, split.blur)
+    if classes and classes[0].flat and classes[1].flat and (model := smooth_levels(*classes)):
+        return _described(split, classes, *model)
+    return None
+
+
+def _any_levels(split: Split) -> Levels | None:
     view = split.view
     classes = plateaus(view, split.bright, split.blur)
     if classes and (model := smooth_levels(*classes)):
@@ -122,10 +130,10 @@ def _levels(split: Split) -> Levels | None:
     heights, slopes = local.edge_heights(view, ground)
     typical = local.typical_edge(view, heights, slopes)
     thin = radius < THIN * max(view.grid.shape)
-    strokes = thin and Census.of(_above(view.smooth, ground + typical[0])).roundness < ROUND
+    strokes = thin and Census.of(view.grid.above(view.smooth, ground + typical[0])).roundness < ROUND
     kind = local.STROKES if strokes else local.BLOBS
     half = local.half_level(heights, slopes, typical, radius, kind)
-    classes = plateaus(view, _above(view.smooth, ground + half), split.blur)
+    classes = plateaus(view, view.grid.above(view.smooth, ground + half), split.blur)
     if classes is None:
         return None
     if model := smooth_levels(*classes):

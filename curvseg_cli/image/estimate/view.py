@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -43,17 +44,37 @@ class View:
         return replace(self, grey=-self.grey, smooth=-self.smooth, mean=-self.mean, level=-self.level)
 
 
-def views(grey: Grey) -> Iterator[View]:
-    """The image, and then each time at half the size, which halves its white noise."""
-    values, block = grey.values, 1
-    known = None if grey.missing is None else (~grey.missing).astype(np.float32)
-    while True:
-        last = min(values.shape) < 2 or values.size < 4 * SMALLEST
-        if values.size <= LARGEST or last:
-            yield _view(values, known, block, grey.step)
-        if last:
-            return
-        values, known, block = halved(values), None if known is None else halved(known), 2 * block
+class Pyramid:
+    """The image, and then each time at half the size, which halves its white noise. Views are made on demand."""
+
+    def __init__(self, grey: Grey) -> None:
+        values, block = grey.values, 1
+        known = None if grey.missing is None else (~grey.missing).astype(np.float32)
+        while values.size > LARGEST and _can_halve(values):
+            values, known, block = _halved(values, known, block)
+        self._layers = [(values, known, block)]
+        self._views: dict[int, View] = {}
+        self._step = grey.step
+        self.pixels = values.size  # in the first view
+
+    def views(self, first: int) -> Iterator[View]:
+        """From the view that was halved `first` times down to the smallest."""
+        for index in count(first):
+            while len(self._layers) <= index:
+                if not _can_halve(self._layers[-1][0]):
+                    return
+                self._layers.append(_halved(*self._layers[-1]))
+            if index not in self._views:
+                self._views[index] = _view(*self._layers[index], self._step)
+            yield self._views[index]
+
+
+def _can_halve(values: Pixels) -> bool:
+    return min(values.shape) >= 2 and values.size >= 4 * SMALLEST
+
+
+def _halved(values: Pixels, known: Pixels | None, block: int) -> tuple[Pixels, Pixels | None, int]:
+    return halved(values), None if known is None else halved(known), 2 * block
 
 
 def _view(values: Pixels, known: Pixels | None, block: int, step: float) -> View:
@@ -66,10 +87,10 @@ def _view(values: Pixels, known: Pixels | None, block: int, step: float) -> View
     smooth = blur(values, SMOOTHING, np.empty_like(values))
     sums = np.empty((EDGE_SUMS, *grid.shape), np.float32)
     edge_sums(smooth, grid.rows, grid.columns, np.empty((EDGE_SUMS + 1, values.shape[1]), np.float32), sums)
-    _, steepest, total, squares, weights, moments = sums
+    steepest, total, squares, weights, moments = sums
     areas = np.multiply.outer(*(np.diff(edges).astype(np.float32) for edges in (grid.rows, grid.columns)))
     mean = total / areas
-    quiet = math.sqrt(quantile((squares / areas)[usable], QUIET)) / 2
+    quiet = math.sqrt(quantile(squares / areas if missing is None else (squares / areas)[usable], QUIET)) / 2
     return View(
         block=block,
         grey=values,

@@ -1,0 +1,33 @@
+"""Counting what sets a drawing apart from a photograph."""
+
+from curvseg_cli.kernels.arrays import Pixels
+from curvseg_cli.kernels.jit import kernel
+
+
+@kernel("UniTuple(i8, 4)(f4[:, ::1], i8, i8, UniTuple(f4, 5))")
+def count_marks(
+    grey: Pixels, start: int, stop: int, bounds: tuple[float, float, float, float, float]
+) -> tuple[int, int, int, int]:
+    """Over the rows from `start` to `stop`, the image's border left out, count
+
+    - the pixels between the first and the last of the ascending `bounds`,
+    - those between the second and the fourth whose four neighbours have the same grey,
+    - the steps across the middle bound to the right and downwards,
+    - and the pixels whose eight neighbours all lie across it.
+    """
+    low, dim, half, pale, high = bounds
+    greys = patches = steps = specks = 0
+    for y in range(max(start, 1), min(stop, len(grey) - 1)):
+        above, row, below = grey[y - 1], grey[y], grey[y + 1]
+        for x in range(len(row) - 2):
+            value, left, right, up, down = row[x + 1], row[x], row[x + 2], above[x + 1], below[x + 1]
+            side = value > half
+            greys += (value > low) & (value < high)
+            flat = (value == left) & (value == right) & (value == up) & (value == down)
+            patches += flat & (value > dim) & (value < pale)
+            rightwards, downwards = side != (right > half), side != (down > half)
+            steps += rightwards + downwards
+            lone = rightwards & downwards & (side != (left > half)) & (side != (up > half))
+            lone &= (side != (above[x] > half)) & (side != (above[x + 2] > half))
+            specks += lone & (side != (below[x] > half)) & (side != (below[x + 2] > half))
+    return greys, patches, steps, specks

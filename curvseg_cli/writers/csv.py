@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from curvseg_cli.image.bands import BAND_PIXELS
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.result import MEASURE_DECIMALS
 from curvseg_cli.writers.scanline import Runs, find_runs
@@ -16,7 +17,6 @@ from curvseg_cli.writers.text import printable
 from curvseg_cli.writers.tone import grey_inside
 
 FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one, quoted or not
-BAND_PIXELS = 1 << 20  # summed at a time, since summing makes a float64 copy
 GREY_DIGITS = 7  # significant; those of a float32
 
 

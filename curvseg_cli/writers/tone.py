@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from PIL import Image
 
+from curvseg_cli.image.bands import bands
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.writers.rings import Polygons
 from curvseg_cli.writers.subject import Subject
@@ -15,7 +16,6 @@ SAMPLE_PIXELS = 1 << 16  # about this many choose black and white
 SAMPLE_OBJECTS = 64  # and so many of the largest objects, which may be too small for the sample to meet
 OUTLIERS = 0.002  # the share of the sample at each end that may be hot or dead pixels
 GOOD_CONTRAST = 128  # grey levels; an 8-bit image that spans as many is shown as it is
-BAND_PIXELS = 1 << 20  # converted at a time, in float64
 
 
 def displayed(subject: Subject) -> Image.Image:
@@ -24,11 +24,10 @@ def displayed(subject: Subject) -> Image.Image:
     black, white = _window(subject)
     if grey.dtype == np.uint8 and white - black >= GOOD_CONTRAST:
         return Image.fromarray(grey)
-    shown = np.empty(grey.size, np.uint8)
-    for start in range(0, grey.size, BAND_PIXELS):
-        band = slice(start, start + BAND_PIXELS)
-        shown[band] = np.clip((grey.ravel()[band] - np.float64(black)) / (white - black) * 255 + 0.5, 0, 255)
-    return Image.fromarray(shown.reshape(grey.shape))
+    shown = np.empty(grey.shape, np.uint8)
+    for rows in bands(*grey.shape):
+        shown[rows] = np.clip((grey[rows] - np.float64(black)) / (white - black) * 255 + 0.5, 0, 255)
+    return Image.fromarray(shown)
 
 
 def shrunk(image: Image.Image, longest: int) -> Image.Image:

@@ -110,7 +110,7 @@ def test_a_grid_of_the_whole_world(tmp_path, west, width, north):
     )
 
 
-def test_a_vertex_a_hair_from_a_long_edge_stays_apart(tmp_path):
+def test_a_vertex_a_hair_from_a_long_edge_gives_no_overlap(tmp_path):
     path = geotiff(tmp_path / "a.tif", *PLACES["northing first"])
     above = shapely.Polygon([(0, 0), (160, 0), (160, 50.01), (0, 50)])
     below = shapely.Polygon([(0, 100), (160, 100), (159.99, 50.01), (80, 90), (70, 50.01)])
@@ -121,6 +121,18 @@ def test_a_vertex_a_hair_from_a_long_edge_stays_apart(tmp_path):
     assert [first.area, second.area] == pytest.approx(
         [mapped(path, [one])[0].area for one in (hole, below)], rel=1e-3
     )
+
+
+@pytest.mark.parametrize("far_side", [0, 100])
+def test_a_hole_a_hair_from_a_bent_edge_leaves_a_valid_polygon(tmp_path, far_side):
+    path = geotiff(tmp_path / "a.tif", *PLACES["northing first"])
+    exterior = [(0, far_side), (160, far_side), (160, 50.01), (0, 50)]
+    hole = [(159.99, 50.01) if far_side else (0.01, 50), (80, 30 + far_side / 2), (70, 30 + far_side / 2)]
+    assert shapely.Polygon(exterior, [hole]).is_valid
+    whole, cut, holed = (
+        mapped(path, [shapely.Polygon(*rings)])[0].area for rings in ([exterior], [hole], [exterior, [hole]])
+    )
+    assert holed == pytest.approx(whole - cut, rel=1e-3)
 
 
 @pytest.mark.parametrize("orientation", range(2, 9))

@@ -84,6 +84,8 @@ def step(x, y, image, epsilon, omega, f_min, f_max, lambda_, misprint=0):
         thomas(sub, main, sup, rhs_x),
         thomas(sub, main, sup, rhs_y),
     )
-    for u in (new_x, new_y):
-        u -= z * ((u[0] + sub[0] * u[n - 1] / gamma) / (1 + z[0] + sub[0] * z[n - 1] / gamma))
-    return new_x, new_y, tau
+
+    def mended(u):
+        return u - z * ((u[0] + sub[0] * u[n - 1] / gamma) / (1 + z[0] + sub[0] * z[n - 1] / gamma))
+
+    return mended(new_x), mended(new_y), tau

@@ -1,0 +1,45 @@
+"""Run the benchmarks and rewrite their tables in the docs."""
+
+import importlib
+import shutil
+import time
+
+import click
+
+from benchmarks import tables
+from curvseg_cli.pipeline import warm_up
+
+# Each part is a module whose `measure(short)` gives the Markdown for its place in a page of the docs.
+PAGES = {
+    "route": "performance",
+    "step": "performance",
+    "startup": "performance",
+    "scaling": "performance",
+    "memory": "performance",
+    "batch": "performance",
+    "accuracy": "accuracy",
+    "stages": "accuracy",
+}
+NEED_POTRACE = {"route", "accuracy"}
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(list(PAGES)))
+@click.option("--short", is_flag=True, help="Only try the parts, on small inputs, and write nothing.")
+def main(parts: tuple[str, ...], short: bool) -> None:
+    parts = parts or tuple(PAGES)
+    if NEED_POTRACE.intersection(parts) and not shutil.which("potrace"):
+        raise click.ClickException(
+            "the peer potrace is not on the PATH: install the system's package potrace"
+        )
+    warm_up(lambda: click.echo("compiling the kernels", err=True))
+    for part in parts:
+        began = time.perf_counter()
+        text = importlib.import_module(f"benchmarks.{part}").measure(short)
+        click.echo(f"## {part} ({time.perf_counter() - began:.0f} s)\n\n{text}\n")
+        if not short:
+            tables.rewrite(tables.DOCS / f"{PAGES[part]}.md", part, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+"""Error against the number of vertices, for curvseg and its peers."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+import curvseg_cli
+from benchmarks import peers, plots
+from benchmarks.cases import VERSIONS, Case, cases, vertices
+from benchmarks.tables import table
+from sample_images.catalogue import error
+from sample_images.drawing.raster import Plane, blurred
+
+SHARES = (0.5, 1, 2, 4)  # of a shape's budget, for the number of vertices allowed
+BLURS = (0.0, 0.6, 1.0, 1.5, 2.2)  # px; each peer gets the best for each image and count
+SPECK = 30.0  # px²; the peers' smaller rings are dropped, as no shape has one
+TOLERANCES = (0.015, 16.0)  # px, searched for Douglas–Peucker; the least drops potrace's collinear points
+HALVINGS = 12
+
+TRACERS: dict[str, list[Callable[[Plane], list[np.ndarray]]]] = {
+    "potrace": [
+        *(functools.partial(peers.potrace, scale=scale) for scale in (1, 2, 4)),
+        functools.partial(peers.potrace, scale=2, curves=True),
+    ],
+    "scikit-image": [peers.scikit_image],
+    "OpenCV": [peers.opencv],
+}
+OURS, PAPER, NO_FLAGS = "curvseg", "paper's preset", "curvseg, no flags"
+COLOURS = {
+    OURS: plots.ORANGE,
+    PAPER: "#b08968",
+    "potrace": "#2a9d8f",
+    "scikit-image": "#3a6fd8",
+    "OpenCV": "#777777",
+}
+
+
+class Score(NamedTuple):
+    error: float  # px
+    vertices: float
+
+
+Means = dict[tuple[str, str, float], Score]  # by version, method and share
+
+
+def scored(case: Case, image: np.ndarray, **options: Any) -> Score:
+    result = curvseg_cli.segment(image, **options)
+    return Score(error(result.polygons, case.truth), result.report["points"])
+
+
+def _shape(rings: list[np.ndarray]) -> shapely.Geometry:
+    """What lies inside an odd number of the rings, without specks."""
+    polygons = (shapely.Polygon(ring) for ring in rings if len(ring) > 3)
+    return functools.reduce(
+        shapely.symmetric_difference,
+        (one.buffer(0) for one in polygons if one.area >= SPECK),
+        shapely.Polygon(),
+    )
+
+
+def _simplified(case: Case, shape: shapely.Geometry, points: int) -> Score:
+    """Douglas–Peucker with the least tolerance that leaves at most so many vertices."""
+    low, high = TOLERANCES
+    for _ in range(HALVINGS):
+        middle = (low * high) ** 0.5
+        fits = vertices(shape.simplify(middle, preserve_topology=False)) <= points
+        low, high = (low, middle) if fits else (middle, high)
+    simple = shape.simplify(high, preserve_topology=False)
+    return Score(error(list(shapely.get_parts(simple)), case.truth), vertices(simple))
+
+
+def _scores(case: Case) -> Iterator[tuple[str, float, Score]]:
+    planes = [blurred(case.levelled, sigma) if sigma else case.levelled for sigma in BLURS]
+    counts = {share: round(share * case.budget) for share in SHARES}
+    for name, tracers in TRACERS.items():
+        shapes = [_shape(trace(plane)) for trace in tracers for plane in planes]
+        for share, points in counts.items():
+            yield name, share, min(_simplified(case, shape, points) for shape in shapes)
+    best = min(
+        planes, key=lambda plane: _shape(peers.scikit_image(plane)).symmetric_difference(case.truth).area
+    )
+    paper = {"preset": "paper", "start": "auto", "levels": (0, 1), "min_area": SPECK}
+    for share, points in counts.items():
+        yield OURS, share, scored(case, case.pixels, points=points)
+        yield PAPER, share, scored(case, best, points=points, **paper)
+    yield NO_FLAGS, 1, scored(case, case.pixels)
+
+
+def _plot(means: Means) -> Figure:
+    figure = Figure(figsize=(11, 6.6), layout="constrained")
+    grid = figure.subplots(2, 3, sharex=True, sharey=True)
+    for axes, version in zip(grid.flat, VERSIONS, strict=True):
+        for method, colour in COLOURS.items():
+            errors, counts = zip(*(means[version, method, share] for share in SHARES), strict=True)
+            style = {"linewidth": 2.6, "zorder": 3} if method == OURS else {"linewidth": 1.3, "markersize": 4}
+            axes.loglog(counts, errors, "o-", color=colour, label=method, **style)
+        errors, counts = means[version, NO_FLAGS, 1]
+        axes.plot(
+            counts, errors, "*", color=plots.ORANGE, mec="black", markersize=14, zorder=4, label=NO_FLAGS
+        )
+        axes.set_title(version)
+        axes.grid(color="#e4e4e4")
+        for axis, ticks in ((axes.xaxis, (50, 100, 200, 400)), (axes.yaxis, (0.01, 0.03, 0.1, 0.3, 1, 3))):
+            axis.set_ticks(ticks, map(str, ticks))
+            axis.set_minor_formatter(NullFormatter())
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
+    figure.supxlabel("vertices", fontsize=11)
+    figure.supylabel("mean distance from the true outline, px", fontsize=11)
+    return figure
+
+
+def _tables(means: Means) -> str:
+    errors, ratios, unaided = [], [], []
+    for version in VERSIONS:
+        ours = means[version, OURS, 1].error
+        row = [f"{means[version, method, 1].error:.3f}" for method in COLOURS]
+        errors.append([version, *row, f"{ours / means[version, 'scikit-image', 1].error:.2f} ×"])
+        ratios.append([version, *(_against_the_best(means, version, share) for share in SHARES)])
+        free = means[version, NO_FLAGS, 1]
+        unaided.append([version, f"{free.error:.3f}", f"{free.vertices:.0f}"])
+    return "\n\n".join(
+        (
+            table(["Error in px at the budget", *COLOURS, "curvseg ÷ scikit-image"], errors),
+            table(["curvseg ÷ the best peer", *(f"{share} × budget" for share in SHARES)], ratios),
+            table(["curvseg with no flags", "Error in px", "Vertices"], unaided),
+        )
+    )
+
+
+def _against_the_best(means: Means, version: str, share: float) -> str:
+    peer = min(TRACERS, key=lambda name: means[version, name, share])
+    ratio = means[version, OURS, share].error / means[version, peer, share].error
+    return f"**{ratio:.2f}, {peer} wins**" if ratio > 1 else f"{ratio:.2f}, {peer}"
+
+
+def measure(short: bool) -> str:
+    scores = defaultdict(list)
+    for case in cases(short):
+        for method, share, score in _scores(case):
+            scores[case.version, method, share].append(score)
+    means = {key: Score(*np.mean(values, axis=0)) for key, values in scores.items()}
+    figure = _plot(means)
+    if not short:
+        plots.save(figure, "accuracy")
+    return _tables(means)

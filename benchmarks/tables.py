@@ -1,0 +1,48 @@
+"""Markdown tables, and their places in the docs."""
+
+import os
+import platform
+import re
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+DOCS = Path(__file__).parent.parent / "docs"
+LIBRARIES = ("numba", "numpy", "scikit-image", "opencv-python-headless")
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """The first column names the row, and the others hold figures."""
+    rule = ["---", *["---:"] * (len(head) - 1)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (head, rule, *rows))
+
+
+def at_most(value: float, limit: float, unit: str = "×") -> list[str]:
+    """Cells for a figure and its target."""
+    return [f"{value:.2f} {unit}", f"at most {limit:g}: {_verdict(value <= limit)}"]
+
+
+def at_least(value: float, limit: float) -> list[str]:
+    return [f"{value:.2f} ×", f"at least {limit:g}: {_verdict(value >= limit)}"]
+
+
+def _verdict(met: bool) -> str:
+    return "met" if met else "**missed**"
+
+
+def rewrite(page: Path, part: str, text: str) -> None:
+    """Replace what stands between the part's markers, and say what it was measured on."""
+    opening, closing = f"<!-- bench {part} -->", f"<!-- end {part} -->"
+    before, _, rest = page.read_text(encoding="utf-8").partition(opening)
+    _, found, after = rest.partition(closing)
+    if not found:
+        raise ValueError(f"{page} lacks the markers {opening} and {closing}")
+    footer = f"<sub>`make bench PARTS={part}` on {_machine()}</sub>"
+    page.write_text(f"{before}{opening}\n{text}\n\n{footer}\n{closing}{after}", encoding="utf-8")
+
+
+def _machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    libraries = ", ".join(f"{name.partition('-python')[0]} {version(name)}" for name in LIBRARIES)
+    processor = f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores"
+    return f"{processor}; Python {platform.python_version()}, {libraries}"

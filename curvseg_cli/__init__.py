@@ -6,7 +6,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.version import VERSION
 
 if TYPE_CHECKING:
-    from curvseg_cli.pipeline import segment
+    from curvseg_cli.api import segment
     from curvseg_cli.result import Result
 
 __all__ = ["CurvsegError", "Result", "__version__", "segment"]
@@ -16,7 +16,7 @@ __version__ = VERSION
 def __getattr__(name: str) -> object:
     """Import the numerical code on first use, so that `curvseg --help` does without it."""
     if name == "segment":
-        from curvseg_cli.pipeline import segment
+        from curvseg_cli.api import segment
 
         return segment
     if name == "Result":

@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, cast
 
 from curvseg_cli.errors import ParameterError
 
@@ -131,7 +131,7 @@ def _checked(name: str, value: Any) -> Any:
 def _number(name: str, flag: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ParameterError(f"{flag} must be a number, not {value!r}")
-    if not abs(value) <= MAX_MAGNITUDE:
+    if not -MAX_MAGNITUDE <= cast(float, value) <= MAX_MAGNITUDE:
         raise ParameterError(f"{flag} must be finite and at most {MAX_MAGNITUDE:g} in size, not {value}")
     number = float(value)
     whole = number.is_integer()

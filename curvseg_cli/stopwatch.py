@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 DECIMALS = 6  # microseconds: the shortest stages take tens of them
 
@@ -22,7 +23,7 @@ class Stopwatch:
         finally:
             self._stages[name] = self._stages.get(name, 0.0) + time.thread_time() - began
 
-    def readings(self) -> dict[str, object]:
+    def readings(self) -> dict[str, Any]:
         """The report's `wall_seconds` and `cpu_seconds` as of now."""
         cpu = {"total": sum(self._stages.values()), **self._stages}
         return {

@@ -69,7 +69,7 @@ def _shrunk(rings: Rings, candidates: Indices) -> Rings:
 
 
 def topped_up(rings: Rings, points: int) -> Rings:
-    """Settled rings with vertices added on their edges, up to so many as far as the grid of results allows."""
+    """Settled rings with vertices added on their edges: up to so many, where the grid has room."""
     for _ in range(TOP_UPS):
         room = np.maximum(rings.sizes.edges // SHORTEST_PIECE - 1, 0)
         missing = min(points - rings.points, int(room.sum()))

@@ -9,7 +9,7 @@ from curvseg_cli.curve import start
 from curvseg_cli.curve.flow import Flow
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import Scheme
-from curvseg_cli.curve.spacing import Spacing
+from curvseg_cli.curve.spacing import FREE_MIN_POINTS, Spacing
 from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
 
@@ -26,7 +26,7 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
     if parameters.start == "frame":
         return start.frame(width, height)
     if parameters.start != "circle":
-        return start.drawn(Path(parameters.start), width, height, parameters.max_pixels)
+        return start.drawn(Path(parameters.start), width, height, parameters.max_pixels, warnings)
     radius = max(width, height) / 2
     lines = start.level_lines(field.drive, 0.0)
     outside = lines.total(np.hypot(lines.x - width / 2, lines.y - height / 2) <= radius) == 0
@@ -37,7 +37,7 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
         )
     spacing = _spacing(field, parameters)
     return start.circle(
-        width, height, spacing.points or max(math.ceil(2 * math.pi * radius / spacing.step), 8)
+        width, height, spacing.points or max(math.ceil(2 * math.pi * radius / spacing.step), FREE_MIN_POINTS)
     )
 
 

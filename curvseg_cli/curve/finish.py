@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from curvseg_cli.curve.count import thinned, topped_up
+from curvseg_cli.curve.count import topped_up
 from curvseg_cli.curve.evolve import AREA_SLACK, too_few
 from curvseg_cli.curve.polygons import clipped, settled
 from curvseg_cli.curve.rings import Rings
@@ -42,7 +42,7 @@ def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings:
         warnings.append(too_few(parameters, before - len(rings)))
     if off:
         warnings.append(
-            f"-N {parameters.points} is small: the outline is up to {off:.1f} px off, and thin features may be lost"
+            f"-N {parameters.points} is small: edges are up to {off:.1f} px off, thin features may be lost"
         )
     return _without_specks(rings, field.min_area)
 

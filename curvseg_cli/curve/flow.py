@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from curvseg_cli.curve.rest import Window
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import TIME_UNIT, Scheme
 from curvseg_cli.curve.spacing import Spacing, largest
 from curvseg_cli.curve.topology import EdgeGrid, untangle
-from curvseg_cli.kernels.arrays import Flags, Indices
-from curvseg_cli.kernels.rings import stop_resting
+from curvseg_cli.kernels.arrays import Flags
 from curvseg_cli.parameters import MAX_POINTS, MAX_SNAPSHOTS
 from curvseg_cli.result import Snapshot
 
@@ -18,11 +18,6 @@ ROUND_STEPS = 400  # steps in a round at most
 DAMPED_ROUND_STEPS = 3  # damped steps in a round: fronts move 1.5 px in them
 ROUND_WORK = 5_000_000  # vertex steps in a round at most: a fifth of a second, so Ctrl-C is answered
 MIN_PERIMETER = 0.5  # px; a smaller ring has shrunk away
-
-WINDOW_TRAVEL = 14.0  # px that the force would move a free front in the shortest window of the test of rest
-WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so notice slower creeping
-CREEP = 0.003  # a front at this share of the force's speed still moves
-REST_DISTANCES = (0.05, 0.5)  # px; but the first never counts as movement, and the second always does
 
 MAX_STEPS = 1_000_000  # of the paper's kind; its own experiments need under 50,000
 MAX_WORK = 1_500_000_000  # vertex steps: about half a minute
@@ -52,9 +47,10 @@ class Flow:
     def run(self, rings: Rings, spacing: Spacing, *, spaced: bool = False) -> Rings:
         """Evolve until rest, `t_end` or a limit. `spaced` keeps the start's vertices where they are."""
         self._rings, self._spacing, self._began = rings, spacing, self._t
-        self._moving, self._origins = np.ones(len(rings), np.bool_), np.arange(len(rings))
+        self._moving: Flags = np.ones(len(rings), np.bool_)
+        self._window = Window(self.scheme, rings, self._t, self._began)
         self._renew(np.full(len(rings), not spaced))
-        self._open_window()
+        self._window = Window(self.scheme, self._rings, self._t, self._began)
         while not (reason := self._reason_to_stop()):
             self._round()
         self.stopped = reason
@@ -90,28 +86,32 @@ class Flow:
         self._take_snapshots(before, passed, steps)
         self._t = self._t_end if passed == left else self._t + passed
         self.steps, self._work = self.steps + steps, self._work + steps * points
-        self._tremble = max(self._tremble, 0.0 if scheme.damped else tau * scheme.strongest)
+        self._window.note_step(tau)
 
-        window_over = self._t >= self._window_end
-        turned = (self._rings.sizes.areas * before.sizes.areas <= 0).any()
-        self._keep(self._rings.sizes.perimeters >= MIN_PERIMETER)
-        cut = np.zeros(len(self._rings), np.bool_)
-        if window_over or turned or len(EdgeGrid(self._rings.take(self._moving)).crossings()[0]):
-            self._rings, sources, cut = untangle(self._rings)
-            self._moving, self._origins = self._moving[sources] | cut, self._origins[sources]
+        window_over = self._t >= self._window.end
+        cut = self._operate(window_over or bool((self._rings.sizes.areas * before.sizes.areas <= 0).any()))
         if window_over and self._t_end == math.inf:
-            self._stop_resting()
+            self._moving = self._window.still_moving(self._rings, self._moving, self._t)
         if self._moving.any():
             self._renew(cut & self._moving)
         if window_over:
-            self._open_window()
+            self._window = Window(scheme, self._rings, self._t, self._began)
+
+    def _operate(self, thorough: bool) -> Flags:
+        """Drop the rings that shrank away, cut and rejoin those that cross, and say which were cut.
+
+        Unless it is `thorough`, this only looks for crossings among the moving rings.
+        """
+        self._keep(self._rings.sizes.perimeters >= MIN_PERIMETER)
+        if not thorough and not len(EdgeGrid(self._rings.take(self._moving)).crossings()[0]):
+            return np.zeros(len(self._rings), np.bool_)
+        self._rings, sources, cut = untangle(self._rings)
+        self._moving, self._window.origins = self._moving[sources] | cut, self._window.origins[sources]
+        return cut
 
     def _keep(self, chosen: Flags) -> None:
-        self._rings, self._moving, self._origins = (
-            self._rings.take(chosen),
-            self._moving[chosen],
-            self._origins[chosen],
-        )
+        self._rings, self._moving = self._rings.take(chosen), self._moving[chosen]
+        self._window.origins = self._window.origins[chosen]
 
     def _renew(self, stale: Flags) -> None:
         if self._spacing.points is not None:
@@ -121,22 +121,6 @@ class Flow:
             stale = stale[kept]
         self._rings, resampled = self._spacing.renewed(self._rings, stale, self._moving)
         self._moving |= resampled
-
-    def _open_window(self) -> None:
-        self._anchor, self._anchor_t, self._tremble = self._rings, self._t, 0.0
-        self._origins: Indices = np.arange(len(self._rings))
-        shortest = min(WINDOW_TRAVEL / self.scheme.weakest, WINDOW_TRAVEL * self.scheme.longest_step)
-        self._window_end = self._t + max(shortest, WINDOW_GROWTH * (self._t - self._began))
-
-    def _stop_resting(self) -> None:
-        """A ring is at rest when it has kept its shape through a window, wherever its vertices slid."""
-        least, most = REST_DISTANCES
-        creep = CREEP * self.scheme.weakest * (self._t - self._anchor_t)
-        tolerance = min(max(creep, least), most) + self._tremble
-        now, then = self._rings, self._anchor
-        stop_resting(
-            now.x, now.y, now.starts, then.x, then.y, then.starts, self._origins, tolerance, self._moving
-        )
 
     def _take_snapshots(self, before: Rings, passed: float, steps: int) -> None:
         """Repeat the round on a copy up to each moment that is due, so that snapshots change no result."""

@@ -37,11 +37,10 @@ class Spacing:
             chosen = stale | (drifted & moving)
         else:
             counts = self._shares(rings, self.points)
-            crowded = counts.sum() < self.points
-            wrong_total = rings.points != self.points and not (crowded and rings.points < self.points)
-            chosen = stale
-            if stale.any() or _far_from(rings.counts, counts).any() or (wrong_total and not crowded):
-                chosen = stale | (counts != rings.counts)
+            # A ring that vanished leaves its vertices to the others, unless those are as dense as can be.
+            vertices_spare = rings.points != self.points and counts.sum() == self.points
+            share_out = stale.any() or vertices_spare or _far_from(rings.counts, counts).any()
+            chosen = stale | (share_out & (counts != rings.counts))
         return (rings.resampled(counts, self._weights(rings), chosen) if chosen.any() else rings), chosen
 
     def _shares(self, rings: Rings, points: int) -> Indices:
@@ -76,7 +75,8 @@ def apportioned(total: int, demand: Floats) -> Indices:
     if not len(demand):
         return np.empty(0, np.int64)
     running = np.cumsum(demand)
-    return np.diff(np.rint(running * (total / running[-1])).astype(np.int64), prepend=0)
+    counts: Indices = np.diff(np.rint(running * (total / running[-1])).astype(np.int64), prepend=0)
+    return counts
 
 
 def _far_from(counts: Indices, wanted: Indices) -> Flags:

@@ -75,7 +75,8 @@ class EdgeGrid:
     def bounding(self) -> Flags:
         """Which rings part winding number 1 from 0. The others turned inside out or were swallowed."""
         areas, outside = self.rings.sizes.areas, self._nesting[1]
-        return np.where(areas > 0, outside == 0, (outside == 1) & (areas < 0))
+        bounding: Flags = ((areas > 0) & (outside == 0)) | ((areas < 0) & (outside == 1))
+        return bounding
 
 
 def untangle(rings: Rings) -> tuple[Rings, Indices, Flags]:

@@ -23,7 +23,7 @@ SHORTEST_STEP = 0.05  # px between stations, for the solver's sake: an edge may 
 
 
 def denoised(stations: Stations, scatter: float, held: Flags) -> Rings:
-    """The stations' dense outline, smoothed. `scatter` is as in `Lens`. The `held` points are known corners."""
+    """The stations' outline, smoothed. `scatter` is as in `Lens`. The `held` points are known corners."""
     polygon, outline = stations.polygon, stations.outline
     ahead, behind, offsets = polygon.following, polygon.preceding, stations.offsets()
     lengths = np.maximum(polygon.sizes.edges, SHORTEST_STEP)

@@ -56,11 +56,10 @@ def _invalid_edges(polygon: Rings, dense: Rings, parents: Indices, mendable: Fla
     involved = np.zeros(len(polygon) + 1, np.bool_)  # the last place takes the parent -1
     involved[parents[strays]] = involved[grid.parents[strays]] = True
     edges = np.flatnonzero(involved[polygon.owners] & mendable)
+    if not len(edges):
+        return np.asarray(strays.repeat(polygon.counts))
     corners = np.column_stack((polygon.x, polygon.y))
-    tree = shapely.STRtree(
-        np.asarray(shapely.linestrings(corners[np.column_stack((edges, polygon.following[edges]))]))
-    )
-    invalid = strays.repeat(polygon.counts) & (not len(edges))
-    if len(edges):
-        invalid[edges[tree.nearest(np.asarray(shapely.points(corners[polygon.starts[:-1][strays]])))]] = True
+    lines = np.asarray(shapely.linestrings(corners[np.column_stack((edges, polygon.following[edges]))]))
+    spots = np.asarray(shapely.points(corners[polygon.starts[:-1][strays]]))
+    invalid[edges[shapely.STRtree(lines).nearest(spots)]] = True
     return invalid

@@ -5,6 +5,8 @@ run of 1 px between any two longer ones, and passes through the middle of such a
 longer runs meet, the shape has a corner.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from curvseg_cli.curve.rings import Rings, starts_of
@@ -15,6 +17,13 @@ from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
 
 MASK_SAY = 0.7  # the mask against 1 for the flow's outline, which so overrules it only from 85% of a pixel
 MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat side between round corners
+
+
+class Stairs(NamedTuple):
+    dense: Rings  # a valid outline of the pixels
+    sloped: Rings  # the same points, moved onto the slopes and arcs
+    corners: Flags  # which of them are corners
+    square: Flags  # which end a side that lies on the pixel grid from corner to corner
 
 
 def pixel_outline(outline: Rings, mask: Pixels, canvas: Pixels) -> Rings:
@@ -34,8 +43,7 @@ def pixel_outline(outline: Rings, mask: Pixels, canvas: Pixels) -> Rings:
     return sides.moved(np.rint(x), np.rint(y)).keep_vertices(upright != upright[ahead])
 
 
-def smoothed(corners: Rings, width: int, height: int) -> tuple[Rings, Rings, Flags]:
-    """A valid dense outline of the pixels, the smooth one with the same points, and which are corners."""
+def smoothed(corners: Rings, width: int, height: int) -> Stairs:
     ahead, behind = corners.following, corners.preceding
     lengths = np.rint(corners.sizes.edges).astype(np.int64)
     tx, ty = (corners.x[ahead] - corners.x) / lengths, (corners.y[ahead] - corners.y) / lengths
@@ -60,7 +68,8 @@ def smoothed(corners: Rings, width: int, height: int) -> tuple[Rings, Rings, Fla
     shared = sharp & (visits[spots] > 1)
     x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
     y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID
-    return smooth.moved(x, y), smooth, along == 0
+    square = sharp & (sharp[ahead] | sharp[behind])
+    return Stairs(smooth.moved(x, y), smooth, along == 0, (along == 0) & square[runs])
 
 
 def _lifts(corners: Rings, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:

@@ -72,14 +72,14 @@ def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
     corners = pixel_outline(outline, field.coverage, _canvas(field))
     if not len(corners):
         return None
-    dense, sloped, sharp = smoothed(corners, width, height)
+    dense, sloped, sharp, square = smoothed(corners, width, height)
     needed = ~Border(dense, width, height).needless
     dense, sloped = dense.keep_vertices(needed), sloped.keep_vertices(needed)
     border = Border(dense, width, height)
-    smooth = denoised(Stations(Breaks(sloped, border, STAIRS_WORTH)), MASK_SCATTER, sharp[needed])
-    return Target(
-        Breaks(smooth, border, GENEROUS_MASK_WORTH if generous else STAIRS_WORTH), dense, PIXEL_SPREAD
-    )
+    sharp, square = sharp[needed], square[needed]
+    smooth = denoised(Stations(Breaks(sloped, border, STAIRS_WORTH, square)), MASK_SCATTER, sharp)
+    worth = GENEROUS_MASK_WORTH if generous else STAIRS_WORTH
+    return Target(Breaks(smooth, border, worth, square), dense, PIXEL_SPREAD)
 
 
 def _canvas(field: Field) -> Pixels:

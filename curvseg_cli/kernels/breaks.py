@@ -68,7 +68,7 @@ def strays(line: Line, x: Floats, y: Floats, first: int, last: int, limit: float
 
 @kernel(
     "void(f8[:, ::1], i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1],"
-    " f8, i8, i8, f8[:, ::1], f8)"
+    " f8, i8, i8[::1], f8[:, ::1], f8)"
 )
 def merge_edges(
     moments: Floats,
@@ -82,13 +82,13 @@ def merge_edges(
     costs: Floats,
     most_cost: float,
     most_removed: int,
-    fewest: int,
+    fewest: Indices,
     fence: Floats,
     limit: float,
 ) -> None:
     """Remove breaks, each when it is the cheapest of its neighbours, and write the cost of those left.
 
-    A ring keeps `fewest` breaks. With a finite `limit`, each edge stays that close to its points
+    Each ring keeps its `fewest` breaks. With a finite `limit`, each edge stays that close to its points
     of `fence`, whose rows are x and y from the moments' origin. `behind` and `ahead` are used up.
     """
     for ring in range(len(starts) - 1):
@@ -100,7 +100,7 @@ def merge_edges(
         for k in range(starts[ring], starts[ring + 1]):
             costs[k] = removal(own, breaks, lines, locked, behind, ahead, k)[0]
         k, idle = starts[ring], 0
-        while idle < left and left > fewest and most_removed > 0:
+        while idle < left and left > fewest[ring] and most_removed > 0:
             a, b = behind[k], ahead[k]
             if costs[k] > most_cost or costs[k] > costs[a] or costs[k] > costs[b]:
                 k, idle = b, idle + 1
@@ -123,7 +123,7 @@ def merge_edges(
                 costs[near] = removal(own, breaks, lines, locked, behind, ahead, near)[0]
             k, idle, left, most_removed = behind[a], 0, left - 1, most_removed - 1
         for k in range(starts[ring], starts[ring + 1]):
-            if left <= fewest and costs[k] != REMOVED:
+            if left <= fewest[ring] and costs[k] != REMOVED:
                 costs[k] = math.inf
 
 

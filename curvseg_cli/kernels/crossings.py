@@ -55,8 +55,8 @@ def meet(x: Floats, y: Floats, a: int, b: int, c: int, d: int, touching: bool) -
     side_a = (x[d] - x[c]) * (y[a] - y[c]) - (y[d] - y[c]) * (x[a] - x[c])
     side_b = (x[d] - x[c]) * (y[b] - y[c]) - (y[d] - y[c]) * (x[b] - x[c])
     if touching:
-        return side_c * side_d <= 0.0 and side_a * side_b <= 0.0
-    return (side_c < 0.0) != (side_d < 0.0) and (side_a < 0.0) != (side_b < 0.0)
+        return bool(side_c * side_d <= 0.0 and side_a * side_b <= 0.0)
+    return bool((side_c < 0.0) != (side_d < 0.0) and (side_a < 0.0) != (side_b < 0.0))
 
 
 @kernel("i8(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], b1, i8[::1])", exact=True)

@@ -59,7 +59,7 @@ def fit_line(moments: Floats, first: int, last: int) -> Line:
 @helper
 def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float:
     """The ∫ distance² ds that is added by bending two lines to meet near a point between them."""
-    x, y = moments[point, X], moments[point, Y]
+    x, y = float(moments[point, X]), float(moments[point, Y])
     first, second = before[0] * x + before[1] * y - before[2], after[0] * x + after[1] * y - after[2]
     cosine = before[0] * after[0] + before[1] * after[1]
     p, q = 1.0 + 4.0 * TETHER / before[3], 1.0 + 4.0 * TETHER / after[3]

@@ -8,7 +8,7 @@ import math
 from curvseg_cli.kernels.arrays import Floats
 from curvseg_cli.kernels.jit import helper, inlined
 
-UNIT = 200.0  # px in one unit of the paper's length: φ takes k in that unit
+UNIT = 200.0  # px in one unit of the paper's length: φ takes k in that unit. Kernels cannot import it
 
 
 @inlined

@@ -10,7 +10,9 @@ COPIES = 2  # of a ring are solved as one open chain, whose middle then does not
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])")
-def smooth_rings(x: Floats, y: Floats, starts: Indices, steps: Floats, stiffness: Floats, rows: Floats) -> None:
+def smooth_rings(
+    x: Floats, y: Floats, starts: Indices, steps: Floats, stiffness: Floats, rows: Floats
+) -> None:
     """Minimise ∫ |new - old|² + stiffness · |new‴|² ds in place. `steps` is ds from each point to the next.
 
     Point i's stiffness acts on the points i - 1 to i + 2. `rows` is scratch for COPIES of the
@@ -55,6 +57,8 @@ def smooth_rings(x: Floats, y: Floats, starts: Indices, steps: Floats, stiffness
         for i in range(size - 1, skipped - 1, -1):
             row = rows[i]
             for side in (X, Y):
-                row[side] -= row[1] * rows[i + 1, side] + row[2] * rows[i + 2, side] + row[3] * rows[i + 3, side]
+                row[side] -= (
+                    row[1] * rows[i + 1, side] + row[2] * rows[i + 2, side] + row[3] * rows[i + 3, side]
+                )
         for i in range(count):
             x[low + i], y[low + i] = x0 + rows[skipped + i, X], y0 + rows[skipped + i, Y]

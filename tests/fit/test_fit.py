@@ -24,6 +24,13 @@ def test_a_turned_square_has_its_four_corners(degrees, blur, options):
     assert distance(whole(result), truth) < 0.1
 
 
+def test_a_triangle_has_three_vertices():
+    truth = shapely.Polygon([(10.2, 12.5), (70.8, 20.1), (30.3, 66.6)])
+    result = segment(eight_bit(truth, 80, 80))
+    assert result.report["points"] == 3
+    assert distance(whole(result), truth) < 0.1
+
+
 @pytest.mark.parametrize("noise", [0.05, 0.2, 0.4])
 def test_noisy_squares_get_few_vertices_that_follow_the_noise(noise):
     truths = [square(60.3, 59.6, 70, 11 * turn) for turn in range(8)]

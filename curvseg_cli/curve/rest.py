@@ -1,0 +1,39 @@
+"""The test of rest: a ring rests when it has kept its shape through a window of time."""
+
+import numpy as np
+
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.curve.scheme import Scheme
+from curvseg_cli.kernels.arrays import Flags, Indices
+from curvseg_cli.kernels.rings import stop_resting
+
+WINDOW_TRAVEL = 14.0  # px that the force would move a free front in the shortest window
+WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so notice slower creeping
+CREEP = 0.003  # a front at this share of the force's speed still moves
+REST_DISTANCES = (0.05, 0.5)  # px; but the first never counts as movement, and the second always does
+
+
+class Window:
+    """The rings as they were at time `t`, to compare with at `end`."""
+
+    def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float) -> None:
+        """`began` is when the flow did."""
+        self._scheme, self._anchor, self._opened, self._tremble = scheme, rings, t, 0.0
+        self.origins: Indices = np.arange(len(rings))  # the ring that each present one came from
+        shortest = WINDOW_TRAVEL * min(1 / scheme.weakest, scheme.longest_step)
+        self.end = t + max(shortest, WINDOW_GROWTH * (t - began))
+
+    def note_step(self, tau: float) -> None:
+        """An undamped step throws a vertex on an edge to and fro by up to τ·|F|, which is no movement."""
+        if not self._scheme.damped:
+            self._tremble = max(self._tremble, tau * self._scheme.strongest)
+
+    def still_moving(self, rings: Rings, moving: Flags, t: float) -> Flags:
+        """Which of the moving rings changed their shape, wherever their vertices slid."""
+        least, most = REST_DISTANCES
+        creep = CREEP * self._scheme.weakest * (t - self._opened)
+        tolerance, then, moving = min(max(creep, least), most) + self._tremble, self._anchor, moving.copy()
+        stop_resting(
+            rings.x, rings.y, rings.starts, then.x, then.y, then.starts, self.origins, tolerance, moving
+        )
+        return moving

@@ -8,7 +8,7 @@ from curvseg_cli.image.estimate.drawing import drawn_levels, has_two_values
 from curvseg_cli.image.estimate.grey import Grey, load_grey
 from curvseg_cli.image.estimate.grid import rescale
 from curvseg_cli.image.estimate.levels import Levels, uniform
-from curvseg_cli.image.estimate.noise import pixel_noise
+from curvseg_cli.image.estimate.noise import pixel_noise, smoothing_for
 from curvseg_cli.image.estimate.polarity import CLOSE_CALL
 from curvseg_cli.image.estimate.survey import survey
 from curvseg_cli.image.field import Field
@@ -17,94 +17,91 @@ from curvseg_cli.kernels.arrays import Pixels
 from curvseg_cli.parameters import Parameters
 
 SIGNS = {"bright": 1, "dark": -1}
-CLEAN = 0.025  # noise that sharpening leaves far from the half level
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625
-LEAST_SMOOTHING = 0.5  # px; a narrower Gaussian does nothing
-SMOOTHING = 4.5  # px of σ for each unit of white noise, which leaves at most 0.06 of it
-TEXTURE_SMOOTHING = 1.0  # px of the view that the levels were found in
-STRONGEST = 1600.0  # the paper's units: a smallest radius of 1/8 px
+STRONGEST = 1600.0  # in the paper's units: a smallest radius of 1/8 px
+WEAKENING = 2.0  # per px of smoothing: the smallest radius grows by a quarter of it
 SPECK = 8.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
-LARGEST_COVERAGE = 1e6  # further from the levels, a pixel would only overflow the sums it enters
+FARTHEST = 1e6  # contrasts from levels that were given; a pixel beyond would only overflow the sums it enters
+LARGEST_UNIT = 1e30  # well within float32
 
 
 def build_field(picture: Picture, parameters: Parameters) -> Field:
-    published = parameters.preset == "paper"
-    automatic = parameters.levels == "auto"
+    published, automatic = parameters.preset == "paper", parameters.levels == "auto"
     sign = SIGNS.get(parameters.object) or (1 if picture.channel == "alpha" else None)
-    looking = automatic or not published or sign is None
     grey = load_grey(picture, mend=automatic or not published)
-    found = (drawn_levels(grey, sign) or survey(grey, sign)) if looking and grey.high > grey.low else None
+    found, noise = _look(grey, sign) if automatic or not published or not sign else (None, pixel_noise(grey))
     sign = sign or (-1 if found and found.typical[1] < found.typical[0] else 1)
-    warnings = _doubts(grey, found, parameters)
+    two_valued = has_two_values(grey)
 
-    scatter, two_valued = 0.0 if found and found.drawn else pixel_noise(grey), has_two_values(grey)
-    if automatic:
-        levels = _found_levels(grey, found, sign)
-        coverage = grey.values
-        if found:
-            rescale(coverage, found.background, found.contrast, coverage)
-        else:
-            coverage.fill(0)
-    else:
-        levels = parameters.levels if isinstance(parameters.levels, tuple) else picture.full_range[::sign]
-        coverage = _given_coverage(grey, *levels)
+    levels = _levels(picture, parameters, grey, found, sign)
+    coverage = _found_coverage(grey, found) if automatic else _given_coverage(grey, *levels)
     if picture.missing is not None:
         np.copyto(coverage, 0, where=picture.missing)
-    if parameters.levels == "full" and coverage.max() <= 0.5:
-        warnings.append(
-            f"no pixel is nearer to {levels[1]:g} than to {levels[0]:g}, so none is object: try --levels auto"
-        )
-
-    noise, smoothing = _noise(grey, found, scatter, abs(levels[1] - levels[0]))
-    drive = coverage if published else _drive(coverage, smoothing, picture)
-    force = STRONGEST / (1 + 2 * smoothing)
+    contrast = abs(levels[1] - levels[0]) / grey.scale
+    smoothing = smoothing_for(found, noise, contrast)
+    force = STRONGEST / (1 + WEAKENING * smoothing)
     return Field(
         coverage=coverage,
-        drive=drive,
+        drive=coverage if published else _drive(coverage, smoothing, picture),
         smoothing=0.0 if published else smoothing,
-        noise=noise,
+        noise=min(max(noise, found.scatter if found else 0.0) / contrast, FARTHEST),
         two_valued=two_valued and not smoothing,
         f_min=parameters.f_min or -force,
         f_max=parameters.f_max or force,
         min_area=SPECK * smoothing**2 if parameters.min_area is None else parameters.min_area,
         object="bright" if sign > 0 else "dark",
-        levels=(float(levels[0]), float(levels[1])),
-        warnings=tuple(warnings),
+        levels=levels,
+        warnings=_doubts(found, parameters, coverage, levels),
     )
 
 
-def _found_levels(grey: Grey, found: Levels | None, sign: int) -> tuple[float, float]:
-    """In the file's units. Without objects, their grey is put beyond that of any pixel."""
+def _look(grey: Grey, sign: int | None) -> tuple[Levels | None, float]:
+    """The levels that the image has, if it has objects, and the noise of its pixels."""
+    if grey.high == grey.low:
+        return None, 0.0
+    if drawn := drawn_levels(grey, sign):
+        return drawn, 0.0
+    noise = pixel_noise(grey)
+    return survey(grey, sign, noise), noise
+
+
+def _levels(
+    picture: Picture, parameters: Parameters, grey: Grey, found: Levels | None, sign: int
+) -> tuple[float, float]:
+    """Background and object in the file's units."""
+    if isinstance(parameters.levels, tuple):
+        return parameters.levels
+    if parameters.levels == "full":
+        black, white = map(float, picture.full_range)
+        return (black, white) if sign > 0 else (white, black)
     if found:
         return grey.in_file(found.typical[0]), grey.in_file(found.typical[1])
     middle, span = grey.in_file((grey.low + grey.high) / 2), grey.scale * (grey.high - grey.low)
-    return middle, middle + sign * (2 * span or max(abs(middle), 1.0))
+    return middle, middle + sign * (2 * span or max(abs(middle), 1.0))  # an object grey that no pixel is near
 
 
-def _given_coverage(grey: Grey, ground: float, figure: float) -> Pixels:
-    zero, unit = (ground - grey.offset) / grey.scale, (figure - ground) / grey.scale
-    coverage = grey.values
-    if max(abs(grey.low - zero), abs(grey.high - zero)) < LARGEST_COVERAGE * abs(unit) < 1e30:
-        return rescale(coverage, uniform(zero), uniform(unit), coverage)
-    for band in bands(*coverage.shape):
-        exact = (coverage[band].astype(np.float64) - zero) / unit
-        coverage[band] = exact.clip(-LARGEST_COVERAGE, LARGEST_COVERAGE)
-    return coverage
-
-
-def _noise(grey: Grey, found: Levels | None, scatter: float, contrast: float) -> tuple[float, float]:
-    """The noise of one pixel of coverage, and the σ in px that smooths it away."""
-    noise = min(scatter * grey.scale / contrast, 1e3)
+def _found_coverage(grey: Grey, found: Levels | None) -> Pixels:
+    """Made in the place of the grey values."""
     if found is None:
-        return noise, 0.0 if noise < CLEAN else min(LEAST_SMOOTHING + SMOOTHING * noise, 16)
-    if found.drawn:
-        return 0.0, 0.0
-    coarse = found.noise * abs(found.typical[1] - found.typical[0]) * grey.scale / contrast
-    white = max(noise, coarse * found.block)
-    if white * max(found.blur, 1.0) < CLEAN and not found.textured:
-        return max(noise, coarse), 0.0
-    smoothing = max(LEAST_SMOOTHING + SMOOTHING * white, found.block * TEXTURE_SMOOTHING * found.textured)
-    return max(noise, coarse), min(smoothing, 4.0 * found.block)
+        grey.values.fill(0)
+        return grey.values
+    return rescale(grey.values, found.background, found.contrast, grey.values)
+
+
+def _given_coverage(grey: Grey, background: float, figure: float) -> Pixels:
+    """Made in the place of the grey values."""
+    values, zero, unit = (
+        grey.values,
+        (background - grey.offset) / grey.scale,
+        (figure - background) / grey.scale,
+    )
+    if max(abs(grey.low - zero), abs(grey.high - zero), 1.0) < FARTHEST * abs(unit) < LARGEST_UNIT:
+        return rescale(values, uniform(zero), uniform(unit), values)
+    with np.errstate(over="ignore"):
+        for band in bands(*values.shape):
+            in_file = grey.offset + grey.scale * values[band].astype(np.float64)
+            values[band] = ((in_file - background) / (figure - background)).clip(-FARTHEST, FARTHEST)
+    return values
 
 
 def _drive(coverage: Pixels, smoothing: float, picture: Picture) -> Pixels:
@@ -118,15 +115,21 @@ def _drive(coverage: Pixels, smoothing: float, picture: Picture) -> Pixels:
     return drive
 
 
-def _doubts(grey: Grey, found: Levels | None, parameters: Parameters) -> list[str]:
+def _doubts(
+    found: Levels | None, parameters: Parameters, coverage: Pixels, levels: tuple[float, float]
+) -> tuple[str, ...]:
     warnings = []
     if found and found.vote is not None and abs(found.vote) < CLOSE_CALL:
         taken, other = ("bright", "dark") if found.vote >= 0 else ("dark", "bright")
         warnings.append(
-            f"the {taken} part was taken as the object, but it is a close call: --object {other} takes the other"
+            f"taking the {taken} part as the object was a close call: --object {other} takes the other"
         )
     if found and not found.distinct and parameters.levels == "auto":
         warnings.append(
-            "the image hardly separates into object and background: check the outline, or give --levels"
+            "the image hardly separates into object and background: check it, or give --levels B,O"
         )
-    return warnings
+    if parameters.levels == "full" and coverage.max() <= 0.5:
+        warnings.append(
+            f"no pixel is nearer to {levels[1]:g} than to {levels[0]:g}, so none is object: try --levels auto"
+        )
+    return tuple(warnings)

@@ -11,11 +11,12 @@ from curvseg_cli.kernels.arrays import Flags, Pixels
 from curvseg_cli.kernels.drawing import count_marks
 
 GLANCE = 32  # rows and columns that are looked at first, which turns most images away at no cost
+MOST_GREY = 0.6  # share of the pixels
 EDGE_PIXELS = 3.0  # grey pixels for each step across the half level; antialiasing makes 1 or 2
 FAINTEST = 0.15  # of the contrast; a patch of grey this far from both levels is a third level
 BUSY = 0.6  # steps across the half level for each pixel; coin tosses make 1, and small print 0.3
 SPECKLED = 0.001  # share of lone pixels from which they are noise or dithering, not objects
-FEW_SPECKS = 8  # lone pixels, which anyone may have drawn
+FEW_SPECKS = 4  # lone pixels, which anyone may have drawn
 TINY = 100  # px; so few cannot show that they are noise
 
 
@@ -28,15 +29,17 @@ def has_two_values(grey: Grey) -> bool:
 def drawn_levels(grey: Grey, sign: int | None) -> Levels | None:
     """The extremes as levels if the image is a drawing. `sign` is 1 for a bright object, -1 for a dark."""
     values = grey.values
-    if values.size > TINY and _between(sampled(values, GLANCE), grey).mean() > 0.5:
+    if _between(sampled(values, GLANCE), grey).mean() > MOST_GREY:
         return None
     half, margin = (grey.low + grey.high) / 2, FAINTEST * (grey.high - grey.low)
     bounds = (grey.low, grey.low + margin, half, grey.high - margin, grey.high)
-    counts = (count_marks(values, band.start, band.stop, bounds) for band in bands(*values.shape))
+    framed = np.pad(values, 1, "edge") if min(values.shape) < GLANCE else values  # the count skips the border
+    counts = (count_marks(framed, band.start, band.stop, bounds) for band in bands(*framed.shape))
     greys, patches, steps, specks = map(sum, zip(*counts, strict=True))
     if patches or greys > EDGE_PIXELS * steps:
         return None
-    noisy = steps > BUSY * values.size or specks > max(FEW_SPECKS, SPECKLED * values.size)
+    speckled = specks > max(FEW_SPECKS, min(SPECKLED * values.size, steps / 8))  # or half of all the outline
+    noisy = speckled or steps > BUSY * values.size * (1 if min(values.shape) > 1 else 0.5)
     if noisy and values.size > TINY:
         return None
     vote = None if sign else vote_bright(values > half, grey.missing)
@@ -45,7 +48,6 @@ def drawn_levels(grey: Grey, sign: int | None) -> Levels | None:
         background=uniform(ground),
         contrast=uniform(figure - ground),
         typical=(ground, figure),
-        drawn=True,
         vote=vote,
     )
 

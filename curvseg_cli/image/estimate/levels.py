@@ -14,10 +14,10 @@ class Levels:
     background: Pixels
     contrast: Pixels  # object less background: of one sign, and never 0
     typical: tuple[float, float]  # background and object
-    noise: float = 0.0  # scatter of the background over blocks, as a share of the contrast
+    scatter: float = 0.0  # standard deviation of the background's blocks
+    white_noise: float = 0.0  # of single pixels, that would take as much smoothing as the image's noise
     block: int = 1  # px on a side of the blocks that the image was averaged over
     blur: float = 0.0  # px; σ of the edges
-    drawn: bool = False  # a mask or a drawing, which has no noise
     textured: bool = False  # the objects have no level to speak of, only edges
     distinct: bool = True  # the image falls into two classes
     vote: float | None = None  # for a bright object, where the image had to tell

@@ -1,14 +1,21 @@
-"""The noise of single pixels."""
+"""The noise of single pixels, and the smoothing that it calls for."""
 
 import numpy as np
 
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.grid import lattice, quantile
+from curvseg_cli.image.estimate.levels import Levels
 
 TILE = 8  # px on a side: enough to hold the impulses of sparse noise, and to fit between objects
 TILES = 16  # along each axis; the estimate is then good to about 2%
 QUIET = 0.25  # share of the tiles that is taken to hold no edge
 QUIET_VARIANCE = 0.78  # of such a tile, for white Gaussian noise of variance 1
+
+CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
+LEAST_SMOOTHING = 0.5  # px; a narrower Gaussian does next to nothing
+SMOOTHING = 4.5  # px for white noise as strong as the contrast
+TEXTURE_SMOOTHING = 1.0  # blocks; the levels of textured objects were read at this smoothing
+MOST_SMOOTHING = 4.0  # blocks; twice what any image needs whose objects were seen in them
 
 
 def pixel_noise(grey: Grey) -> float:
@@ -26,3 +33,15 @@ def pixel_noise(grey: Grey) -> float:
         known = ~grey.missing.take(rows, axis=0).take(columns, axis=2).any(axis=(0, 2))
         variances = variances[known] if known.any() else variances
     return float(np.sqrt(quantile(variances, QUIET) / QUIET_VARIANCE))
+
+
+def smoothing_for(found: Levels | None, noise: float, contrast: float) -> float:
+    """σ in px of the Gaussian that keeps the noise from the half level; 0 for a clean image."""
+    white, block, blur, textured = noise, 1, 0.0, False
+    if found:
+        white, block, blur, textured = max(noise, found.white_noise), found.block, found.blur, found.textured
+    share = white / contrast
+    if share * max(blur, 1.0) < CLEAN and not textured:
+        return 0.0
+    sigma = max(LEAST_SMOOTHING + SMOOTHING * share, TEXTURE_SMOOTHING * block * textured)
+    return min(sigma, MOST_SMOOTHING * block)

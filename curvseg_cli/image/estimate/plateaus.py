@@ -5,21 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.image.estimate.grid import eroded, local_mean
+from curvseg_cli.image.estimate.grid import CELL, eroded, local_mean, quantile
 from curvseg_cli.image.estimate.light import fitted_light
 from curvseg_cli.image.estimate.view import View
 from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
 
 DEPTH = 2.7  # σ of the edges; a plateau so far inside is within 0.001 of its level on average
-FEWEST = 0.02  # share of a class that its plateau must keep
-CREST = 0.1  # share of a class without a plateau that stands for its level
+WIDE = 0.1  # share of a class that lies a pixel deeper still, if it surely has a plateau
+FEWEST = 0.05  # share of a class that a shallower plateau must keep
+CREST = 0.1  # share of a class without any plateau that stands for its level
+GRAIN_LAG = 2  # cells; what differs over this distance is noise, and what does not is light
+MEDIAN_ERROR = 3.0  # over the root of their number: the share by which a median of sizes may be too high
+MEDIAN_DIFFERENCE = 0.954  # of two Gaussian values, in σ of one
 UNEVEN = 0.02  # of the contrast: the root mean square that a smooth model may leave unexplained
-CORRELATED = 1.3  # times the scatter within cells that noise may show across them, as JPEG's does
-STRAY = 0.15  # of the contrast; a cell this far off its class is an object of another brightness
-STRAY_NOISE = 6.0  # standard deviations of a cell's mean that come on top of that
+SLACK = 1.3  # times the noise that the cells may scatter by
+STRAY = 0.15  # of the contrast; a cell this far off its class is an object of another brightness,
+STRAY_NOISE = 7.0  # if that is also so many standard deviations of its mean
 ROUGHER = 1.5  # times the background's scatter that shot noise may give an object without texture
 FAINTEST = 0.1  # of the typical contrast, the least that it is anywhere
 NEARBY = 1.0  # cells; σ over which an object's own plateau sets its level
+ANY_PIXEL = 0.001  # pixels of plateau in a cell, on average nearby, that outweigh a rough level
 
 
 @dataclass(frozen=True)
@@ -29,81 +34,108 @@ class Plateau:
     counts: Floats
     means: Floats  # 0 where the count is
     scatter: float  # standard deviation of the pixels within cells
-    flat: bool  # False where the class is too thin to reach its level
+    wide: bool  # the class surely reaches its level
 
     def average(self, cells: Floats | Pixels) -> float:
         return float(np.vdot(self.counts, cells) / self.counts.sum()) if cells.size > 1 else cells.item()
 
-    def explained_by(self, model: Floats, contrast: float) -> bool:
-        squares = np.square(self.means - model)
+    def misfit(self, model: Floats | Pixels) -> float:
+        """The root mean square by which the cells miss a model."""
+        return math.sqrt(self.average(np.square(self.means - model)))
+
+    def grain(self, model: Floats | Pixels) -> float:
+        """The white noise that would scatter whole cells as much: more than `scatter` if it is correlated."""
+        misses = np.where(self.counts >= CELL**2, self.means - model, np.nan).astype(np.float32)
+        down, across = (
+            misses[GRAIN_LAG:] - misses[:-GRAIN_LAG],
+            misses[:, GRAIN_LAG:] - misses[:, :-GRAIN_LAG],
+        )
+        steps = np.abs(np.concatenate((down, across), axis=None))
+        steps = steps[~np.isnan(steps)]
+        if not len(steps):
+            return self.scatter
+        least = 1 - MEDIAN_ERROR / math.sqrt(len(steps))
+        return max(self.scatter, least * CELL * quantile(steps, 0.5) / MEDIAN_DIFFERENCE)
+
+    def explained_by(self, model: Floats, contrast: float, grain: float) -> bool:
+        variance, squares = max(self.scatter, grain) ** 2, np.square(self.means - model)
         weighted = squares * self.counts
-        chance = np.count_nonzero(self.counts) * (CORRELATED * self.scatter) ** 2
-        allowed = (UNEVEN * contrast) ** 2 + (CORRELATED**2 - 1) * self.scatter**2
-        if weighted.sum() > chance + allowed * self.counts.sum():
+        chance = np.count_nonzero(self.counts) * SLACK**2 * variance
+        if weighted.sum() > chance + (UNEVEN * contrast) ** 2 * self.counts.sum():
             return False
-        return not (
-            np.minimum(
-                weighted / (STRAY_NOISE * CORRELATED) ** 2 - self.scatter**2,
-                squares - (STRAY * contrast) ** 2,
-            )
-            > 0
-        ).any()
+        return not ((weighted > STRAY_NOISE**2 * variance) & (squares > (STRAY * contrast) ** 2)).any()
 
 
-def plateaus(view: View, inside: Flags, blur: float) -> tuple[Plateau, Plateau] | None:
+@dataclass(frozen=True)
+class Classes:
+    ground: Plateau
+    figure: Plateau
+
+    def is_textured(self, contrast: float) -> bool:
+        return self.figure.scatter > ROUGHER * self.ground.scatter + UNEVEN / 2 * contrast
+
+
+@dataclass(frozen=True)
+class Model:
+    """Grids of one shape, which is 1 × 1 under even light."""
+
+    background: Floats | Pixels
+    contrast: Floats | Pixels
+    grain: float  # of the background; see Plateau.grain
+
+
+def plateaus(view: View, inside: Flags, blur: float) -> Classes | None:
     """Background and object, given a rough mask of the brighter object and the σ of its edges."""
     outside = ~inside
     if view.missing is not None:
         inside, outside = inside & ~view.missing, outside & ~view.missing
     if not (inside.any() and outside.any()):
         return None
-    depth = max(round(DEPTH * blur), 1)
-    return _plateau(view, outside, depth + 1, -1), _plateau(view, inside, depth, 1)
+    depth = max(round(DEPTH * blur), 1) + 1
+    return Classes(_plateau(view, outside, depth, -1), _plateau(view, inside, depth, 1))
 
 
 def _plateau(view: View, mask: Flags, depth: int, side: int) -> Plateau:
-    wanted, enough = depth, FEWEST * np.count_nonzero(mask)
-    while np.count_nonzero(core := eroded(mask, depth)) <= enough:
-        depth = depth * 2 // 3
+    area, core = np.count_nonzero(mask), eroded(mask, depth)
+    wide = bool(np.count_nonzero(core) > WIDE * area)
+    while not wide and (depth := depth * 2 // 3):
+        if np.count_nonzero(core := eroded(mask, depth)) > FEWEST * area:
+            break
     if not depth:
         heights = side * view.smooth
-        core = mask & (heights >= np.quantile(heights[mask], 1 - CREST))
+        core = mask & (heights >= quantile(heights[mask], 1 - CREST))
     counts, totals, squares = view.grid.sums(view.grey, np.ascontiguousarray(core))
     means = totals / np.maximum(counts, 1)
-    freedom = counts.sum() - np.count_nonzero(counts)
-    return Plateau(
-        counts,
-        means,
-        math.sqrt(max(squares.sum() - np.vdot(totals, means), 0) / max(freedom, 1)),
-        depth == wanted,
-    )
+    freedom = max(counts.sum() - np.count_nonzero(counts), 1)
+    return Plateau(counts, means, math.sqrt(max(squares.sum() - np.vdot(totals, means), 0) / freedom), wide)
 
 
-def smooth_levels(ground: Plateau, figure: Plateau) -> tuple[Floats, Floats] | None:
-    """Background and contrast, if one object grey under smooth light explains both plateaus."""
+def smooth_model(classes: Classes) -> Model | None:
+    """One object grey on one background under smooth light, if that explains both plateaus."""
+    ground, figure = classes.ground, classes.figure
     background = fitted_light(ground.counts, ground.means)
-    heights = figure.means - background
+    heights, grain = figure.means - background, ground.grain(background)
     typical = figure.average(heights)
-    if typical <= 0 or not ground.explained_by(background, typical):
+    if typical <= 0 or not ground.explained_by(background, typical, grain):
         return None
     contrast = np.full_like(background, typical)
     if background.size > 1:  # light may multiply the grey or add to it: both make the contrast linear in it
         light = background - figure.average(background)
-        leverage = figure.average(light**2) + figure.scatter**2 / figure.counts.sum() + (1e-3 * typical) ** 2
+        leverage = figure.average(light**2) + (UNEVEN * typical) ** 2
         contrast = np.maximum(
             typical + light * figure.average(light * heights) / leverage, FAINTEST * typical
         )
-    return (background, contrast) if figure.explained_by(background + contrast, typical) else None
+    return (
+        Model(background, contrast, grain)
+        if figure.explained_by(background + contrast, typical, grain)
+        else None
+    )
 
 
-def is_textured(ground: Plateau, figure: Plateau, contrast: float) -> bool:
-    return figure.scatter > ROUGHER * ground.scatter + UNEVEN / 2 * contrast
-
-
-def own_levels(
-    ground: Plateau, figure: Plateau, background: Pixels, contrast: Pixels, reach: float
-) -> tuple[Pixels, Pixels]:
-    """Rough levels corrected by the plateaus nearby: `reach` cells for the background, and each object's own."""
-    background = background + local_mean(ground.means - background, ground.counts, reach, 0.0, 0.01)
-    heights = local_mean(figure.means - background, figure.counts, NEARBY, contrast, 0.001)
-    return background, np.maximum(heights, contrast / 2)
+def own_model(classes: Classes, ground: Pixels, rough_contrast: Pixels, reach: float) -> Model:
+    """Rough levels corrected by the plateaus: the background's within `reach` cells, and each object's own."""
+    ground = ground + local_mean(classes.ground.means - ground, classes.ground.counts, reach, 0.0, ANY_PIXEL)
+    heights = local_mean(
+        classes.figure.means - ground, classes.figure.counts, NEARBY, rough_contrast, ANY_PIXEL
+    )
+    return Model(ground, np.maximum(heights, rough_contrast / 2), classes.ground.grain(ground))

@@ -5,6 +5,7 @@ import numpy as np
 from curvseg_cli.kernels.arrays import Flags
 
 BORDER_WEIGHT = 1.5  # against 1 for the area: a border all of one class outvotes any area
+MOST_VOTES = BORDER_WEIGHT + 1
 CLOSE_CALL = 0.3  # votes; the border split 60 to 40 between classes of equal area
 
 

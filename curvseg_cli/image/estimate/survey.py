@@ -1,158 +1,90 @@
-"""The levels of an image that is not a drawing: the size to look at it, then the simplest model that fits."""
+"""The levels of an image that is not a drawing: the simplest model that explains it."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from curvseg_cli.image.estimate import local
-from curvseg_cli.image.estimate.census import Census
 from curvseg_cli.image.estimate.grey import Grey
-from curvseg_cli.image.estimate.grid import CELL, quantile, rescale, sampled
+from curvseg_cli.image.estimate.grid import CELL
 from curvseg_cli.image.estimate.levels import Levels
-from curvseg_cli.image.estimate.light import rough_light
-from curvseg_cli.image.estimate.plateaus import Plateau, is_textured, own_levels, plateaus, smooth_levels
-from curvseg_cli.image.estimate.polarity import vote_bright
-from curvseg_cli.image.estimate.view import Pyramid, View
-from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
+from curvseg_cli.image.estimate.plateaus import Classes, Model, own_model, plateaus, smooth_model
+from curvseg_cli.image.estimate.polarity import MOST_VOTES, vote_bright
+from curvseg_cli.image.estimate.split import Split, clearest
+from curvseg_cli.image.estimate.view import Pyramid
 
-WORTH_HALVING = (
-    1 << 16
-)  # px from which plain images are surveyed at half their size, for a quarter of the work
-CLEAR = 9.0  # clarity at which the classes of a view are six σ of its noise from the level between them
-VISIBLE = 7.0  # clarity that Gaussian noise does not reach
-SOFTEST = 4.0  # px of a view; edges with a wider σ are looked at in a smaller one
-VIEW_BLUR = 1.2  # px; σ of a perfect edge in a view: its smoothing, the pixel and the central difference
-TWO_PEAKS = 0.82  # share of the variance between the classes; Gaussian grey has 0.64, and uniform 0.75
-DISTINCT = 0.5
-ROUND = 0.5  # roundness below which thin objects are strokes
-THIN = 1 / 16  # of the longer side: the most that the radius of strokes is
-SAMPLE = 64  # rows and columns that stand for the histogram
+WORTH_HALVING = 1 << 16  # px from which a plain image is surveyed at half its size, for a quarter of the work
+WHITE = 2.0  # times the noise of pixels that a smaller view may show before it may be hiding small objects
+UNSEEN = 0.02  # of the contrast: noise that hides nothing
+TRUSTED = 0.7  # agreement of a split with the edges from which it alone tells the polarity
+LEAST_RISE = 4.0  # standard deviations of a cell of background; a lower object is the noise's own peak
+CLUTTERED = 0.12  # of the contrast: the background's misfit from which the classes are not distinct
 
 
-@dataclass(frozen=True)
-class Split:
-    """A view cut in two at the level of its typical edge, under smooth light."""
-
-    view: View
-    light: Pixels
-    level: float  # above the light
-    bright: Flags
-    blur: float  # px of the view; σ of its edges, less the view's own
-
-
-def survey(grey: Grey, sign: int | None) -> Levels | None:
-    """None if there is only noise and light. `sign` is 1 for a bright object and -1 for a dark one."""
+def survey(grey: Grey, sign: int | None, noise: float) -> Levels | None:
+    """None if there is only noise and light. `sign` is 1 for a bright object, and `noise` that of pixels."""
     pyramid = Pyramid(grey)
-    if pyramid.pixels >= WORTH_HALVING and (
-        levels := _levels(_clearest(pyramid.views(1)), sign, _plain_levels)
-    ):
-        return levels
-    return _levels(_clearest(pyramid.views(0)), sign, _any_levels)
+    if pyramid.pixels >= WORTH_HALVING and (split := clearest(pyramid.views(1))):
+        levels = _levels(split, sign, noise)
+        if levels:
+            return levels
+    split = clearest(pyramid.views(0))
+    return split and _levels(split, sign, None)
 
 
-def _levels(split: Split | None, sign: int | None, model: Callable[[Split], Levels | None]) -> Levels | None:
-    """What a model, which takes the object to be bright, makes of a split of either polarity."""
-    if split is None:
-        return None
+def _levels(split: Split, sign: int | None, plain_with: float | None) -> Levels | None:
+    """With `plain_with`, the noise of pixels, only a smooth model that can hide nothing is accepted."""
     vote = None if sign else vote_bright(split.bright, split.view.missing)
-    if (sign or vote or 1) > 0:
-        levels = model(split)
-    else:
-        levels = model(Split(split.view.negated(), -split.light, -split.level, ~split.bright, split.blur))
-        levels = levels and levels.negated()
-    return levels and replace(levels, vote=vote)
-
-
-def _clearest(views: Iterator[View]) -> Split | None:
-    """The largest view whose edges are clear and sharp, or else the clearest that shows more than noise."""
-    soft, dim = None, []
-    for view in views:
-        if view.clarity < CLEAR:
-            dim.append(view)
-        elif (split := _split(view)) and _has_shapes(split):
-            if split.blur <= SOFTEST:
-                return split
-            soft = split
-    if soft or not dim:
-        return soft
-    view = max(dim, key=lambda view: view.clarity)
-    if view.clarity >= VISIBLE and (split := _split(view)) and _has_shapes(split):
-        return split
-    split = _split(dim[0])  # a pattern that fills every cell leaves none to show how small the noise is
-    return split if split and _has_shapes(split) and _separation(split) > TWO_PEAKS else None
-
-
-def _split(view: View) -> Split | None:
-    if not view.slope.any():
+    bright = (sign or vote or 1) > 0
+    upright = split if bright else split.negated()
+    classes = plateaus(upright.view, upright.bright, upright.blur)
+    wide = classes is not None and classes.ground.wide and classes.figure.wide
+    if plain_with is not None and not wide:
         return None
-    light = rough_light(view)
-    heights = view.level - light
-    level, slope = local.typical_edge(view, heights, view.slope)
-    rise = 2 * abs(level - quantile((view.mean - light)[view.known], 0.5))
-    blur = math.sqrt(max((rise / slope) ** 2 / (2 * math.pi) - VIEW_BLUR**2, 0.0))
-    return Split(view, light, level, view.grid.above(view.smooth, light + level), blur)
+    levels = None
+    if classes and (model := smooth_model(classes)):
+        if plain_with is None or model.grain * split.view.block < WHITE * plain_with + UNSEEN * split.rise:
+            levels = _described(upright, classes, model)
+    elif plain_with is None:
+        if vote is not None and (agreement := split.agreement) < TRUSTED:
+            trust = agreement / TRUSTED
+            vote = trust * vote + (1 - trust) * MOST_VOTES * local.bright_is_thinner(split)
+            if bright != (vote >= 0):
+                bright, upright = not bright, upright.negated()
+        levels = _local_levels(upright)
+    return levels and replace(levels if bright else levels.negated(), vote=vote)
 
 
-def _has_shapes(split: Split) -> bool:
-    bright = split.view.grid.above(split.view.grey, split.light + split.level)
-    rare = bright if 2 * np.count_nonzero(bright) < bright.size else ~bright
-    return Census.of(rare if split.view.missing is None else rare & ~split.view.missing).clustered
-
-
-def _separation(split: Split) -> float:
-    """The share of the variance that lies between the two classes."""
-    view = split.view
-    flat = rescale(view.grey, split.light, np.ones_like(split.light), np.empty_like(view.grey))
-    values = sampled(flat, SAMPLE).astype(np.float64)
-    bright = values > split.level
-    share = float(bright.mean())
-    if not 0 < share < 1:
-        return 1.0
-    return float(share * (1 - share) * (values[bright].mean() - values[~bright].mean()) ** 2 / values.var())
-
-
-def _plain_levels(split: Split) -> Levels | None:
-    """Two levels under smooth light, if both classes are wide enough to show them."""
-    classes = plateaus(split.view, split.bright, split.blur)
-    if classes and classes[0].flat and classes[1].flat and (model := smooth_levels(*classes)):
-        return _described(split, classes, *model)
-    return None
-
-
-def _any_levels(split: Split) -> Levels | None:
-    view = split.view
-    classes = plateaus(view, split.bright, split.blur)
-    if classes and (model := smooth_levels(*classes)):
-        return _described(split, classes, *model)
-    ground, radius = local.background(view, split.light)
-    heights, slopes = local.edge_heights(view, ground)
-    typical = local.typical_edge(view, heights, slopes)
-    thin = radius < THIN * max(view.grid.shape)
-    strokes = thin and Census.of(view.grid.above(view.smooth, ground + typical[0])).roundness < ROUND
-    kind = local.STROKES if strokes else local.BLOBS
-    half = local.half_level(heights, slopes, typical, radius, kind)
-    classes = plateaus(view, view.grid.above(view.smooth, ground + half), split.blur)
+def _local_levels(split: Split) -> Levels | None:
+    """The levels of a view whose object is bright, and which no one threshold cuts."""
+    view, rough = split.view, local.rough_levels(split)
+    classes = plateaus(view, view.grid.above(view.smooth, rough.ground + rough.half), split.blur)
     if classes is None:
         return None
-    if model := smooth_levels(*classes):
-        return _described(split, classes, *model)
-    if strokes or is_textured(*classes, 2 * typical[0]):
-        return replace(_described(split, classes, ground, 2 * kind.margin * half), textured=True)
-    return _described(split, classes, *own_levels(*classes, ground, 2 * half, local.SOFTEN * radius))
+    if model := smooth_model(classes):
+        return _described(split, classes, model)
+    if rough.kind is local.STROKES or classes.is_textured(split.rise):
+        model = Model(rough.ground, 2 * rough.kind.margin * rough.half, classes.ground.scatter)
+        return _described(split, classes, model, textured=True)
+    return _described(split, classes, own_model(classes, rough.ground, 2 * rough.half, rough.reach))
 
 
-def _described(
-    split: Split, classes: tuple[Plateau, Plateau], background: Floats | Pixels, contrast: Floats | Pixels
-) -> Levels:
-    ground, figure = classes
-    base, rise = figure.average(background), figure.average(contrast)
+def _described(split: Split, classes: Classes, model: Model, *, textured: bool = False) -> Levels | None:
+    ground, figure = classes.ground, classes.figure
+    base, rise = figure.average(model.background), figure.average(model.contrast)
+    if rise < LEAST_RISE * model.grain / CELL:
+        return None
+    inside = figure.scatter if figure.wide and not textured else 0.0
+    misfit = ground.misfit(model.background)
     return Levels(
-        background=background.astype(np.float32),
-        contrast=contrast.astype(np.float32),
+        background=model.background.astype(np.float32),
+        contrast=model.contrast.astype(np.float32),
         typical=(base, base + rise),
-        noise=ground.scatter / rise,
+        scatter=math.hypot(ground.scatter, misfit),
+        white_noise=max(model.grain, inside) * split.view.block,
         block=split.view.block,
         blur=split.blur * split.view.block,
+        textured=textured,
+        distinct=not split.faint and misfit < CLUTTERED * rise,
     )

@@ -9,13 +9,14 @@ import numpy as np
 
 from curvseg_cli.image.blur import blur
 from curvseg_cli.image.estimate.grey import Grey
-from curvseg_cli.image.estimate.grid import Grid, eroded, halved, quantile
+from curvseg_cli.image.estimate.grid import Grid, eroded, halved, quantile, weighted_median
 from curvseg_cli.kernels.arrays import Flags, Pixels
 from curvseg_cli.kernels.cells import EDGE_SUMS, edge_sums
 
 SMOOTHING = 1.0  # px of the view; σ before gradients are taken
 LARGEST = 1 << 24  # px in a view; bounds the memory and the length of one kernel call
 SMALLEST = 1000  # px in a halved view; fewer do not tell how noisy it is
+EDGE = 5.0  # standard deviations of the noise from which a gradient is an edge
 QUIET = 0.25  # share of the cells that is taken to hold no edge
 QUIET_SLOPE = 1.07  # root mean square gradient of such a cell, in σ of one component, for Gaussian noise
 ROUNDING_SLOPE = 0.08  # per px and grey step: σ of a gradient at which the bands of a smooth ramp are noise
@@ -39,6 +40,16 @@ class View:
     def clarity(self) -> float:
         """The steepest edge in standard deviations of the noise. Gaussian noise alone reaches about 5."""
         return float(self.slope.max()) / self.noise_slope
+
+    def steep(self, slopes: Pixels) -> Flags:
+        """The cells that hold an edge."""
+        return slopes >= min(EDGE * self.noise_slope, slopes.max() / 2)
+
+    def typical_edge(self, heights: Pixels, slopes: Pixels) -> tuple[float, float]:
+        """The height and the slope of the edges that hold most of the squared gradient."""
+        steep = self.steep(slopes)
+        slopes = slopes[steep]
+        return weighted_median(heights[steep], slopes**2), weighted_median(slopes, slopes**2)
 
     def negated(self) -> "View":
         return replace(self, grey=-self.grey, smooth=-self.smooth, mean=-self.mean, level=-self.level)

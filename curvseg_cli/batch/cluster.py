@@ -1,9 +1,12 @@
 """The workers of a Dask scheduler, which share a file system with this process."""
 
+import contextlib
 import logging
 import queue
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any, Self
 
 import distributed
@@ -13,7 +16,8 @@ from curvseg_cli.batch.work import fail, load_code, perform
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.version import VERSION
 
-CONNECT_SECONDS = 3  # for a scheduler to answer; covers a lost packet or two
+CONNECT_SECONDS = 2.5  # to reach a scheduler, and as long again for its greeting; covers a lost packet
+SILENCE_SECONDS = 120  # after which a scheduler that has answered counts as lost, not as busy
 BUNDLE_SECONDS = 0.2  # of work in one Dask task, whose overhead is a few ms
 MAX_BUNDLE = 32  # images in one Dask task; more would share out badly at the end of a run
 BUNDLES_PER_THREAD = 2  # one at work and one waiting
@@ -33,20 +37,24 @@ class Cluster:
         self._counted = -COUNT_SECONDS
 
     def __enter__(self) -> Self:
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # each fault gets our one line
+        connect: Any = distributed.Client
+        logging.disable()  # each fault gets our one line, in place of Dask's tracebacks
         try:
-            self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
-                self._address, timeout=CONNECT_SECONDS, set_as_default=False
+            self._client = _within(
+                2 * CONNECT_SECONDS,
+                lambda: connect(self._address, timeout=CONNECT_SECONDS, set_as_default=False),
             )
         except Exception as error:
+            logging.disable(logging.NOTSET)
             cause = "" if isinstance(error, OSError) else f" ({error})"
-            raise CurvsegError(
-                f"no Dask scheduler answers at {self._address}{cause}: check --scheduler"
-            ) from error
+            message = f"no Dask scheduler answers at {self._address}{cause}: check --scheduler"
+            raise CurvsegError(message) from error
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._client.close()
+        with contextlib.suppress(Exception):
+            _within(CONNECT_SECONDS, self._client.close)
+        logging.disable(logging.NOTSET)
 
     def offer(self, task: Task) -> bool:
         if len(self._sent) >= self._room():
@@ -106,7 +114,7 @@ class Cluster:
     def _room(self) -> int:
         if time.monotonic() > self._counted + COUNT_SECONDS:
             try:
-                threads = sum(self._client.nthreads().values())
+                threads = sum(_within(SILENCE_SECONDS, self._client.nthreads).values())
             except Exception as error:
                 raise self._lost() from error
             if threads == 0 and self._threads != 0:
@@ -116,6 +124,20 @@ class Cluster:
 
     def _lost(self) -> CurvsegError:
         return CurvsegError(f"lost the Dask scheduler at {self._address}: --resume does what is left")
+
+
+def _within(seconds: float, action: Callable[[], Any]) -> Any:
+    """The action's result, or TimeoutError. Dask waits for ever on a port that accepts and then is silent."""
+    answer: Future[Any] = Future()
+
+    def act() -> None:
+        try:
+            answer.set_result(action())
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=act, daemon=True).start()
+    return answer.result(seconds)
 
 
 class _Bundle:

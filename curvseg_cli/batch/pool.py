@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+import os
 import signal
 import sys
 import time
@@ -16,6 +17,8 @@ from curvseg_cli.image.read import peek_size
 
 BYTES_PER_PIXEL = 16  # at the peak of one image's work
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent
+FILES_PER_WORKER = 3  # pipes that the parent holds open, and that later workers inherit
+SPARE_FILES = 32  # for the streams, the libraries and one image's files
 GRACE_SECONDS = 0.4  # for workers to clear their hidden files before they are killed
 
 # A fork shares the loaded kernels. Elsewhere it is unsafe or missing, and workers load them from the cache.
@@ -33,7 +36,7 @@ class Pool:
     """Up to `size` workers, started as needed, whose images together stay within `memory` bytes."""
 
     def __init__(self, job: Job, size: int, memory: int) -> None:
-        self._job, self._size, self._memory = job, size, memory
+        self._job, self._size, self._memory = job, min(size, _most_workers() or size), memory
         self._processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
         self._busy: dict[Connection, _Load] = {}
         self._offered: _Load | None = None
@@ -106,6 +109,12 @@ class Pool:
             process.join(max(deadline - time.monotonic(), 0))
             process.kill()
             process.join()
+
+
+def _most_workers() -> int | None:
+    """As many as the limit on open files allows, if there is one."""
+    limit = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else -1
+    return max((limit - SPARE_FILES) // FILES_PER_WORKER, 1) if limit > 0 else None
 
 
 def _serve(connection: Connection, job: Job) -> None:

@@ -38,7 +38,8 @@ def write_parting_message(text: str) -> None:
 
 def write_data(content: bytes) -> None:
     try:
-        sys.stdout.buffer.write(content)
+        while content:  # an unbuffered stream may take only a part
+            content = content[sys.stdout.buffer.write(content) :]
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise

@@ -1,0 +1,1 @@
+from tests.command import in_empty_folder  # noqa: F401

@@ -19,8 +19,8 @@ from curvseg_cli.parameters import Parameters
 SIGNS = {"bright": 1, "dark": -1}
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625
 STRONGEST = 1600.0  # in the paper's units: a smallest radius of 1/8 px
-WEAKENING = 2.0  # per px of smoothing: the smallest radius grows by a quarter of it
-SPECK = 8.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
+WEAKENING = 1.0  # per px of smoothing: the smallest radius grows by an eighth of it
+SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
 FARTHEST = 1e6  # contrasts from levels that were given; a pixel beyond would only overflow the sums it enters
 LARGEST_UNIT = 1e30  # well within float32
 

@@ -27,10 +27,15 @@ class Census:
         return cls(mask.size, area, sum(pairs), squares)
 
     @property
-    def roundness(self) -> float:
-        """4π area × (objects - holes) / perimeter²: 1 for equal discs, and near 0 for strokes."""
+    def length(self) -> float:
+        """perimeter² / 4π area: the number of equal discs that have this area and this perimeter."""
         perimeter = (4 * self.area - 2 * self.pairs) * math.pi / 4  # stairs are 4/π times too long
-        return 4 * math.pi * self.area * (self.area - self.pairs + self.squares) / max(perimeter, 1.0) ** 2
+        return perimeter**2 / (4 * math.pi * self.area) if self.area else 1.0
+
+    @property
+    def roundness(self) -> float:
+        """Objects less holes, over the length: 1 for equal discs, and near 0 for strokes."""
+        return (self.area - self.pairs + self.squares) / self.length
 
     @property
     def clustered(self) -> bool:

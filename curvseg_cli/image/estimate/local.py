@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvseg_cli.image.estimate.census import Census
-from curvseg_cli.image.estimate.grid import eroded, local_mean, quantile, spread, weighted_median
+from curvseg_cli.image.estimate.grid import CELL, eroded, local_mean, quantile, spread, weighted_median
 from curvseg_cli.image.estimate.split import Split
 from curvseg_cli.image.estimate.view import View
 from curvseg_cli.kernels.arrays import Flags, Pixels
@@ -19,9 +19,14 @@ NEAR = 0.25  # of the objects' radius: σ over which an edge sets the level
 SHARP = 0.7  # of the typical edge's slope; one as steep that outlasts the window bounds a large object,
 ALL_ALONG = 0.8  # if it is so on this share of its outline, as a stain is not
 ROUND = 0.5  # roundness below which thin objects are strokes: writing has 0.3, and nuclei 0.9
+LONG = 25.0  # see Census.length; a word has about as much
 THIN = 1 / 16  # of the longer side: the most that the radius of strokes is
 CLUTTER = 8.0  # median deviations of the background that the half level keeps above it
-FOOT = 1.0
+FOOT = 2.0  # an edge counts in full if it starts below 1 / FOOT of its height; texture starts high up
+WIDE = 6.0  # cells of radius from which the window is too wide to follow the light
+CLIMBS = 4  # rounds in which the ground then climbs the soft slopes that the window missed
+MARGIN = (0.86, 0.72)  # of the half level, where an object without a plateau is taken to begin,
+SOFTNESS = (0.15, 0.24)  # for sharp and for soft edges: their σ as a share of the objects' radius
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,10 @@ class Kind:
     usual: float  # its height far from any edge
     trust: float  # the squared slope, as a share of the typical, at which edges nearby count as much
     lowest: float
-    margin: float  # share of its height at which an object without a plateau is taken to begin
 
 
-BLOBS = Kind(usual=0.7, trust=0.01, lowest=0.35, margin=0.8)  # each has a brightness of its own
-STROKES = Kind(usual=1.3, trust=0.1, lowest=0.55, margin=0.9)  # one ink: fainter marks show through the page
+BLOBS = Kind(usual=0.7, trust=0.01, lowest=0.4)  # each has a brightness of its own
+STROKES = Kind(usual=1.3, trust=0.1, lowest=0.55)  # one ink: fainter marks show through the page
 
 
 @dataclass(frozen=True)
@@ -46,20 +50,30 @@ class Rough:
     half: Pixels  # the height above the ground at which the edges nearby are steepest
     reach: float  # cells over which the ground varies
     kind: Kind
+    margin: float  # see MARGIN
 
 
 def rough_levels(split: Split) -> Rough:
     view = split.view
     ground, radius, clutter = _background(split)
+    for _ in range(CLIMBS if radius > WIDE else 0):
+        half, _ = _half_level(view, ground, radius, clutter)
+        below = eroded(view.known & (view.mean < ground + half), 1)
+        ground = ground + local_mean(view.mean - ground, below, NEAR * radius, 0.0, BLOBS.trust)
+    half, kind = _half_level(view, ground, radius, clutter)
+    softness = 0.0 if kind is STROKES else split.blur / (CELL * radius)
+    return Rough(ground, half, SOFTEN * radius, kind, float(np.interp(softness, SOFTNESS, MARGIN)))
+
+
+def _half_level(view: View, ground: Pixels, radius: float, clutter: float) -> tuple[Pixels, Kind]:
     heights = np.maximum(view.level - ground, np.float32(view.noise_slope))
-    feet = (eroded(view.mean, 1) - ground) / heights  # texture has edges too, but they start high up
-    slopes = view.slope * (1 - feet).clip(0, 1) ** FOOT
+    feet = (eroded(view.mean, 1) - ground) / heights
+    slopes = view.slope * (FOOT * (1 - feet)).clip(0, 1)
     slopes = slopes if slopes.any() else view.slope
     height, slope = view.typical_edge(heights, slopes)
     kind = STROKES if clutter and _are_strokes(view, ground + height, radius) else BLOBS
     half = local_mean(heights, np.square(slopes / slope), NEAR * radius, kind.usual * height, kind.trust)
-    lowest = max(kind.lowest * height, min(CLUTTER * clutter, height))
-    return Rough(ground, np.maximum(half, np.float32(lowest)), SOFTEN * radius, kind)
+    return np.maximum(half, np.float32(max(kind.lowest * height, min(CLUTTER * clutter, height)))), kind
 
 
 def bright_is_thinner(split: Split) -> float:
@@ -73,7 +87,8 @@ def bright_is_thinner(split: Split) -> float:
 
 def _are_strokes(view: View, level: Pixels, radius: float) -> bool:
     thin = radius < THIN * max(view.grid.shape)
-    return thin and Census.of(view.grid.above(view.smooth, level)).roundness < ROUND
+    census = Census.of(view.grid.above(view.smooth, level))
+    return thin and census.length > LONG and census.roundness < ROUND
 
 
 def _flattened(split: Split) -> tuple[Pixels, Flags]:

@@ -12,9 +12,13 @@ QUIET = 0.25  # share of the tiles that is taken to hold no edge
 QUIET_VARIANCE = 0.78  # of such a tile, for white Gaussian noise of variance 1
 
 CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
-LEAST_SMOOTHING = 0.5  # px; a narrower Gaussian does next to nothing
-SMOOTHING = 4.5  # px for white noise as strong as the contrast
+LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
+SMOOTHING = (
+    2.6  # px more for each unit of white noise, which leaves at most 0.11: over 4.6 σ to the half level
+)
 TEXTURE_SMOOTHING = 1.0  # blocks; the levels of textured objects were read at this smoothing
+SOFT = 0.6  # of the edges' own σ: smoothing that calms texture and costs them next to nothing
+ODD = 1.5  # noise this much above what pixels show is in grains or impulses, and gets as much more smoothing
 MOST_SMOOTHING = 4.0  # blocks; twice what any image needs whose objects were seen in them
 
 
@@ -37,11 +41,14 @@ def pixel_noise(grey: Grey) -> float:
 
 def smoothing_for(found: Levels | None, noise: float, contrast: float) -> float:
     """σ in px of the Gaussian that keeps the noise from the half level; 0 for a clean image."""
-    white, block, blur, textured = noise, 1, 0.0, False
-    if found:
-        white, block, blur, textured = max(noise, found.white_noise), found.block, found.blur, found.textured
-    share = white / contrast
-    if share * max(blur, 1.0) < CLEAN and not textured:
+    white, block, blur = (
+        (max(noise, found.white_noise), found.block, found.blur) if found else (noise, 1, 0.0)
+    )
+    least = 0.0
+    if found and found.textured:
+        least = max(TEXTURE_SMOOTHING * block, SOFT * blur)
+    elif white * max(blur, 1.0) < CLEAN * contrast:
         return 0.0
-    sigma = max(LEAST_SMOOTHING + SMOOTHING * share, TEXTURE_SMOOTHING * block * textured)
-    return min(sigma, MOST_SMOOTHING * block)
+    elif white > ODD * noise:
+        white *= ODD
+    return min(max(LEAST_SMOOTHING + SMOOTHING * white / contrast, least), MOST_SMOOTHING * block)

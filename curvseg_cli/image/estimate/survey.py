@@ -65,7 +65,7 @@ def _local_levels(split: Split) -> Levels | None:
     if model := smooth_model(classes):
         return _described(split, classes, model)
     if rough.kind is local.STROKES or classes.is_textured(split.rise):
-        model = Model(rough.ground, 2 * rough.kind.margin * rough.half, classes.ground.scatter)
+        model = Model(rough.ground, 2 * rough.margin * rough.half, classes.ground.scatter)
         return _described(split, classes, model, textured=True)
     return _described(split, classes, own_model(classes, rough.ground, 2 * rough.half, rough.reach))
 

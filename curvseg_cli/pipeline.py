@@ -6,6 +6,7 @@ import shapely
 
 from curvseg_cli.curve.evolve import evolve, start_rings
 from curvseg_cli.curve.finish import fitted_outline, flow_outline
+from curvseg_cli.curve.missing import without_missing
 from curvseg_cli.curve.polygons import to_polygons
 from curvseg_cli.curve.scheme import Scheme
 from curvseg_cli.curve.start import lost_outlines
@@ -39,6 +40,8 @@ def trace(picture: Picture, parameters: Parameters, stopwatch: Stopwatch) -> tup
     with stopwatch.stage("polygons"):
         if not parameters.fit:
             rings = flow_outline(rings, field, parameters, warnings)
+        if picture.missing is not None:
+            rings = without_missing(rings, picture.missing, parameters, warnings)
         polygons = to_polygons(rings)
         if not shapely.is_valid(polygons).all():
             raise CurvsegError("the outline is not a valid polygon, which is a fault in curvseg")

@@ -1,5 +1,7 @@
 """From a picture to the field that moves the curve. docs/force.md describes the method."""
 
+import sys
+
 import numpy as np
 
 from curvseg_cli.image.bands import bands
@@ -37,7 +39,7 @@ def build_field(picture: Picture, parameters: Parameters) -> Field:
     coverage = _found_coverage(grey, found) if automatic else _given_coverage(grey, *levels)
     if picture.missing is not None:
         np.copyto(coverage, 0, where=picture.missing)
-    contrast = abs(levels[1] - levels[0]) / grey.scale
+    contrast = max(abs(levels[1] - levels[0]) / grey.scale, sys.float_info.min)
     smoothing = smoothing_for(found, noise, contrast)
     force = STRONGEST / (1 + WEAKENING * smoothing)
     return Field(

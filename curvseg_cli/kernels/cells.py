@@ -74,12 +74,12 @@ def edge_sums(grey: Pixels, rows: Indices, columns: Indices, work: Pixels, out: 
                 weights[x] += square * square
                 moments[x] += square * square * row[x]
         for j in range(len(columns) - 1):
-            x, end = np.uint64(columns[j]), np.uint64(columns[j + 1])
+            at, end = np.uint64(columns[j]), np.uint64(columns[j + 1])
             a = b = c = d = e = np.float32(0)
-            while x < end:
-                a = steepest[x] if steepest[x] > a else a
-                b, c, d, e = b + total[x], c + squares[x], d + weights[x], e + moments[x]
-                x += np.uint64(1)
+            while at < end:
+                a = steepest[at] if steepest[at] > a else a
+                b, c, d, e = b + total[at], c + squares[at], d + weights[at], e + moments[at]
+                at += np.uint64(1)
             out[0, i, j], out[1, i, j], out[2, i, j], out[3, i, j], out[4, i, j] = a, b, c, d, e
 
 

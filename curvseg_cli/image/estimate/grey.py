@@ -31,7 +31,6 @@ class Grey:
     low: float  # the extremes of `values`
     high: float
     step: float  # between neighbouring values that the file could hold
-    hot_pixels: int  # that were replaced
 
     def in_file(self, value: float) -> float:
         return self.offset + self.scale * value
@@ -48,16 +47,15 @@ def load_grey(picture: Picture, *, mend: bool) -> Grey:
     middle = float(sample[len(sample) // 2])
     if missing is not None:
         np.copyto(values, middle, where=missing)
-    hot = sum(_mend(values, sample, side) for side in (1, -1)) if mend else 0
-    low, high = float(values.min()), float(values.max())
+    low, high = (_extreme(values, sample, side, mend) for side in (-1, 1))
     gaps = np.diff(sample)
     step = float(gaps.min(initial=(high - low) / FEWEST_STEPS, where=gaps > 0))
     if floating and high > low:
         span = high - low
         values -= low
         values /= span
-        return Grey(values, missing, scale * low, scale * span, 0.0, float(values.max()), step / span, hot)
-    return Grey(values, missing, offset, scale, low, high, step, hot)
+        return Grey(values, missing, scale * low, scale * span, 0.0, float(values.max()), step / span)
+    return Grey(values, missing, offset, scale, low, high, step)
 
 
 def _histogram(values: Pixels, missing: Flags | None) -> Pixels:
@@ -70,24 +68,27 @@ def _histogram(values: Pixels, missing: Flags | None) -> Pixels:
     return np.sort(sample) if len(sample) else np.zeros(1, np.float32)
 
 
-def _mend(values: Pixels, sample: Pixels, side: int) -> int:
-    """Replace the lone pixels that lie far beyond all others, above for side 1, and count them."""
+def _extreme(values: Pixels, sample: Pixels, side: int, mend: bool) -> float:
+    """The highest value for side 1, the lowest for -1; with `mend`, once the hot pixels there are gone."""
     tail = int(TAIL * len(sample))
     near, far = (float(sample[rank]) for rank in (tail, -1 - tail)[::side])
     middle = float(sample[len(sample) // 2])
     usual = side * (far - middle) + abs(far - near) / 2
-    extreme = np.array([values.argmax() if side > 0 else values.argmin()])
-    height, lone, _ = _suspects(values, extreme, middle, side)
-    if not lone[0] or height[0] <= HOT * usual:
-        return 0
+    place = values.argmax() if side > 0 else values.argmin()
+    suspect = mend and side * (float(values.flat[place]) - middle) > HOT * usual
+    if suspect and _suspects(values, np.array([place]), middle, side)[1][0]:
+        _mend(values, middle, usual, side)
+        place = values.argmax() if side > 0 else values.argmin()
+    return float(values.flat[place])
+
+
+def _mend(values: Pixels, middle: float, usual: float, side: int) -> None:
+    """Replace the lone pixels that lie far beyond both the usual reach and every pixel that has company."""
     places = _beyond(values, middle + side * usual, side)
     heights, lone, surroundings = _suspects(values, places, middle, side)
-    usual = float(heights.max(initial=usual, where=~lone))
-    if not usual:  # lone pixels on a flat ground are all there is to see
-        return 0
-    hot = heights > HOT * usual
-    values.flat[places[hot]] = np.median(surroundings[:, hot], axis=0)
-    return int(np.count_nonzero(hot))
+    if usual := float(heights.max(initial=usual, where=~lone)):  # else lone pixels are all there is to see
+        hot = heights > HOT * usual
+        values.flat[places[hot]] = np.median(surroundings[:, hot], axis=0)
 
 
 def _beyond(values: Pixels, bound: float, side: int) -> Indices:
@@ -97,7 +98,7 @@ def _beyond(values: Pixels, bound: float, side: int) -> Indices:
         found.append(np.flatnonzero(compare(values[band], bound)) + band.start * values.shape[1])
         count += len(found[-1])
         if count > MOST_SUSPECTS:
-            return found[0][:0]
+            return np.empty(0, np.int64)
     return np.concatenate(found)
 
 

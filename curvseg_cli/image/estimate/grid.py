@@ -13,6 +13,7 @@ from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.kernels.cells import CLASS_SUMS, class_sums, halve_rows, rescale_rows
 
 CELL = 4  # px on a side; about the width of a pen stroke, the finest thing that has a level of its own
+MIDDLE = 0.25  # share of the weight that a weighted median averages over
 WIDEST_BLUR = 4.0  # cells; a wider blur is done on a halved grid, which costs a quarter
 
 Array = TypeVar("Array", bound=NDArray[Any])
@@ -120,7 +121,7 @@ def eroded(image: Array, radius: int) -> Array:
         reach = 0
         while reach < min(radius, len(image) - 1):
             step = min(reach + 1, radius - reach, len(image) - 1)
-            source, image = image, image.copy(order="K")  # type: ignore[assignment]
+            source, image = image, image.copy(order="K")
             np.minimum(source[step:], source[:-step], out=image[step:])
             np.minimum(image[:-step], source[step:], out=image[:-step])
             reach += step
@@ -129,10 +130,12 @@ def eroded(image: Array, radius: int) -> Array:
 
 
 def weighted_median(values: NDArray[Any], weights: NDArray[Any]) -> float:
-    """The mean of the middle quarter of the weight: a median that moves smoothly with the data."""
+    """The mean of the middle of the weight: a median that moves smoothly with the data."""
     order = np.argsort(values)
     total = np.cumsum(weights[order], dtype=np.float64)
-    inside = np.diff(total.clip(0.375 * total[-1], 0.625 * total[-1]), prepend=0.375 * total[-1])
+    first, last = (0.5 - MIDDLE / 2) * total[-1], (0.5 + MIDDLE / 2) * total[-1]
+    inside = np.minimum(total, last) - np.maximum(total - weights[order], first)
+    np.maximum(inside, 0, out=inside)
     return float(inside @ values[order] / inside.sum())
 
 

@@ -1,6 +1,6 @@
 """The grey of background and object, as every way of finding them reports it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,13 +18,9 @@ class Levels:
     white_noise: float = 0.0  # of single pixels, that would take as much smoothing as the image's noise
     block: int = 1  # px on a side of the blocks that the image was averaged over
     blur: float = 0.0  # px; σ of the edges
-    textured: bool = False  # the objects have no level to speak of, only edges
+    calming: float = 0.0  # px; σ that calms the objects' texture, if they have one
     distinct: bool = True  # the image falls into two classes
     vote: float | None = None  # for a bright object, where the image had to tell
-
-    def negated(self) -> "Levels":
-        ground, figure = self.typical
-        return replace(self, background=-self.background, contrast=-self.contrast, typical=(-ground, -figure))
 
 
 def uniform(value: float) -> Pixels:

@@ -43,7 +43,7 @@ def _pair_differences(nodes: Floats) -> Floats:
 
 @lru_cache(maxsize=8)
 def _quadratic(height: int, width: int) -> tuple[Floats, Floats, Floats]:
-    """The factors along y and x of each term but the constant, and its differences over the pairs of nodes."""
+    """Each term but the constant: its factors along y and x, and its differences over the pairs."""
     ys, xs = (powers[1:] for powers in _terms(2))
     down, across = _basis(height)[:, ys], _basis(width)[:, xs]
     pairs = _pair_differences(down[lattice(height, NODES), None] * across[lattice(width, NODES)])

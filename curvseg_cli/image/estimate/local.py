@@ -48,21 +48,27 @@ class Rough:
 
     ground: Pixels
     half: Pixels  # the height above the ground at which the edges nearby are steepest
-    reach: float  # cells over which the ground varies
-    kind: Kind
+    radius: float  # cells; half the width of the objects
+    strokes: bool
     margin: float  # see MARGIN
+
+    @property
+    def reach(self) -> float:
+        """σ in cells over which the ground varies."""
+        return SOFTEN * self.radius
 
 
 def rough_levels(split: Split) -> Rough:
     view = split.view
     ground, radius, clutter = _background(split)
-    for _ in range(CLIMBS if radius > WIDE else 0):
+    softness = split.blur / (CELL * radius)
+    for _ in range(CLIMBS if radius > WIDE and softness < SOFTNESS[0] else 0):
         half, _ = _half_level(view, ground, radius, clutter)
         below = eroded(view.known & (view.mean < ground + half), 1)
         ground = ground + local_mean(view.mean - ground, below, NEAR * radius, 0.0, BLOBS.trust)
     half, kind = _half_level(view, ground, radius, clutter)
-    softness = 0.0 if kind is STROKES else split.blur / (CELL * radius)
-    return Rough(ground, half, SOFTEN * radius, kind, float(np.interp(softness, SOFTNESS, MARGIN)))
+    margin = MARGIN[0] if kind is STROKES else float(np.interp(softness, SOFTNESS, MARGIN))
+    return Rough(ground, half, radius, kind is STROKES, margin)
 
 
 def _half_level(view: View, ground: Pixels, radius: float, clutter: float) -> tuple[Pixels, Kind]:
@@ -105,6 +111,14 @@ def _opened(cells: Pixels, radius: int) -> Pixels:
     return -eroded(-eroded(cells, radius), radius)
 
 
+def _envelope(cells: Pixels, radius: int) -> Pixels:
+    """The opening, with a window that may leave by one side, so that light may rise towards the border."""
+    tall, wide = (min(radius, size) for size in cells.shape)
+    down = _opened(np.pad(cells, ((tall, tall), (0, 0)), "edge"), radius)[tall:-tall]
+    across = _opened(np.pad(cells, ((0, 0), (wide, wide)), "edge"), radius)[:, wide:-wide]
+    return np.maximum(down, across)
+
+
 def _steps(cells: Pixels, known: Flags) -> Pixels:
     """The length of the gradient at each known cell, times two."""
     down, across = np.zeros_like(cells), np.zeros_like(cells)
@@ -139,7 +153,7 @@ def _background(split: Split) -> tuple[Pixels, float, float]:
     """The view without its sharp bright things, their radius in cells, and the rest's median deviation."""
     view, (flat, known) = split.view, _flattened(split)
     radius = _object_radius(flat, known)
-    ground = _opened(flat, max(round(WINDOW * radius), 1))
+    ground = _envelope(flat, max(round(WINDOW * radius), 1))
     ground = spread(_without_large_objects(ground, flat, known), SOFTEN * radius)
     calm = (flat - ground)[view.known & (view.slope <= quantile(view.slope[view.known], 0.5))]
     offset = np.float32(quantile(calm, 0.5))  # a lower envelope runs along the bottom of the noise

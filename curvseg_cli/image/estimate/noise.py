@@ -16,8 +16,6 @@ LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
 SMOOTHING = (
     2.6  # px more for each unit of white noise, which leaves at most 0.11: over 4.6 σ to the half level
 )
-TEXTURE_SMOOTHING = 1.0  # blocks; the levels of textured objects were read at this smoothing
-SOFT = 0.6  # of the edges' own σ: smoothing that calms texture and costs them next to nothing
 ODD = 1.5  # noise this much above what pixels show is in grains or impulses, and gets as much more smoothing
 MOST_SMOOTHING = 4.0  # blocks; twice what any image needs whose objects were seen in them
 
@@ -41,14 +39,15 @@ def pixel_noise(grey: Grey) -> float:
 
 def smoothing_for(found: Levels | None, noise: float, contrast: float) -> float:
     """σ in px of the Gaussian that keeps the noise from the half level; 0 for a clean image."""
-    white, block, blur = (
-        (max(noise, found.white_noise), found.block, found.blur) if found else (noise, 1, 0.0)
-    )
-    least = 0.0
-    if found and found.textured:
-        least = max(TEXTURE_SMOOTHING * block, SOFT * blur)
-    elif white * max(blur, 1.0) < CLEAN * contrast:
-        return 0.0
-    elif white > ODD * noise:
-        white *= ODD
-    return min(max(LEAST_SMOOTHING + SMOOTHING * white / contrast, least), MOST_SMOOTHING * block)
+    if found is None:
+        return 0.0 if noise < CLEAN * contrast else min(_against(noise / contrast), MOST_SMOOTHING)
+    white = max(noise, found.white_noise)
+    if not found.calming:
+        if white * max(found.blur, 1.0) < CLEAN * contrast:
+            return 0.0
+        white *= ODD if white > ODD * noise else 1.0
+    return min(max(_against(white / contrast), found.calming), MOST_SMOOTHING * found.block)
+
+
+def _against(white_noise: float) -> float:
+    return LEAST_SMOOTHING + SMOOTHING * white_noise

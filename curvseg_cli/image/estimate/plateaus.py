@@ -133,7 +133,7 @@ def smooth_model(classes: Classes) -> Model | None:
 
 
 def own_model(classes: Classes, ground: Pixels, rough_contrast: Pixels, reach: float) -> Model:
-    """Rough levels corrected by the plateaus: the background's within `reach` cells, and each object's own."""
+    """Rough levels corrected by the background's plateau within `reach` cells, and each object's own."""
     ground = ground + local_mean(classes.ground.means - ground, classes.ground.counts, reach, 0.0, ANY_PIXEL)
     heights = local_mean(
         classes.figure.means - ground, classes.figure.counts, NEARBY, rough_contrast, ANY_PIXEL

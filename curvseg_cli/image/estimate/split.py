@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,10 +32,12 @@ class Split:
     blur: float  # px of the view; σ of the typical edge, less the view's own
     bright: Flags
     faint: bool = False  # hardly above the noise
+    passed_soft: bool = False  # the first view was clear too, but its edges were soft
+    sign: int = 1  # -1 where the view is the image's negative
 
     def negated(self) -> "Split":
-        view = self.view.negated()
-        return Split(view, -self.light, -self.level, self.rise, self.blur, ~self.bright, self.faint)
+        flipped = replace(self, light=-self.light, level=-self.level, bright=~self.bright, sign=-self.sign)
+        return replace(flipped, view=self.view.negated())
 
     @property
     def agreement(self) -> float:
@@ -53,7 +55,7 @@ def clearest(views: Iterator[View]) -> Split | None:
             dim.append(view)
         elif split := _split(view, rough_light(view)):
             if split.blur <= SOFTEST:
-                return split
+                return replace(split, passed_soft=soft is not None and not dim)
             soft = split
     if soft or not dim:
         return soft

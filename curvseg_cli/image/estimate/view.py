@@ -56,7 +56,7 @@ class View:
 
 
 class Pyramid:
-    """The image, and then each time at half the size, which halves its white noise. Views are made on demand."""
+    """Views, made on demand, of the image halved again and again, which halves its white noise."""
 
     def __init__(self, grey: Grey) -> None:
         values, block = grey.values, 1
@@ -66,11 +66,11 @@ class Pyramid:
         self._layers = [(values, known, block)]
         self._views: dict[int, View] = {}
         self._step = grey.step
-        self.pixels = values.size  # in the first view
+        self.pixels, self.block = values.size, block  # of the first view
 
-    def views(self, first: int) -> Iterator[View]:
-        """From the view that was halved `first` times down to the smallest."""
-        for index in count(first):
+    def views(self, block: int) -> Iterator[View]:
+        """From the view with blocks of this size down to the smallest."""
+        for index in count((block // self.block).bit_length() - 1):
             while len(self._layers) <= index:
                 if not _can_halve(self._layers[-1][0]):
                     return
@@ -100,7 +100,7 @@ def _view(values: Pixels, known: Pixels | None, block: int, step: float) -> View
     edge_sums(smooth, grid.rows, grid.columns, np.empty((EDGE_SUMS + 1, values.shape[1]), np.float32), sums)
     steepest, total, squares, weights, moments = sums
     areas = np.multiply.outer(*(np.diff(edges).astype(np.float32) for edges in (grid.rows, grid.columns)))
-    mean = total / areas
+    mean: Pixels = total / areas
     quiet = math.sqrt(quantile(squares / areas if missing is None else (squares / areas)[usable], QUIET)) / 2
     return View(
         block=block,

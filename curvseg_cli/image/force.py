@@ -64,7 +64,8 @@ def _look(grey: Grey, sign: int | None) -> tuple[Levels | None, float]:
     if drawn := drawn_levels(grey, sign):
         return drawn, 0.0
     noise = pixel_noise(grey)
-    return survey(grey, sign, noise), noise
+    found = survey(grey, sign, noise)
+    return found, min(noise, found.white_noise) if found else noise  # dense objects pass for noise
 
 
 def _levels(

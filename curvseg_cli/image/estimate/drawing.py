@@ -11,11 +11,11 @@ from curvseg_cli.kernels.arrays import Flags, Pixels
 from curvseg_cli.kernels.drawing import count_marks
 
 GLANCE = 32  # rows and columns that are looked at first, which turns most images away at no cost
-MOST_GREY = 0.6  # share of the pixels
+MOST_GREY = 0.6  # share of the pixels; even a tiny icon has more of them at its two levels
 EDGE_PIXELS = 3.0  # grey pixels for each step across the half level; antialiasing makes 1 or 2
 FAINTEST = 0.15  # of the contrast; a patch of grey this far from both levels is a third level
-BUSY = 0.6  # steps across the half level for each pixel; coin tosses make 1, and small print 0.3
-SPECKLED = 0.001  # share of lone pixels from which they are noise or dithering, not objects
+BUSY = 0.3  # share of neighbours that lie across the half level; coin tosses make 0.5
+SPECKLED = 0.001  # share of lone pixels from which they are noise, as they are if half the outline is theirs
 FEW_SPECKS = 4  # lone pixels, which anyone may have drawn
 TINY = 100  # px; so few cannot show that they are noise
 
@@ -38,9 +38,9 @@ def drawn_levels(grey: Grey, sign: int | None) -> Levels | None:
     greys, patches, steps, specks = map(sum, zip(*counts, strict=True))
     if patches or greys > EDGE_PIXELS * steps:
         return None
-    speckled = specks > max(FEW_SPECKS, min(SPECKLED * values.size, steps / 8))  # or half of all the outline
-    noisy = speckled or steps > BUSY * values.size * (1 if min(values.shape) > 1 else 0.5)
-    if noisy and values.size > TINY:
+    speckled = specks > FEW_SPECKS and (specks > SPECKLED * values.size or 4 * specks > steps / 2)
+    pairs = 2 * values.size - sum(values.shape)
+    if (speckled or steps > BUSY * pairs) and values.size > TINY:
         return None
     vote = None if sign else vote_bright(values > half, grey.missing)
     ground, figure = (grey.low, grey.high) if (sign or vote or 1) > 0 else (grey.high, grey.low)

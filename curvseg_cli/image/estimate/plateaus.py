@@ -35,6 +35,7 @@ class Plateau:
     means: Floats  # 0 where the count is
     scatter: float  # standard deviation of the pixels within cells
     wide: bool  # the class surely reaches its level
+    crest: bool  # it has no inside, so its scatter is that of pixels cut by its edges
 
     def average(self, cells: Floats | Pixels) -> float:
         return float(np.vdot(self.counts, cells) / self.counts.sum()) if cells.size > 1 else cells.item()
@@ -107,7 +108,8 @@ def _plateau(view: View, mask: Flags, depth: int, side: int) -> Plateau:
     counts, totals, squares = view.grid.sums(view.grey, np.ascontiguousarray(core))
     means = totals / np.maximum(counts, 1)
     freedom = max(counts.sum() - np.count_nonzero(counts), 1)
-    return Plateau(counts, means, math.sqrt(max(squares.sum() - np.vdot(totals, means), 0) / freedom), wide)
+    scatter = math.sqrt(max(squares.sum() - np.vdot(totals, means), 0) / freedom)
+    return Plateau(counts, means, scatter, wide, crest=not depth)
 
 
 def smooth_model(classes: Classes) -> Model | None:

@@ -89,13 +89,14 @@ def _described(
     base, rise = figure.average(model.background), figure.average(model.contrast)
     if rise < LEAST_RISE * model.grain / CELL:
         return None
+    white_noise = ground.scatter if calming else max(model.grain, 0.0 if figure.crest else figure.scatter)
     misfit = ground.misfit(model.background)
     return Levels(
         background=sign * model.background.astype(np.float32),
         contrast=sign * model.contrast.astype(np.float32),
         typical=(sign * base, sign * (base + rise)),
         scatter=math.hypot(ground.scatter, misfit),
-        white_noise=block * (ground.scatter if calming else max(model.grain, figure.scatter * figure.wide)),
+        white_noise=block * white_noise,
         block=block,
         blur=block * split.blur,
         calming=block * calming,

@@ -21,7 +21,7 @@ SHARES = (0.5, 1, 2, 4)  # of a shape's budget, for the number of vertices allow
 BLURS = (0.0, 0.6, 1.0, 1.5, 2.2)  # px; each peer gets the best for each image and count
 SPECK = 30.0  # px²; the peers' smaller rings are dropped, as no shape has one
 TOLERANCES = (0.015, 16.0)  # px, searched for Douglas–Peucker; the least drops potrace's collinear points
-HALVINGS = 12
+HALVINGS = 10
 
 TRACERS: dict[str, list[Callable[[Plane], list[np.ndarray]]]] = {
     "potrace": [

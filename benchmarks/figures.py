@@ -18,7 +18,7 @@ COMPARISONS: dict[str, tuple[tuple[int, int], float, float, Window]] = {
     "noisy-s": ((80, 150), 0.2, 0.1, (310, 60, 170)),
     "silhouette": ((150, 350), 0.15, 0.05, (215, 160, 190)),
 }
-LIPS: Window = (250, 258, 88)
+LIPS: Window = (302, 266, 60)
 
 
 def segmented(sample: str, **options: Any) -> curvseg_cli.Result:

@@ -12,8 +12,8 @@ from PIL import Image
 from sample_images import catalogue
 
 FOLDER = Path(__file__).parent.parent / "docs" / "figures"
-DPI = 100
-COLOURS = 64  # in a saved figure: enough for smooth lines, at a third of the size
+DPI = 120
+COLOURS = 128  # in a saved figure: enough for smooth lines and light, at a third of the size
 ORANGE = "#ff5a1f"
 
 Window = tuple[float, float, float]  # left, top and side in px
@@ -53,10 +53,8 @@ def save(figure: Figure, name: str) -> None:
     """As a PNG with a palette."""
     buffer = io.BytesIO()
     figure.savefig(buffer, dpi=DPI)
-    image = Image.open(buffer).convert("RGB")
-    palette = image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2).getpalette() or []
-    colours = np.reshape(palette, (-1, 3))
-    colours[colours.sum(axis=1).argmax()] = 255  # the paper stays white
-    holder = Image.new("P", (1, 1))
-    holder.putpalette(colours.ravel().tolist())
-    image.quantize(palette=holder, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
+    image = Image.open(buffer).convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    palette = np.reshape(image.getpalette(), (-1, 3))
+    palette[image.getpixel((0, 0))] = 255  # the margin stays pure white
+    image.putpalette(palette.ravel().tolist())
+    image.save(FOLDER / f"{name}.png", optimize=True)

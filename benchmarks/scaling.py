@@ -1,44 +1,47 @@
-"""How the time grows with pixels and objects, and what hard images of four megapixels cost."""
+"""How the time grows with pixels and objects, and what images without clear objects cost."""
 
 import math
-from functools import partial
-from typing import Any
 
 import curvseg_cli
 from benchmarks import fields
 from benchmarks.tables import at_most, table
-from benchmarks.timing import fastest
 
 SIDE, OBJECTS = 2000, 10_000
 MOST_GROWTH = 12  # for 10 times the pixels or objects
 ROUNDS = 3
+LONG = 3.0  # s; a run that takes longer is not repeated
+
+
+def _timed(image: fields.Grey, content: str, levels: str = "auto") -> tuple[float, list[str]]:
+    """The least CPU time of an image, and its row of the table."""
+    seconds = math.inf
+    for _ in range(ROUNDS):
+        report = curvseg_cli.segment(image, levels=levels).report
+        seconds = min(seconds, report["cpu_seconds"]["total"])
+        if seconds > LONG:
+            break
+    name = f"{len(image)} × {len(image)}, {content}" + (f", `--levels {levels}`" if levels != "auto" else "")
+    return seconds, [
+        name,
+        f"{seconds:.3f}",
+        f"{report['objects']:,}",
+        f"{report['points']:,}",
+        report["stopped"],
+    ]
 
 
 def measure(short: bool) -> str:
     side, objects = (SIDE // 4, OBJECTS // 16) if short else (SIDE, OBJECTS)
-    small, few, radius = (
-        round(side / math.sqrt(10)),
-        objects // 10,
-        fields.BLOB_SHARE * side / math.sqrt(objects),
-    )
-    images = {
-        f"{small} × {small}, {few:,} blobs": fields.blobs(small, few, radius),
-        f"{side} × {side}, {few:,} blobs": fields.blobs(side, few, radius),
-        f"{side} × {side}, {objects:,} blobs": fields.blobs(side, objects, radius),
-        f"{side} × {side}, texture like a photograph's": fields.texture(side),
-        f"{side} × {side}, uniform noise": fields.noise(side),
-    }
-    reports: dict[str, dict[str, Any]] = {}
-
-    def segment(name: str) -> None:
-        reports[name] = curvseg_cli.segment(images[name]).report
-
-    times = fastest({name: partial(segment, name) for name in images}, 2 if short else ROUNDS)
-    rows = [
-        [name, f"{times[name]:.3f}", f"{report['objects']:,}", f"{report['points']:,}"]
-        for name, report in reports.items()
+    radius = fields.BLOB_SHARE * side / math.sqrt(objects)
+    sizes = ((round(side / math.sqrt(10)), objects // 10), (side, objects // 10), (side, objects))
+    runs = [_timed(fields.blobs(width, count, radius), f"{count:,} blobs") for width, count in sizes]
+    base, wider, crowded = (seconds for seconds, _ in runs)
+    runs += [
+        _timed(fields.texture(side), "texture"),
+        _timed(fields.texture(side), "texture", "full"),
+        _timed(fields.noise(side), "uniform noise"),
+        _timed(fields.noise(side // 4), "uniform noise", "full"),
     ]
-    base, wider, crowded, *_ = times.values()
     growth = [
         ["pixels", *at_most(wider / base, MOST_GROWTH)],
         ["objects", *at_most(crowded / wider, MOST_GROWTH)],
@@ -46,7 +49,9 @@ def measure(short: bool) -> str:
     ]
     return "\n\n".join(
         (
-            table(["Image", "CPU time in s", "Objects found", "Vertices"], rows),
+            table(
+                ["Image", "CPU time in s", "Objects found", "Vertices", "Stopped"], (row for _, row in runs)
+            ),
             table(["10 times the", "Time", "Target"], growth),
         )
     )

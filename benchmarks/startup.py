@@ -14,7 +14,7 @@ from benchmarks.timing import CURVSEG, fastest, run
 from sample_images import catalogue
 
 SCRIPTS = Path(__file__).parent / "scripts"
-ROUNDS = 7
+ROUNDS = 5
 OVER_BARE_LOADING = 1.1
 COLD_SECONDS = 30
 IDLE_COMMANDS = ("--help", "--version", "segment --no-such-flag")

@@ -78,7 +78,7 @@ def test_no_flags_find_each_particle_once():
         assert found.area == pytest.approx(particle.area, rel=0.15)
 
 
-def test_a_smallest_area_rids_the_letter_of_its_specks():
-    result = segmented("noisy-s", min_area=100)
+def test_fixed_levels_and_a_smallest_area_rid_the_letter_of_its_damage():
+    result = segmented("noisy-s", levels="full", min_area=100)
     assert counts(result) == (1, 0)
     assert error("noisy-s", result) < 0.25

@@ -1,9 +1,5 @@
 """The paper's three samples give their expected polygons, and not by luck."""
 
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -13,14 +9,10 @@ from curvseg_cli.outlines import read_outlines
 from curvseg_cli.parameters import UNIT
 from curvseg_cli.shapes.distance import boundary_distances
 from sample_images import catalogue
+from tests.command import curvseg, report
 
 DISTURBANCE = 1e-12 * UNIT  # px
 MOST_ERROR = {"kanji": 0.25, "noisy-s": 0.16, "silhouette": 0.11}  # px
-
-
-def curvseg(*arguments):
-    command = [sys.executable, "-m", "curvseg_cli", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True)
 
 
 @pytest.mark.parametrize("name", catalogue.PAPER_SAMPLES)
@@ -34,11 +26,11 @@ def test_the_command_gives_the_expected_polygons(tmp_path):
     for name in catalogue.PAPER_SAMPLES:
         flags = (catalogue.FOLDER / "settings" / f"{name}.txt").read_text().split()
         run = curvseg("segment", catalogue.image_path(name), *flags, "-o", tmp_path)
-        assert run.returncode == 0, run.stderr
-        assert json.loads((tmp_path / f"{name}.report.json").read_text())["warnings"] == []
+        assert run.status == 0, run.err
+        assert report(tmp_path / name)["warnings"] == []
     run = curvseg("compare", tmp_path, catalogue.FOLDER / "expected", "--json")
-    assert run.returncode == 0, run.stdout
-    assert len(run.stdout.splitlines()) == 3
+    assert run.status == 0, run.out
+    assert len(run.reports) == 3
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -49,7 +49,11 @@ class Kernel:
         folder = folder_for(Path(self.py_func.__code__.co_filename), settings)
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            return numba.njit(signature, cache=True, **options)(self.py_func)
+            dispatcher = numba.njit(cache=True, **options)(self.py_func)
+            _load_without_compiler(dispatcher)
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
+            return dispatcher
         except numba.core.errors.NumbaError:
             raise
         except Exception:  # a full disk or a damaged file, in whatever way unpickling fails on it
@@ -57,6 +61,16 @@ class Kernel:
             return numba.njit(signature, **options)(self.py_func)
         finally:
             numba.config.CACHE_DIR = usual
+
+
+def _load_without_compiler(dispatcher: Any) -> None:
+    """Numba imports its whole compiler before it reads the cache, which is a third of a short run.
+
+    Kernels need none of it. A Numba that has other private names than these loads them in its own way.
+    """
+    cache: Any = getattr(dispatcher, "_cache", None)
+    if hasattr(cache, "_load_overload"):
+        cache.load_overload = cache._load_overload
 
 
 def kernel(signature: str, *, exact: bool = False) -> Callable[[Function], Function]:

@@ -6,6 +6,8 @@ import numpy as np
 
 from curvseg_cli.kernels.arrays import Pixels
 
+MOST_SMOOTHING = 4.0  # blocks; twice what any image needs whose objects were seen in them
+
 
 @dataclass(frozen=True, kw_only=True)
 class Levels:
@@ -16,9 +18,11 @@ class Levels:
     typical: tuple[float, float]  # background and object
     scatter: float = 0.0  # standard deviation of the background's blocks
     white_noise: float = 0.0  # of single pixels, that would take as much smoothing as the image's noise
+    faintest: float = 1.0  # the least contrast that noise has to be kept from, as a share of the typical
     block: int = 1  # px on a side of the blocks that the image was averaged over
     blur: float = 0.0  # px; σ of the edges
     calming: float = 0.0  # px; σ that calms the objects' texture, if they have one
+    most_smoothing: float = MOST_SMOOTHING  # px; σ that the objects outlast
     distinct: bool = True  # the image falls into two classes
     vote: float | None = None  # for a bright object, where the image had to tell
 

@@ -22,6 +22,7 @@ ROUND = 0.5  # roundness below which thin objects are strokes: writing has 0.3, 
 LONG = 25.0  # see Census.length; a word has about as much
 THIN = 1 / 16  # of the longer side: the most that the radius of strokes is
 CLUTTER = 8.0  # median deviations of the background that the half level keeps above it
+DIMMEST = 0.5  # of the typical contrast of ink
 FOOT = 2.0  # an edge counts in full if it starts below 1 / FOOT of its height; texture starts high up
 WIDE = 6.0  # cells of radius from which the window is too wide to follow the light
 CLIMBS = 4  # rounds in which the ground then climbs the soft slopes that the window missed
@@ -78,8 +79,25 @@ def _half_level(view: View, ground: Pixels, radius: float, clutter: float) -> tu
     slopes = slopes if slopes.any() else view.slope
     height, slope = view.typical_edge(heights, slopes)
     kind = STROKES if clutter and _are_strokes(view, ground + height, radius) else BLOBS
-    half = local_mean(heights, np.square(slopes / slope), NEAR * radius, kind.usual * height, kind.trust)
-    return np.maximum(half, np.float32(max(kind.lowest * height, min(CLUTTER * clutter, height)))), kind
+    typical = (
+        height * _dimming(view.steep(slopes) * slopes, heights / height, ground)
+        if kind is STROKES
+        else height
+    )
+    weights = np.square(slopes / slope * height / typical)
+    half = local_mean(heights, weights, NEAR * radius, kind.usual * typical, kind.trust)
+    lowest = np.maximum(kind.lowest * typical, min(CLUTTER * clutter, height), dtype=np.float32)
+    return np.maximum(half, lowest), kind
+
+
+def _dimming(weights: Pixels, heights: Pixels, ground: Pixels) -> Pixels:
+    """The share of its contrast that ink keeps on each cell, as shade or a stain brings the ground near."""
+    weights = weights / weights.sum()
+    shade = ground - np.vdot(weights, ground)
+    loss = min(float(np.vdot(weights * shade, heights)), 0.0) / (
+        float(np.vdot(weights * shade, shade)) or 1.0
+    )
+    return np.asarray((1 + loss * shade).clip(DIMMEST, 1), np.float32)
 
 
 def bright_is_thinner(split: Split) -> float:
@@ -92,9 +110,13 @@ def bright_is_thinner(split: Split) -> float:
 
 
 def _are_strokes(view: View, level: Pixels, radius: float) -> bool:
-    thin = radius < THIN * max(view.grid.shape)
-    census = Census.of(view.grid.above(view.smooth, level))
-    return thin and census.length > LONG and census.roundness < ROUND
+    if radius > THIN * max(view.grid.shape):
+        return False
+    coarse = radius * NEAR > 1  # wide things are judged without the holes that their texture makes
+    census = Census.of(
+        spread(view.mean - level, NEAR * radius) > 0 if coarse else view.grid.above(view.smooth, level)
+    )
+    return census.length > LONG and census.roundness < ROUND
 
 
 def _flattened(split: Split) -> tuple[Pixels, Flags]:

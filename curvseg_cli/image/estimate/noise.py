@@ -4,7 +4,7 @@ import numpy as np
 
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.grid import lattice, quantile
-from curvseg_cli.image.estimate.levels import Levels
+from curvseg_cli.image.estimate.levels import MOST_SMOOTHING, Levels
 
 TILE = 8  # px on a side: enough to hold the impulses of sparse noise, and to fit between objects
 TILES = 16  # along each axis; the estimate is then good to about 2%
@@ -16,8 +16,8 @@ LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
 SMOOTHING = (
     2.6  # px more for each unit of white noise, which leaves at most 0.11: over 4.6 σ to the half level
 )
+FAINTEST = 0.35  # of the typical contrast; smoothing for anything fainter would cost the rest too much
 ODD = 1.5  # noise this much above what pixels show is in grains or impulses, and gets as much more smoothing
-MOST_SMOOTHING = 4.0  # blocks; twice what any image needs whose objects were seen in them
 
 
 def pixel_noise(grey: Grey) -> float:
@@ -41,12 +41,12 @@ def smoothing_for(found: Levels | None, noise: float, contrast: float) -> float:
     """σ in px of the Gaussian that keeps the noise from the half level; 0 for a clean image."""
     if found is None:
         return 0.0 if noise < CLEAN * contrast else min(_against(noise / contrast), MOST_SMOOTHING)
-    white = max(noise, found.white_noise)
+    white, contrast = max(noise, found.white_noise), contrast * max(found.faintest, FAINTEST)
     if not found.calming:
         if white * max(found.blur, 1.0) < CLEAN * contrast:
             return 0.0
         white *= ODD if white > ODD * noise else 1.0
-    return min(max(_against(white / contrast), found.calming), MOST_SMOOTHING * found.block)
+    return min(max(_against(white / contrast), found.calming), found.most_smoothing)
 
 
 def _against(white_noise: float) -> float:

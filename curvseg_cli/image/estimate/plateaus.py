@@ -1,7 +1,7 @@
 """Exact levels, from the pixels that lie well inside the objects and well inside the background."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ UNEVEN = 0.02  # of the contrast: the root mean square that a smooth model may l
 SLACK = 1.3  # times the noise that the cells may scatter by
 STRAY = 0.15  # of the contrast; a cell this far off its class is an object of another brightness,
 STRAY_NOISE = 7.0  # if that is also so many standard deviations of its mean
+DEEPEST = 0.45  # of the contrast; a blemish stays clear of the half level,
+UNBLEMISHED = 0.75  # and leaves this share of its class alone
 ROUGHER = 1.25  # times the background's scatter that shot noise may give an object without texture
 FAINTEST = 0.1  # of the typical contrast, the least that it is anywhere
 NEARBY = 1.0  # cells; σ over which an object's own plateau sets its level
@@ -32,10 +34,11 @@ class Plateau:
     """One class, for each cell of the view."""
 
     counts: Floats
-    means: Floats  # 0 where the count is
+    means: Floats  # finite even where the count is 0
     scatter: float  # standard deviation of the pixels within cells
     wide: bool  # the class surely reaches its level
     crest: bool  # it has no inside, so its scatter is that of pixels cut by its edges
+    blemish: float = 0.0  # share of the contrast by which the patches that were left out stray
 
     def average(self, cells: Floats | Pixels) -> float:
         return float(np.vdot(self.counts, cells) / self.counts.sum()) if cells.size > 1 else cells.item()
@@ -59,12 +62,24 @@ class Plateau:
         return max(self.scatter, least * CELL * quantile(steps, 0.5) / MEDIAN_DIFFERENCE)
 
     def explained_by(self, model: Floats, contrast: float, grain: float) -> bool:
-        variance, squares = max(self.scatter, grain) ** 2, np.square(self.means - model)
-        weighted = squares * self.counts
-        chance = np.count_nonzero(self.counts) * SLACK**2 * variance
-        if weighted.sum() > chance + (UNEVEN * contrast) ** 2 * self.counts.sum():
+        noise, squares = max(self.scatter, grain), np.square(self.means - model)
+        chance = np.count_nonzero(self.counts) / self.counts.sum() * (SLACK * noise) ** 2
+        if self.average(squares) > chance + (UNEVEN * contrast) ** 2:
             return False
-        return not ((weighted > STRAY_NOISE**2 * variance) & (squares > (STRAY * contrast) ** 2)).any()
+        return not (self._significant(squares, noise) & (squares > (STRAY * contrast) ** 2)).any()
+
+    def unblemished(self, level: float, contrast: float) -> "Plateau | None":
+        """Without the cells around those that stray towards the other class, if there are some but few."""
+        towards = (self.means - level) / contrast
+        strays = (towards > STRAY) & self._significant(np.square(self.means - level), self.scatter)
+        depths = towards[strays & (self.counts >= CELL**2)]
+        counts = self.counts * eroded(~strays, 1)
+        if not len(depths) or depths.max() > DEEPEST or counts.sum() < UNBLEMISHED * self.counts.sum():
+            return None
+        return replace(self, counts=counts, blemish=quantile(depths, 0.5))
+
+    def _significant(self, squares: Floats, noise: float) -> Flags:
+        return squares * self.counts > (STRAY_NOISE * noise) ** 2
 
 
 @dataclass(frozen=True)
@@ -80,6 +95,7 @@ class Classes:
 class Model:
     """Grids of one shape, which is 1 × 1 under even light."""
 
+    classes: Classes  # that it was fitted to
     background: Floats | Pixels
     contrast: Floats | Pixels
     grain: float  # of the background; see Plateau.grain
@@ -113,7 +129,19 @@ def _plateau(view: View, mask: Flags, depth: int, side: int) -> Plateau:
 
 
 def smooth_model(classes: Classes) -> Model | None:
-    """One object grey on one background under smooth light, if that explains both plateaus."""
+    """One object grey on one background under smooth light, if that explains both plateaus.
+
+    Grey patches on both classes are damage, and are left out. On one class alone they may be objects.
+    """
+    if model := _fitted(classes):
+        return model
+    low, high = (quantile(part.means[part.counts > 0], 0.5) for part in (classes.ground, classes.figure))
+    figure = classes.figure.unblemished(high, low - high) if high > low else None
+    ground = figure and classes.ground.unblemished(low, high - low)
+    return _fitted(Classes(ground, figure)) if ground and figure else None
+
+
+def _fitted(classes: Classes) -> Model | None:
     ground, figure = classes.ground, classes.figure
     background = fitted_light(ground.counts, ground.means)
     heights, grain = figure.means - background, ground.grain(background)
@@ -128,7 +156,7 @@ def smooth_model(classes: Classes) -> Model | None:
             typical + light * figure.average(light * heights) / leverage, FAINTEST * typical
         )
     return (
-        Model(background, contrast, grain)
+        Model(classes, background, contrast, grain)
         if figure.explained_by(background + contrast, typical, grain)
         else None
     )
@@ -140,4 +168,4 @@ def own_model(classes: Classes, ground: Pixels, rough_contrast: Pixels, reach: f
     heights = local_mean(
         classes.figure.means - ground, classes.figure.counts, NEARBY, rough_contrast, ANY_PIXEL
     )
-    return Model(ground, np.maximum(heights, rough_contrast / 2), classes.ground.grain(ground))
+    return Model(classes, ground, np.maximum(heights, rough_contrast / 2), classes.ground.grain(ground))

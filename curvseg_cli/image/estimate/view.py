@@ -100,7 +100,7 @@ def _view(values: Pixels, known: Pixels | None, block: int, step: float) -> View
     edge_sums(smooth, grid.rows, grid.columns, np.empty((EDGE_SUMS + 1, values.shape[1]), np.float32), sums)
     steepest, total, squares, weights, moments = sums
     areas = np.multiply.outer(*(np.diff(edges).astype(np.float32) for edges in (grid.rows, grid.columns)))
-    mean: Pixels = total / areas
+    mean = np.divide(total, areas, out=total)
     quiet = math.sqrt(quantile(squares / areas if missing is None else (squares / areas)[usable], QUIET)) / 2
     return View(
         block=block,

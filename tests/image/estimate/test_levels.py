@@ -109,6 +109,20 @@ def test_one_odd_object_among_many(height):
     assert topology(image) == [0] * 100
 
 
+def test_grey_blotches_on_both_classes_are_damage():
+    blotches = 0.3 * blurred(disc(SHAPE, 70, 250, 25) - disc(SHAPE, 230, 220, 15), 2)
+    image = FIGURE + blotches + noise(SHAPE, 0.08)
+    assert field_of(image).levels == pytest.approx((0, 1), abs=0.005)
+    assert topology(image) == [0, 0, 1]
+
+
+def test_ink_keeps_its_strokes_where_shade_halves_its_contrast():
+    ink, light = writing((280, 322), 3), 0.35 + 0.65 * np.sin(places((280, 322))[1] / 200) ** 2
+    paper = 1 + 0.03 * texture(ink.shape, 3) - 0.2 * blurred(np.roll(ink, 20, axis=0), 1.5)
+    found = field_of(light * paper * (1 - 0.8 * ink) + noise(ink.shape, 0.01)).drive > 0.5
+    assert dice(found[:, :100], ink[:, :100] > 0.5) > 0.85
+
+
 def test_a_large_object_among_many_small_ones_stays_whole():
     shape = (600, 600)
     near = disc(shape, 300, 300, 85).reshape(30, 20, 30, 20).any(axis=(1, 3))
@@ -174,3 +188,10 @@ def test_a_stroke_one_pixel_wide_outlasts_slight_noise():
 def test_a_noisy_pattern_that_fills_the_image_is_not_noise():
     stripes = np.sin(X / 1.5) > 0
     assert dice(field_of(stripes + noise(SHAPE, 0.1), object="bright").drive > 0.5, stripes) > 0.99
+
+
+@pytest.mark.parametrize(("radius", "pitch"), [(5, 14), (8, 20)])
+def test_a_crowd_of_particles_is_not_noise(radius, pitch):
+    truth = particles(SHAPE, radius, pitch)
+    field = field_of(scenes.vignette(SHAPE) * (1 - 0.6 * blurred(truth, 1)) + noise(SHAPE, 0.02))
+    assert dice(field.drive > 0.5, truth > 0.5) > 0.95

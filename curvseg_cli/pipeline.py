@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import shapely
 
 from curvseg_cli.curve.evolve import evolve, start_rings
@@ -18,10 +19,15 @@ from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.result import Result, Snapshot, blank_report, measurements
 from curvseg_cli.stopwatch import Stopwatch
 
+# Bytes. Once it has freed a block so large, glibc keeps smaller ones for reuse. Otherwise it hands every
+# image's arrays back to the system, and faulting them in again takes a tenth of a small image's time.
+KEPT_HEAP = 1 << 24
+
 
 def warm_up(announce: Callable[[], None]) -> None:
     """Load all kernels, so that no image pays for that. `announce` is called if they have to be compiled."""
     load_kernels(announce)
+    np.empty(KEPT_HEAP, np.uint8)
 
 
 def trace(picture: Picture, parameters: Parameters, stopwatch: Stopwatch) -> tuple[Result, list[Snapshot]]:

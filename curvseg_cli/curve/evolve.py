@@ -10,11 +10,11 @@ from curvseg_cli.curve.flow import Flow
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import Scheme
 from curvseg_cli.curve.spacing import FREE_MIN_POINTS, Spacing
+from curvseg_cli.fit.dense import DENSE_STEP
 from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
 
-FINE_STEP = 1.0  # px between the vertices of the automatic flow: the pixels have no finer detail
-PAPER_STEP = 6.0  # px between them when the paper's short steps feed the fit; its own circle has 7.5
+PAPER_STEP = 6.0  # px between vertices when the paper's short steps feed the fit; its own circle has 7.5
 AREA_SLACK = 0.7  # of --min-area, for outlines whose corners are still rounded
 
 
@@ -73,5 +73,9 @@ def too_few(parameters: Parameters, lost: int) -> str:
 
 
 def _spacing(field: Field, parameters: Parameters) -> Spacing:
-    step = PAPER_STEP if parameters.preset == "paper" else max(FINE_STEP, field.smoothing)
+    step = (
+        PAPER_STEP
+        if parameters.preset == "paper"
+        else DENSE_STEP * max(round(field.smoothing / DENSE_STEP), 1)
+    )
     return Spacing(None if parameters.fit else parameters.points, step, parameters.epsilon)

@@ -7,6 +7,7 @@ from curvseg_cli.curve.evolve import AREA_SLACK, too_few
 from curvseg_cli.curve.polygons import clipped, settled
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.spacing import largest
+from curvseg_cli.fit.dense import densified
 from curvseg_cli.fit.fit import fitted
 from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
@@ -31,7 +32,7 @@ def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: l
 def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
     """At most N vertices, placed for least error."""
     height, width = field.coverage.shape
-    rings = _without_specks(clipped(settled(rings), width, height), AREA_SLACK * field.min_area)
+    rings = _without_specks(clipped(settled(densified(rings)), width, height), AREA_SLACK * field.min_area)
     if not len(rings):
         return rings
     before = len(rings)

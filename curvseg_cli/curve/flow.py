@@ -17,11 +17,14 @@ ROUND_TRAVEL = 2.0  # px that the force can move a front between two searches fo
 ROUND_STEPS = 400  # steps in a round at most
 DAMPED_ROUND_STEPS = 3  # damped steps in a round: fronts move 1.5 px in them
 ROUND_WORK = 5_000_000  # vertex steps in a round at most: a fifth of a second, so Ctrl-C is answered
+SAFE_TRAVEL = 0.5  # px; until a vertex has moved so far, not even the sides of a 1 px line have met
 MIN_PERIMETER = 0.5  # px; a smaller ring has shrunk away
 
 MAX_STEPS = 1_000_000  # of the paper's kind; its own experiments need under 50,000
 MAX_WORK = 1_500_000_000  # vertex steps: about half a minute
 DAMPED_STEPS_PER_PIXEL = 10  # of width plus height: time for a front to cross the image several times
+DAMPED_STEP_COST = 6  # in steps of the paper's kind, for the surgery after every few of them
+DAMPED_STEPS_PER_VERTEX = 60  # of the start are allowed however large it is; photographs need about 30
 
 
 class Flow:
@@ -47,10 +50,12 @@ class Flow:
     def run(self, rings: Rings, spacing: Spacing, *, spaced: bool = False) -> Rings:
         """Evolve until rest, `t_end` or a limit. `spaced` keeps the start's vertices where they are."""
         self._rings, self._spacing, self._began = rings, spacing, self._t
+        self._travel = 0.0  # px at most that a vertex has moved since all rings were last untangled
         self._moving: Flags = np.ones(len(rings), np.bool_)
         self._window = Window(self.scheme, rings, self._t, self._began)
         self._renew(np.full(len(rings), not spaced))
         self._window = Window(self.scheme, self._rings, self._t, self._began)
+        self._first_points = self._rings.points
         while not (reason := self._reason_to_stop()):
             self._round()
         self.stopped = reason
@@ -65,12 +70,11 @@ class Flow:
             return "t_end"
         if not self._moving.any():
             return "converged"
-        most = (
-            DAMPED_STEPS_PER_PIXEL * sum(self.scheme.drive.shape) + ROUND_STEPS
-            if self.scheme.damped
-            else MAX_STEPS
-        )
-        return "step_limit" if self.steps >= most or self._work >= MAX_WORK else None
+        most_steps, most_work = MAX_STEPS, MAX_WORK
+        if self.scheme.damped:
+            most_steps = DAMPED_STEPS_PER_PIXEL * sum(self.scheme.drive.shape) + ROUND_STEPS
+            most_work = max(MAX_WORK // DAMPED_STEP_COST, DAMPED_STEPS_PER_VERTEX * self._first_points)
+        return "step_limit" if self.steps >= most_steps or self._work >= most_work else None
 
     def _round(self) -> None:
         before, scheme = self._rings, self.scheme
@@ -89,7 +93,7 @@ class Flow:
         self._window.note_step(tau)
 
         window_over = self._t >= self._window.end
-        cut = self._operate(window_over or bool((self._rings.sizes.areas * before.sizes.areas <= 0).any()))
+        cut = self._operate(before, window_over)
         if window_over and self._t_end == math.inf:
             self._moving = self._window.still_moving(self._rings, self._moving, self._t)
         if self._moving.any():
@@ -97,17 +101,24 @@ class Flow:
         if window_over:
             self._window = Window(scheme, self._rings, self._t, self._began)
 
-    def _operate(self, thorough: bool) -> Flags:
+    def _operate(self, before: Rings, window_over: bool) -> Flags:
         """Drop the rings that shrank away, cut and rejoin those that cross, and say which were cut.
 
-        Unless it is `thorough`, this only looks for crossings among the moving rings.
+        Within a window, only the moving rings are searched for crossings.
         """
-        self._keep(self._rings.sizes.perimeters >= MIN_PERIMETER)
-        if not thorough and not len(EdgeGrid(self._rings.take(self._moving)).crossings()[0]):
+        now = self._rings
+        self._travel += math.sqrt(((now.x - before.x) ** 2 + (now.y - before.y) ** 2).max())
+        turned = (now.sizes.areas * before.sizes.areas <= 0).any()
+        self._keep(now.sizes.perimeters >= MIN_PERIMETER)
+        if not turned and not (self._travel > SAFE_TRAVEL and (window_over or self._moving_rings_cross())):
             return np.zeros(len(self._rings), np.bool_)
+        self._travel = 0.0
         self._rings, sources, cut = untangle(self._rings)
         self._moving, self._window.origins = self._moving[sources] | cut, self._window.origins[sources]
         return cut
+
+    def _moving_rings_cross(self) -> bool:
+        return len(EdgeGrid(self._rings.take(self._moving)).crossings()[0]) > 0
 
     def _keep(self, chosen: Flags) -> None:
         self._rings, self._moving = self._rings.take(chosen), self._moving[chosen]

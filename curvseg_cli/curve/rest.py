@@ -10,7 +10,7 @@ from curvseg_cli.kernels.rings import stop_resting
 WINDOW_TRAVEL = 14.0  # px that the force would move a free front in the shortest window
 WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so notice slower creeping
 CREEP = 0.003  # a front at this share of the force's speed still moves
-REST_DISTANCES = (0.05, 0.5)  # px; but the first never counts as movement, and the second always does
+REST_DISTANCES = (0.1, 0.5)  # px; but the first never counts as movement, and the second always does
 
 
 class Window:

@@ -18,15 +18,18 @@ from curvseg_cli.kernels.sampling import sample_image
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
 LEAST_BLUR = 0.4  # px; a smaller σ is not told from the outline's own error, and is not modelled
 PROFILE = np.array([0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0])  # px from the edge
-PROFILE_POINTS = 300  # along the outline; their mean profile has a twentieth of a pixel's noise
+PROFILE_POINTS = (60, 400)  # along the outline, at least and at most
+PROFILE_NOISE = 0.015  # of the contrast is what their mean profile should keep of the noise
 ONE_SIGMA = math.erf(math.sqrt(0.5))  # of an edge's contrast lies within one σ of it
 FAR = 3.0  # spreads from an edge at which the model shows whether another edge is close
 LONGEST_MOVE = 6.0  # spreads; a larger reading is a hot pixel or another object, not an offset
 
 
-def edge_blur(outline: Rings, coverage: Pixels) -> float:
+def edge_blur(outline: Rings, coverage: Pixels, noise: float) -> float:
     """σ of the lens in px, from the mean profile across the outline."""
-    chosen = np.arange(0, outline.points, outline.points // PROFILE_POINTS + 1)
+    fewest, most = PROFILE_POINTS
+    wanted = min(fewest + int((noise / PROFILE_NOISE) ** 2), most)
+    chosen = np.arange(0, outline.points, outline.points // wanted + 1)
     ahead, behind = outline.following[chosen], outline.preceding[chosen]
     dx, dy = outline.x[ahead] - outline.x[behind], outline.y[ahead] - outline.y[behind]
     inward = np.multiply.outer(np.concatenate((PROFILE, -PROFILE)), 1 / np.hypot(dx, dy))

@@ -7,7 +7,7 @@ import numpy as np
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.arcs import denoised
 from curvseg_cli.fit.breaks import Breaks
-from curvseg_cli.fit.dense import Border, evened
+from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.stairs import pixel_outline, smoothed
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.fit.synthesis import PIXEL_SPREAD, Lens, edge_blur
@@ -17,6 +17,7 @@ from curvseg_cli.kernels.arrays import Pixels
 # A vertex is worth its place if it lowers ∫ distance² ds by so much, in px³.
 WORTH = 0.08  # about 0.04 px of mean error on a curved edge
 GENEROUS_WORTH = 0.004  # with -N, which asks for accuracy: about what 8-bit pixels can tell
+FIRST_WORTH = 0.5  # on the flow's outline: what a chamfer gains where an edge of it cuts across a corner
 STAIRS_WORTH = 0.3  # on a mask: what following its stairs can gain
 GENEROUS_MASK_WORTH = 0.05  # on a mask's smoothed outline, with -N
 # And in multiples of the scatter, or of the spread cubed:
@@ -25,7 +26,8 @@ DENOISED_WORTH = 2.0  # on the smoothed outline: what its remaining ripples can 
 GENEROUS_DENOISED_WORTH = 0.5  # with -N: a vertex that gains less is lost in that outline's own error
 ROUNDING_WORTH = 2.0  # what a chamfer gains on a corner that only the lens rounded
 
-READINGS = (1.0, 0.4)  # spreads from the edge, in each pass: wide reaches further, narrow has less noise
+WIDE_READING = 1.0  # spreads from the edge; reaches further, and is exact on a sharp edge wherever it lies
+NARROW_READING = 0.4  # takes in less noise
 MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
 MOST_MEANS = 4  # enough that noise no longer folds the outline back on itself
 MASK_SCATTER = 0.015  # px³; of the outline that `stairs` makes, measured on arcs
@@ -40,20 +42,21 @@ class Target(NamedTuple):
 def flow_target(outline: Rings, field: Field) -> Target:
     """The flow's outline as it is."""
     height, width = field.coverage.shape
-    dense = evened(outline, width, height)
+    dense = outline.keep_vertices(needed_points(outline, width, height))
     return Target(Breaks(dense, Border(dense, width, height), 0.0), dense, PIXEL_SPREAD)
 
 
 def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
     """Fit a polygon, see how the image differs from its drawing, correct the outline, and again."""
     height, width = field.coverage.shape
-    dense = evened(outline, width, height)
+    dense = outline.keep_vertices(needed_points(outline, width, height))
     border = Border(dense, width, height)
-    lens = Lens(field.coverage, _canvas(field), edge_blur(dense, field.coverage), field.noise)
+    lens = Lens(field.coverage, _canvas(field), edge_blur(dense, field.coverage, field.noise), field.noise)
     scatter = max(lens.scatter, MASK_SCATTER * field.two_valued)
     chance, least = NOISE_WORTH * scatter, GENEROUS_WORTH if generous else WORTH
-    breaks = Breaks(dense, border, max(WORTH, chance, ROUNDING_WORTH * lens.spread**3))
-    for near, worth in zip(READINGS, (WORTH, least), strict=True):
+    last_reading = NARROW_READING if lens.spread > PIXEL_SPREAD or chance > WORTH else WIDE_READING
+    breaks = Breaks(dense, border, max(chance, FIRST_WORTH, ROUNDING_WORTH * lens.spread**3))
+    for near, worth in ((WIDE_READING, WORTH), (last_reading, least)):
         stations = Stations(breaks)
         offsets = np.where(border.points, 0.0, lens.offsets(stations, near))
         for _ in range(min(round(MEANS_PER_SCATTER * scatter), MOST_MEANS)):
@@ -73,7 +76,7 @@ def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
     if not len(corners):
         return None
     dense, sloped, sharp, square = smoothed(corners, width, height)
-    needed = ~Border(dense, width, height).needless
+    needed = needed_points(dense, width, height)
     dense, sloped = dense.keep_vertices(needed), sloped.keep_vertices(needed)
     border = Border(dense, width, height)
     sharp, square = sharp[needed], square[needed]

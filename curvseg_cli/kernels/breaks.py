@@ -1,27 +1,17 @@
 """Choosing the points of a dense ring at which its polygon breaks into edges.
 
-Break k of the polygons is at point breaks[k] of its own ring; edge k leaves it.
+Ring r has the breaks starts[r] to starts[r + 1] - 1, in order round it. Break k is at point breaks[k]
+of its own ring, and edge k leaves it. A break on a point that is `staying` neither moves nor goes.
 """
 
 import math
 
 from curvseg_cli.kernels.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.jit import helper, kernel
-from curvseg_cli.kernels.lines import Line, fit_line, joint_error
+from curvseg_cli.kernels.lines import ERROR, Line, fit_line, joint_error, store, stored
 
-REMOVED = -math.inf  # in place of a break's cost
-LINE_COLUMNS = 5
-RELAX_SWEEPS = 4  # round each ring; more gained nothing on the generated shapes
-
-
-@helper
-def stored(lines: Floats, edge: int) -> Line:
-    return lines[edge, 0], lines[edge, 1], lines[edge, 2], lines[edge, 3], lines[edge, 4]
-
-
-@helper
-def store(lines: Floats, edge: int, line: Line) -> None:
-    lines[edge, 0], lines[edge, 1], lines[edge, 2], lines[edge, 3], lines[edge, 4] = line
+BEHIND, AHEAD = 0, 1  # rows of the links between the breaks that are left
+RELAX_SWEEPS = 3  # round each ring; more gained nothing on the generated shapes
 
 
 @helper
@@ -34,52 +24,54 @@ def pair_error(moments: Floats, earlier: Line, first: int, middle: int, last: in
 
 @helper
 def removal(
-    moments: Floats, breaks: Indices, lines: Floats, locked: Flags, behind: Indices, ahead: Indices, k: int
+    moments: Floats, staying: Flags, breaks: Indices, links: Indices, lines: Floats, k: int
 ) -> tuple[float, int]:
     """The error that is added when break k goes, and the point where the next break then is.
 
     That one stays, or comes half way back, which turns a chamfer into a corner.
     """
-    a, b, c = behind[k], ahead[k], ahead[ahead[k]]
-    if locked[k]:
-        return math.inf, breaks[b]
-    earlier, later = stored(lines, behind[a]), stored(lines, c)
+    a, b = links[BEHIND, k], links[AHEAD, k]
+    first, point, following, last = breaks[a], breaks[k], breaks[b], breaks[links[AHEAD, b]]
+    if staying[point]:
+        return math.inf, following
+    earlier, later = stored(lines, links[BEHIND, a]), stored(lines, links[AHEAD, b])
     before, line = 0.0, earlier
     for edge in (a, k, b):
-        before += lines[edge, 4] + joint_error(moments, breaks[edge], line, stored(lines, edge))
+        before += lines[edge, ERROR] + joint_error(moments, breaks[edge], line, stored(lines, edge))
         line = stored(lines, edge)
-    before += joint_error(moments, breaks[c], line, later)
-    count = len(moments) - 1
-    middle = (breaks[k] + (breaks[b] - breaks[k]) % count // 2) % count
-    stays = pair_error(moments, earlier, breaks[a], breaks[b], breaks[c], later)
-    comes = math.inf if locked[b] else pair_error(moments, earlier, breaks[a], middle, breaks[c], later)
-    return (stays - before, breaks[b]) if stays <= comes else (comes - before, middle)
+    before += joint_error(moments, last, line, later)
+    count = len(staying)
+    middle = (point + following + count * (following < point)) // 2
+    middle -= count * (middle >= count)
+    stays = pair_error(moments, earlier, first, following, last, later)
+    comes = math.inf if staying[following] else pair_error(moments, earlier, first, middle, last, later)
+    return (stays - before, following) if stays <= comes else (comes - before, middle)
 
 
 @helper
-def strays(line: Line, x: Floats, y: Floats, first: int, last: int, limit: float) -> bool:
+def strays(line: Line, fence: Floats, first: int, last: int, limit: float) -> bool:
     """Is any of these points of a ring further from the line than the limit?"""
-    for step in range((last - first) % len(x) + 1):
-        i = first + step - len(x) * (first + step >= len(x))
-        if abs(line[0] * x[i] + line[1] * y[i] - line[2]) > limit:
-            return True
-    return False
+    point = first
+    while abs(line[0] * fence[point, 0] + line[1] * fence[point, 1] - line[2]) <= limit:
+        if point == last:
+            return False
+        point = point + 1 if point + 1 < len(fence) else 0
+    return True
 
 
 @kernel(
-    "void(f8[:, ::1], i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1],"
+    "void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[:, ::1],"
     " f8, i8, i8[::1], f8[:, ::1], f8)"
 )
 def merge_edges(
     moments: Floats,
     point_starts: Indices,
+    staying: Flags,
     breaks: Indices,
     starts: Indices,
-    locked: Flags,
-    behind: Indices,
-    ahead: Indices,
-    lines: Floats,
     costs: Floats,
+    links: Indices,
+    lines: Floats,
     most_cost: float,
     most_removed: int,
     fewest: Indices,
@@ -88,29 +80,29 @@ def merge_edges(
 ) -> None:
     """Remove breaks, each when it is the cheapest of its neighbours, and write the cost of those left.
 
-    Each ring keeps its `fewest` breaks. With a finite `limit`, each edge stays that close to its points
-    of `fence`, whose rows are x and y from the moments' origin. `behind` and `ahead` are used up.
+    Each ring keeps its `fewest` breaks. With a finite `limit`, each new edge is that close to its
+    points of `fence`, which has a row of x and y for each. `links` and `lines` are scratch.
     """
+    end = 0
     for ring in range(len(starts) - 1):
-        low, high = point_starts[ring], point_starts[ring + 1]
-        own = moments[low + ring : high + ring + 1]
-        left = starts[ring + 1] - starts[ring]
-        for k in range(starts[ring], starts[ring + 1]):
-            store(lines, k, fit_line(own, breaks[k], breaks[ahead[k]]))
-        for k in range(starts[ring], starts[ring + 1]):
-            costs[k] = removal(own, breaks, lines, locked, behind, ahead, k)[0]
-        k, idle = starts[ring], 0
+        low, high, begin, end = point_starts[ring], point_starts[ring + 1], end, starts[ring + 1]
+        own, stay, posts = moments[low + ring : high + ring + 1], staying[low:high], fence[low:high]
+        for k in range(begin, end):
+            links[BEHIND, k], links[AHEAD, k] = (k if k > begin else end) - 1, k + 1 if k + 1 < end else begin
+            store(lines, k, fit_line(own, breaks[k], breaks[links[AHEAD, k]]))
+        for k in range(begin, end):
+            costs[k] = removal(own, stay, breaks, links, lines, k)[0]
+        k, idle, left = begin, 0, end - begin
         while idle < left and left > fewest[ring] and most_removed > 0:
-            a, b = behind[k], ahead[k]
+            a, b = links[BEHIND, k], links[AHEAD, k]
             if costs[k] > most_cost or costs[k] > costs[a] or costs[k] > costs[b]:
                 k, idle = b, idle + 1
                 continue
-            cost, point = removal(own, breaks, lines, locked, behind, ahead, k)
-            first, last = breaks[a], breaks[ahead[b]]
+            cost, point = removal(own, stay, breaks, links, lines, k)
+            first, last = breaks[a], breaks[links[AHEAD, b]]
             one, two = fit_line(own, first, point), fit_line(own, point, last)
-            x, y = fence[0, low:high], fence[1, low:high]
             if limit < math.inf and (
-                strays(one, x, y, first, point, limit) or strays(two, x, y, point, last, limit)
+                strays(one, posts, first, point, limit) or strays(two, posts, point, last, limit)
             ):
                 cost = math.inf
             if cost > most_cost:  # the cost that was known is older than a neighbour's removal
@@ -118,48 +110,47 @@ def merge_edges(
                 continue
             store(lines, a, one)
             store(lines, b, two)
-            ahead[a], behind[b], breaks[b], costs[k] = b, a, point, REMOVED
+            links[AHEAD, a], links[BEHIND, b], breaks[b], breaks[k] = b, a, point, -1
             for near in (a, b):
-                costs[near] = removal(own, breaks, lines, locked, behind, ahead, near)[0]
-            k, idle, left, most_removed = behind[a], 0, left - 1, most_removed - 1
-        for k in range(starts[ring], starts[ring + 1]):
-            if left <= fewest[ring] and costs[k] != REMOVED:
-                costs[k] = math.inf
+                costs[near] = removal(own, stay, breaks, links, lines, near)[0]
+            k, idle, left, most_removed = links[BEHIND, a], 0, left - 1, most_removed - 1
+        at = starts[ring]
+        for k in range(begin, end):
+            if breaks[k] >= 0:
+                breaks[at], costs[at], at = breaks[k], costs[k] if left > fewest[ring] else math.inf, at + 1
+        starts[ring + 1] = at
 
 
-@kernel("void(f8[:, ::1], i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], i8[::1], b1[::1])")
+@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], b1[::1])")
 def relax_breaks(
-    moments: Floats,
-    point_starts: Indices,
-    breaks: Indices,
-    starts: Indices,
-    locked: Flags,
-    behind: Indices,
-    ahead: Indices,
-    settled: Flags,
+    moments: Floats, point_starts: Indices, staying: Flags, breaks: Indices, starts: Indices, settled: Flags
 ) -> None:
     """Walk each break along its ring for as long as that lowers the error. `settled` is False on entry."""
     for ring in range(len(starts) - 1):
-        own = moments[point_starts[ring] + ring : point_starts[ring + 1] + ring + 1]
-        count = len(own) - 1
+        low, count, begin, end = (
+            point_starts[ring],
+            point_starts[ring + 1] - point_starts[ring],
+            starts[ring],
+            starts[ring + 1],
+        )
+        own = moments[low + ring : low + count + ring + 1]
         for _ in range(RELAX_SWEEPS):
-            for k in range(starts[ring], starts[ring + 1]):
-                if locked[k] or settled[k]:
+            for k in range(begin, end):
+                if settled[k] or staying[low + breaks[k]]:
                     continue
-                a, b = behind[k], ahead[k]
+                a, b = (k if k > begin else end) - 1, k + 1 if k + 1 < end else begin
                 first, began, last = breaks[a], breaks[k], breaks[b]
-                earlier, later = (
-                    fit_line(own, breaks[behind[a]], first),
-                    fit_line(own, last, breaks[ahead[b]]),
-                )
+                earlier = fit_line(own, breaks[(a if a > begin else end) - 1], first)
+                later = fit_line(own, last, breaks[b + 1 if b + 1 < end else begin])
                 best = pair_error(own, earlier, first, began, last, later)
-                for stride, end in ((1, last), (count - 1, first)):
-                    point = (began + stride) % count
-                    while point != end:
+                for stride, stop in ((1, last), (count - 1, first)):
+                    point = began + stride - count * (began + stride >= count)
+                    while point != stop:
                         error = pair_error(own, earlier, first, point, last, later)
                         if error >= best:
                             break
-                        breaks[k], best, point = point, error, (point + stride) % count
+                        breaks[k], best = point, error
+                        point += stride - count * (point + stride >= count)
                     if breaks[k] != began:
                         settled[a] = settled[b] = False
                         break

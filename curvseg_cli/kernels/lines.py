@@ -11,12 +11,52 @@ from curvseg_cli.kernels.geometry import TINY
 from curvseg_cli.kernels.jit import helper, kernel
 
 X, Y, COLUMNS = 6, 7, 8
-# The unit normal and offset of nx·x + ny·y = offset, the stretch's length, and its ∫ distance² ds.
+# The unit normal and offset of nx·x + ny·y = offset, 1 / the stretch's length, and its ∫ distance² ds.
 Line = tuple[float, float, float, float, float]
+ERROR, LINE_COLUMNS = 4, 5
 
 # px; the weight that holds a vertex near its point of the ring. It only matters between lines
 # that are close to parallel, whose crossing could be anywhere.
 TETHER = 0.01
+
+
+@helper
+def stored(lines: Floats, edge: int) -> Line:
+    return lines[edge, 0], lines[edge, 1], lines[edge, 2], lines[edge, 3], lines[edge, 4]
+
+
+@helper
+def store(lines: Floats, edge: int, line: Line) -> None:
+    lines[edge, 0], lines[edge, 1], lines[edge, 2], lines[edge, 3], lines[edge, 4] = line
+
+
+@helper
+def fit_line(moments: Floats, first: int, last: int) -> Line:
+    """The line of the stretch from one point of a ring to another, which may pass its start."""
+    start, end, whole = moments[first], moments[last], moments[len(moments) - 1 if last <= first else 0]
+    inverse = 1.0 / (end[0] - start[0] + whole[0] + TINY)
+    sx, sy = end[1] - start[1] + whole[1], end[2] - start[2] + whole[2]
+    cx, cy = sx * inverse, sy * inverse
+    xx = end[3] - start[3] + whole[3] - sx * cx
+    xy = end[4] - start[4] + whole[4] - sx * cy
+    yy = end[5] - start[5] + whole[5] - sy * cy
+    half = 0.5 * (xx - yy)
+    radius = math.sqrt(half * half + xy * xy) + TINY
+    nx, ny = (-xy, half + radius) if half > 0.0 else (radius - half, -xy)
+    scale = 1.0 / math.sqrt(nx * nx + ny * ny)
+    nx, ny, error = nx * scale, ny * scale, 0.5 * (xx + yy) - radius
+    return nx, ny, nx * (cx + whole[X]) + ny * (cy + whole[Y]), inverse, error if error > 0.0 else 0.0
+
+
+@helper
+def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float:
+    """The ∫ distance² ds that is added by bending two lines to meet near a point between them."""
+    x, y = float(moments[point, X]), float(moments[point, Y])
+    first, second = before[0] * x + before[1] * y - before[2], after[0] * x + after[1] * y - after[2]
+    cosine = before[0] * after[0] + before[1] * after[1]
+    p, q = 1.0 + 4.0 * TETHER * before[3], 1.0 + 4.0 * TETHER * after[3]
+    misfit = q * first * first - 2.0 * cosine * first * second + p * second * second
+    return TETHER * misfit / (p * q - cosine * cosine)
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f8[:, ::1])")
@@ -26,7 +66,8 @@ def accumulate_moments(x: Floats, y: Floats, starts: Indices, moments: Floats) -
         m0 = mx = my = mxx = mxy = myy = u = v = 0.0
         for i in range(a, b + 1):
             row = moments[i + ring]
-            row[0], row[1], row[2], row[3], row[4], row[5], row[X], row[Y] = m0, mx, my, mxx, mxy, myy, u, v
+            row[0], row[1], row[2], row[3], row[4], row[5] = m0, mx, my, mxx, mxy, myy
+            row[X], row[Y] = x[i if i < b else a], y[i if i < b else a]
             ahead = i + 1 if i + 1 < b else a
             dx, dy = x[ahead] - x[a] - u, y[ahead] - y[a] - v
             length, cx, cy = math.sqrt(dx * dx + dy * dy + TINY), u + 0.5 * dx, v + 0.5 * dy
@@ -37,50 +78,27 @@ def accumulate_moments(x: Floats, y: Floats, starts: Indices, moments: Floats) -
             u, v = u + dx, v + dy
 
 
-@helper
-def fit_line(moments: Floats, first: int, last: int) -> Line:
-    """The line of the stretch from one point of a ring to another, which may pass its start."""
-    whole = len(moments) - 1 if last <= first else 0
-    length = moments[last, 0] - moments[first, 0] + moments[whole, 0] + TINY
-    sx = moments[last, 1] - moments[first, 1] + moments[whole, 1]
-    sy = moments[last, 2] - moments[first, 2] + moments[whole, 2]
-    cx, cy = sx / length, sy / length
-    xx = moments[last, 3] - moments[first, 3] + moments[whole, 3] - sx * cx
-    xy = moments[last, 4] - moments[first, 4] + moments[whole, 4] - sx * cy
-    yy = moments[last, 5] - moments[first, 5] + moments[whole, 5] - sy * cy
-    half = 0.5 * (xx - yy)
-    radius = math.sqrt(half * half + xy * xy) + TINY
-    nx, ny = (-xy, half + radius) if half > 0.0 else (radius - half, -xy)
-    scale = 1.0 / math.sqrt(nx * nx + ny * ny)
-    nx, ny = nx * scale, ny * scale
-    return nx, ny, nx * cx + ny * cy, length, max(0.5 * (xx + yy) - radius, 0.0)
-
-
-@helper
-def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float:
-    """The ∫ distance² ds that is added by bending two lines to meet near a point between them."""
-    x, y = float(moments[point, X]), float(moments[point, Y])
-    first, second = before[0] * x + before[1] * y - before[2], after[0] * x + after[1] * y - after[2]
-    cosine = before[0] * after[0] + before[1] * after[1]
-    p, q = 1.0 + 4.0 * TETHER / before[3], 1.0 + 4.0 * TETHER / after[3]
-    return (
-        TETHER
-        * (q * first * first - 2.0 * cosine * first * second + p * second * second)
-        / (p * q - cosine * cosine)
-    )
-
-
-@kernel("void(f8[:, ::1], i8[::1], f8, i8, b1[::1])")
-def seed_breaks(moments: Floats, starts: Indices, most_error: float, fewest: int, chosen: Flags) -> None:
-    """Also choose the points that cut each ring into `fewest` or more stretches of so little error."""
+@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8, i8)")
+def seed_breaks(
+    moments: Floats,
+    point_starts: Indices,
+    staying: Flags,
+    breaks: Indices,
+    starts: Indices,
+    most_error: float,
+    fewest: int,
+) -> None:
+    """Cut each ring into `fewest` or more stretches of so little error, as breaks for `merge_edges`."""
+    at = starts[0] = 0
     for ring in range(len(starts) - 1):
-        low, high = starts[ring], starts[ring + 1]
-        own, first, longest = moments[low + ring : high + ring + 1], 0, (high - low) // fewest
-        chosen[low] = True
-        for point in range(1, high - low):
+        low, high = point_starts[ring], point_starts[ring + 1]
+        own, longest = moments[low + ring : high + ring + 1], (high - low) // fewest
+        for point in range(high - low):
+            first = breaks[at - 1] if point else point - longest
             if (
-                chosen[low + point]
+                staying[low + point]
                 or point - first >= longest
                 or fit_line(own, first, point + 1)[4] > most_error
             ):
-                chosen[low + point], first = True, point
+                breaks[at], at = point, at + 1
+        starts[ring + 1] = at

@@ -2,47 +2,46 @@
 
 import math
 
-from curvseg_cli.kernels.arrays import Floats, Indices
-from curvseg_cli.kernels.breaks import store, stored
+from curvseg_cli.kernels.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.geometry import TINY
 from curvseg_cli.kernels.jit import kernel
-from curvseg_cli.kernels.lines import TETHER, X, Y, fit_line
+from curvseg_cli.kernels.lines import TETHER, X, Y, fit_line, store, stored
 from curvseg_cli.kernels.rings import squared_distance
 
 SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
+RIGID = 1e12  # px; a tether that holds a vertex on the image's border
 STATION_ROWS = 6  # that `spread_points` fills
 
 
-@kernel(
-    "void(f8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1])"
-)
+@kernel("void(f8[:, ::1], i8[::1], b1[:, ::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1])")
 def place_vertices(
     moments: Floats,
     point_starts: Indices,
+    held: Flags,
     breaks: Indices,
     starts: Indices,
-    behind: Indices,
-    ahead: Indices,
-    stiffness: Floats,
     lines: Floats,
     x: Floats,
     y: Floats,
 ) -> None:
-    """Move each vertex from its break, where it is on entry, to the least ∫ distance² ds from the lines.
+    """Put a vertex near each break, at the least ∫ distance² ds from the lines. `lines` is scratch.
 
-    The rows of `stiffness` add to the tether in x and in y. Positions are from the moments' origin.
+    The two rows of `held` say which points of the dense rings keep their x, and their y.
     """
     for ring in range(len(starts) - 1):
-        own = moments[point_starts[ring] + ring : point_starts[ring + 1] + ring + 1]
-        for k in range(starts[ring], starts[ring + 1]):
-            store(lines, k, fit_line(own, breaks[k], breaks[ahead[k]]))
+        low, begin, end = point_starts[ring], starts[ring], starts[ring + 1]
+        own = moments[low + ring : point_starts[ring + 1] + ring + 1]
+        for k in range(begin, end):
+            store(lines, k, fit_line(own, breaks[k], breaks[k + 1 if k + 1 < end else begin]))
         for sweep in range(SWEEPS):
-            for k in range(starts[ring], starts[ring + 1]):
-                home_x, home_y = own[breaks[k], X], own[breaks[k], Y]
-                xx, xy, yy, pull_x, pull_y = TETHER + stiffness[0, k], 0.0, TETHER + stiffness[1, k], 0.0, 0.0
-                for edge, far in ((behind[k], behind[k]), (k, ahead[k])):
-                    nx, ny, offset, length, _ = stored(lines, edge)
-                    weight, far_off = length / 3.0, (nx * x[far] + ny * y[far] - offset) * (sweep > 0)
+            for k in range(begin, end):
+                a, b, point = (k if k > begin else end) - 1, k + 1 if k + 1 < end else begin, breaks[k]
+                home_x, home_y, xy, pull_x, pull_y = own[point, X], own[point, Y], 0.0, 0.0, 0.0
+                xx, yy = TETHER + RIGID * held[0, low + point], TETHER + RIGID * held[1, low + point]
+                for edge, far in ((a, a), (k, b)):
+                    nx, ny, offset, inverse_length, _ = stored(lines, edge)
+                    weight = 1.0 / (3.0 * inverse_length)
+                    far_off = nx * x[far] + ny * y[far] - offset if sweep else 0.0
                     pull = weight * (offset - 0.5 * far_off - nx * home_x - ny * home_y)
                     xx, xy, yy = xx + weight * nx * nx, xy + weight * nx * ny, yy + weight * ny * ny
                     pull_x, pull_y = pull_x + pull * nx, pull_y + pull * ny

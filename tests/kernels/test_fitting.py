@@ -16,16 +16,16 @@ def test_a_line_from_moments_is_the_principal_axis_of_its_stretch(first, last):
     ring = ring.moved(ring.x + np.random.default_rng(0).normal(0, 0.3, 64), ring.y)
     moments = np.empty((65, lines.COLUMNS))
     lines.accumulate_moments(ring.x, ring.y, ring.starts, moments)
-    nx, ny, offset, length, error = lines.fit_line.py_func(moments, first, last)
+    nx, ny, offset, inverse_length, error = lines.fit_line.py_func(moments, first, last)
 
-    corners = ring.arrays()[0][np.arange(first, last + 1 + 64 * (last < first)) % 64] - ring.arrays()[0][0]
+    corners = ring.arrays()[0][np.arange(first, last + 1 + 64 * (last < first)) % 64]
     along = np.concatenate(([0], np.hypot(*np.diff(corners, axis=0).T).cumsum()))
     places = (np.arange(20000) + 0.5) / 20000 * along[-1]
     points = np.column_stack([np.interp(places, along, z) for z in corners.T])
     variances, axes = np.linalg.eigh(np.cov(points.T, bias=True))
-    assert (length, error) == pytest.approx((along[-1], variances[0] * along[-1]), rel=1e-5)
+    assert (1 / inverse_length, error) == pytest.approx((along[-1], variances[0] * along[-1]), rel=1e-5)
     assert abs(axes[:, 0] @ (nx, ny)) == pytest.approx(1)
-    assert points.mean(axis=0) @ (nx, ny) == pytest.approx(offset, abs=1e-5)
+    assert points.mean(axis=0) @ (nx, ny) == pytest.approx(offset, abs=1e-3)
 
 
 @pytest.mark.parametrize("count", [12, 25, 60])

@@ -26,7 +26,7 @@ SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects 
 PRESETS: dict[str, dict[str, Any]] = {
     "auto": {
         "epsilon": 0.0,
-        "omega": 50000.0,
+        "omega": 5000.0,  # at the paper's rate, vertices never stop sliding over the stairs of a mask
         "start": "auto",
         "object": "auto",
         "levels": "auto",

@@ -8,7 +8,7 @@ import shapely
 from curvseg_cli.curve.polygons import settled
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.spacing import apportioned, largest
-from curvseg_cli.curve.topology import GRID, EdgeGrid
+from curvseg_cli.curve.topology import GRID, exact_grid
 from curvseg_cli.kernels.arrays import Flags, Indices
 from curvseg_cli.parameters import MIN_POINTS
 
@@ -62,7 +62,7 @@ def _free_corners(rings: Rings) -> tuple[Indices, Indices]:
 def _shrunk(rings: Rings, candidates: Indices) -> Rings:
     """Shrink those of the candidates that are triangles with nothing inside, which can hit nothing."""
     chosen = np.zeros(len(rings), np.bool_)
-    chosen[np.setdiff1d(candidates, EdgeGrid(rings).parents)] = True
+    chosen[np.setdiff1d(candidates, exact_grid(rings).parents)] = True
     shares = (SHRINK * (chosen & (rings.counts == MIN_POINTS)))[rings.owners]
     x, y = (z + shares * ((rings.total(z) / rings.counts)[rings.owners] - z) for z in (rings.x, rings.y))
     return settled(rings.moved(x, y))

@@ -5,7 +5,7 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.curve.rings import Rings, starts_of
-from curvseg_cli.curve.topology import GRID, EdgeGrid, exact_grid, snapped, untangle
+from curvseg_cli.curve.topology import GRID, exact_grid, snapped, untangle
 from curvseg_cli.errors import CurvsegError
 
 MAX_SHAKES = 30  # rounds; each parts most of the edges that touch, so a few are the rule
@@ -55,7 +55,7 @@ def from_polygons(geometries: NDArray[np.object_]) -> Rings:
 
 
 def to_polygons(rings: Rings) -> list[shapely.Polygon]:
-    """One polygon an object, largest first."""
+    """One polygon for each object of some settled rings, largest first."""
     polygons = _nested(rings)
     return list(polygons[np.argsort(-shapely.area(polygons), kind="stable")])
 
@@ -65,7 +65,7 @@ def _nested(rings: Rings) -> NDArray[np.object_]:
         return np.empty(0, object)
     holes, objects = rings.sizes.areas < 0, np.arange(len(rings))
     if holes.any():
-        objects[holes] = EdgeGrid(rings).parents[holes]
+        objects[holes] = exact_grid(rings).parents[holes]
     order = np.lexsort((holes, objects))
     closed = np.asarray(shapely.linearrings(rings.x, rings.y, indices=rings.owners))
     return np.asarray(shapely.polygons(closed[order], indices=np.cumsum(~holes[order]) - 1))

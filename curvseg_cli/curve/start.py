@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from curvseg_cli.curve.polygons import from_polygons, to_polygons
+from curvseg_cli.curve.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.topology import untangle
 from curvseg_cli.errors import InputError
@@ -65,7 +65,7 @@ def drawn(path: Path, width: int, height: int, max_pixels: int, warnings: list[s
 
 def lost_outlines(start: Rings, polygons: list[shapely.Polygon]) -> int:
     """How many of the start's objects no polygon touches."""
-    outlines = np.array(to_polygons(start), object)
+    outlines = np.array(to_polygons(settled(start)), object)
     return len(outlines) - len(
         np.unique(shapely.STRtree(polygons).query(outlines, predicate="intersects")[0])
     )

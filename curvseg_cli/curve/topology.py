@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -138,6 +139,9 @@ def _drawn_in(
     return new_x, new_y
 
 
+_exact_grids: WeakKeyDictionary[Rings, EdgeGrid] = WeakKeyDictionary()  # later stages ask for the same again
+
+
 def snapped(rings: Rings) -> Rings:
     """The rings on the grid of results."""
     return rings.moved(np.rint(rings.x * GRID) / GRID + 0.0, np.rint(rings.y * GRID) / GRID + 0.0)
@@ -145,4 +149,6 @@ def snapped(rings: Rings) -> Rings:
 
 def exact_grid(rings: Rings) -> EdgeGrid:
     """The grid of the rings as they would be written, in whole steps, where every test is exact."""
-    return EdgeGrid(rings.moved(np.rint(rings.x * GRID), np.rint(rings.y * GRID)))
+    if rings not in _exact_grids:
+        _exact_grids[rings] = EdgeGrid(rings.moved(np.rint(rings.x * GRID), np.rint(rings.y * GRID)))
+    return _exact_grids[rings]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from curvseg_cli.curve.rings import Rings, starts_of
-from curvseg_cli.curve.topology import EdgeGrid, exact_grid, snapped
+from curvseg_cli.curve.topology import exact_grid, snapped
 from curvseg_cli.kernels.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.vertices import measure_gaps
 
@@ -28,7 +28,7 @@ def repaired(polygon: Rings, points: Indices, dense: Rings, limit: float) -> Rin
     points, and is then split at another. The dense outline is valid, so this comes to an end.
     """
     polygon, pinned = snapped(polygon), np.zeros(polygon.points, np.bool_)
-    parents = EdgeGrid(dense).parents if (dense.sizes.areas < 0).any() else np.full(len(dense), -1)
+    parents = exact_grid(dense).parents
     for _ in range(MAX_ROUNDS):
         edge_gaps, vertex_gaps, farthest = gaps(polygon, points, dense)
         astray = vertex_gaps > limit

@@ -12,6 +12,7 @@ from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.job import STDIO
 from curvseg_cli.batch.reports import read_results
 from curvseg_cli.image.kinds import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of, looks_like_image
+from curvseg_cli.writers import REPORT
 
 OWN_IMAGES = tuple(suffix for suffix in names.SUFFIXES if PurePath(suffix).suffix in IMAGE_SUFFIXES)
 
@@ -127,7 +128,7 @@ def _is_result(path: Path) -> bool:
     for suffix in OWN_IMAGES:
         if path.name.endswith(suffix):
             try:
-                report = read_results(path.with_name(path.name.removesuffix(suffix) + names.REPORT))
+                report = read_results(path.with_name(path.name.removesuffix(suffix) + REPORT))
             except OSError:
                 return False
             return report is not None and suffix in report["output_fingerprints"]

@@ -6,11 +6,9 @@ import unicodedata
 from pathlib import Path, PurePath
 
 from curvseg_cli.batch.job import Job
-from curvseg_cli.writers import FORMATS
+from curvseg_cli.writers import FORMATS, PARTS, REPORT
 
-REPORT = ".report.json"
 EVOLUTION = ".evolution.svg"
-OWN_FOLDER = ".curvseg"  # in the output folder, for what run-wide files are made of
 PART_SUFFIXES = tuple(suffix for entry in FORMATS.values() for suffix in entry.part_suffixes)
 SUFFIXES = (*(entry.suffix for entry in FORMATS.values() if entry.suffix), EVOLUTION, *PART_SUFFIXES)
 
@@ -50,7 +48,7 @@ def svg_rival(name: str, suffix: str) -> tuple[str, str] | None:
 
 def output_path(folder: Path, name: str, suffix: str) -> Path:
     if suffix in PART_SUFFIXES:
-        return folder / f"{OWN_FOLDER}/parts/{name}{suffix}"
+        return folder / f"{PARTS}/{name}{suffix}"
     return folder / (name + suffix)
 
 

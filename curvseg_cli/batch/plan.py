@@ -10,9 +10,9 @@ from curvseg_cli.batch.inputs import Identity, Input, Inputs, identity
 from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
-from curvseg_cli.writers import FORMATS
+from curvseg_cli.writers import FORMATS, REPORT
 
-ENDINGS = (*names.SUFFIXES, names.REPORT, *(entry.run_file for entry in FORMATS.values() if entry.run_file))
+ENDINGS = (*names.SUFFIXES, REPORT, *(entry.run_file for entry in FORMATS.values() if entry.run_file))
 
 
 class Plan:
@@ -35,7 +35,7 @@ class Plan:
         folder = self._job.folder
         for task in self._tasks():
             if folder and self._at_risk:
-                paths = {s: names.output_path(folder, task.name, s) for s in (*names.SUFFIXES, names.REPORT)}
+                paths = {s: names.output_path(folder, task.name, s) for s in (*names.SUFFIXES, REPORT)}
                 task = replace(
                     task, protected=frozenset(s for s, path in paths.items() if self.is_input(path))
                 )

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from curvseg_cli import writers
-from curvseg_cli.batch import names
 from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.staging import Staging
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.writers import OWN_FOLDER, REPORT
 
 RUN_FILES = {name: entry.run_file for name, entry in writers.FORMATS.items() if entry.run_file}
 
@@ -33,10 +33,10 @@ def write_run_file(folder: Path, format_name: str, warn: Callable[[str], None]) 
 
 
 def _mark(folder: Path, format_name: str) -> Path:
-    return folder / names.OWN_FOLDER / format_name
+    return folder / OWN_FOLDER / format_name
 
 
 def _reports(folder: Path) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        yield from (Path(parent, name) for name in files if name.endswith(names.REPORT))
+        yield from (Path(parent, name) for name in files if name.endswith(REPORT))

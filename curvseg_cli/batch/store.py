@@ -16,6 +16,7 @@ from curvseg_cli.batch.reports import (
 )
 from curvseg_cli.batch.staging import Staging
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.writers import REPORT
 
 
 class Store:
@@ -23,16 +24,16 @@ class Store:
 
     def __init__(self, folder: Path, job: Job, task: Task) -> None:
         self._folder, self._job, self._task = folder, job, task
-        self._report_path = self._path(names.REPORT)
+        self._report_path = self._path(REPORT)
         self.displaced: str | None = None  # the image whose results --overwrite replaces
 
     def check_name(self) -> Report | None:
         """Raise if the name is not this image's to take. Gives the report of the results that it has now."""
         wanted = names.wanted_suffixes(self._job)
-        for suffix in self._task.protected.intersection([*wanted, names.REPORT]):
+        for suffix in self._task.protected.intersection([*wanted, REPORT]):
             raise CurvsegError(f"{self._path(suffix)} is an input and is not replaced: choose another -o")
         for name, suffix in filter(None, (names.svg_rival(self._task.name, suffix) for suffix in wanted)):
-            rival = read_results(self._path(names.REPORT, name))
+            rival = read_results(self._path(REPORT, name))
             if rival and suffix in rival["output_fingerprints"]:
                 self._contest(rival)
         earlier = read_results(self._report_path)
@@ -76,7 +77,7 @@ class Store:
         """Write the report of a failure, unless it would take the place of one of results."""
         self._report_path.parent.mkdir(parents=True, exist_ok=True)
         with self._staging() as staging:
-            if not read_results(self._report_path) and names.REPORT not in self._task.protected:
+            if not read_results(self._report_path) and REPORT not in self._task.protected:
                 staging.commit([encode_report(report)])
 
     def has_results(self) -> bool:
@@ -129,8 +130,8 @@ class Store:
         """A stack that has become shorter loses the results of the pages past its end."""
         for page in itertools.count((self._task.page or 1) + 1):
             name = names.output_name(self._task.relative, page, self._job.keep_suffix)
-            report = read_results(self._path(names.REPORT, name))
+            report = read_results(self._path(REPORT, name))
             if not report or report["input_uri"] != self._task.uri:
                 return
-            for suffix in (*self._intact(report, (), name), names.REPORT):
+            for suffix in (*self._intact(report, (), name), REPORT):
                 self._path(suffix, name).unlink(missing_ok=True)

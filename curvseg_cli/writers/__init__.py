@@ -12,9 +12,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from curvseg_cli.errors import CurvsegError
-from curvseg_cli.writers.subject import Subject
-
-__all__ = ["FORMATS", "Subject", "check_extras", "render", "render_evolution", "render_run", "run_parts"]
+from curvseg_cli.writers.subject import Subject as Subject
 
 
 class Format(NamedTuple):
@@ -26,6 +24,9 @@ class Format(NamedTuple):
     library: str | None = None  # an optional one, by its name to both pip and import
 
 
+REPORT = ".report.json"  # the suffix of the file that every image gets
+OWN_FOLDER = ".curvseg"  # in the output folder, for what run-wide files are made of
+PARTS = f"{OWN_FOLDER}/parts"
 FORMATS = {
     "svg": Format(".svg"),
     "geojson": Format(".geojson"),

@@ -7,9 +7,9 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
-from curvseg_cli.writers import FORMATS, overlay
+from curvseg_cli.writers import FORMATS, REPORT, overlay
 from curvseg_cli.writers.encode import data_url, jpeg
-from curvseg_cli.writers.records import REPORT_SUFFIX, Record, stamp
+from curvseg_cli.writers.records import Record, stamp
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json, printable
 from curvseg_cli.writers.tone import displayed
@@ -55,7 +55,7 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
 
 def _entry(record: Record) -> dict[str, Any]:
     report = record.report
-    outputs = [*report.get("outputs", ()), record.name.name + REPORT_SUFFIX]
+    outputs = [*report.get("outputs", ()), record.name.name + REPORT]
     return {
         "name": printable(record.image) + (f", page {record.page}" if record.page else ""),
         "error": printable(str(report.get("error"))) if record.failed else None,

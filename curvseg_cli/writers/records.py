@@ -7,9 +7,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from curvseg_cli.result import FORMAT_VERSION
+from curvseg_cli.writers import PARTS, REPORT
 
-REPORT_SUFFIX = ".report.json"
-PARTS = PurePosixPath(".curvseg/parts")  # within the output folder
 STAMPED = ("fingerprint", "settings_fingerprint", "objects", "points", "area")
 STDIN = "-"  # as a report's input
 KINDS = {"warnings": list, "outputs": list, "parameters": dict}  # in every report
@@ -47,7 +46,7 @@ class Record:
 
     def part(self, suffix: str) -> PurePosixPath:
         """Where a part is stored, within the output folder."""
-        return PARTS / f"{self.name}{suffix}"
+        return PurePosixPath(f"{PARTS}/{self.name}{suffix}")
 
     def has_part(self, suffix: str) -> bool:
         """Whether a stamped part is there, and of this very result."""
@@ -61,8 +60,8 @@ class Record:
 
 def read_records(folder: Path, reports: Iterable[Path]) -> Iterator[Record]:
     """One at a time, in the order of their names. A report that cannot be read counts as a failure."""
-    for name in sorted(path.relative_to(folder).as_posix().removesuffix(REPORT_SUFFIX) for path in reports):
-        yield Record(folder, PurePosixPath(name), _read(folder / f"{name}{REPORT_SUFFIX}"))
+    for name in sorted(path.relative_to(folder).as_posix().removesuffix(REPORT) for path in reports):
+        yield Record(folder, PurePosixPath(name), _read(folder / f"{name}{REPORT}"))
 
 
 def _read(path: Path) -> dict[str, Any]:

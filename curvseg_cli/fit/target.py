@@ -12,7 +12,7 @@ from curvseg_cli.fit.stairs import pixel_outline, smoothed
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.fit.synthesis import PIXEL_SPREAD, Lens, edge_blur
 from curvseg_cli.image.field import Field
-from curvseg_cli.kernels.arrays import Pixels
+from curvseg_cli.kernels.arrays import Floats, Pixels
 
 # A vertex is worth its place if it lowers ∫ distance² ds by so much, in px³.
 WORTH = 0.08  # about 0.04 px of mean error on a curved edge
@@ -24,12 +24,14 @@ GENEROUS_MASK_WORTH = 0.05  # on a mask's smoothed outline, with -N
 NOISE_WORTH = 12.0  # the best of many places for a vertex gains that much from noise alone
 DENOISED_WORTH = 2.0  # on the smoothed outline: what its remaining ripples can gain
 GENEROUS_DENOISED_WORTH = 0.5  # with -N: a vertex that gains less is lost in that outline's own error
-ROUNDING_WORTH = 2.0  # what a chamfer gains on a corner that only the lens rounded
+ROUNDING_WORTH = 1.5  # what a chamfer gains on a corner that only the lens rounded
 
 WIDE_READING = 1.0  # spreads from the edge; reaches further, and is exact on a sharp edge wherever it lies
 NARROW_READING = 0.4  # takes in less noise
 MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
 MOST_MEANS = 4  # enough that noise no longer folds the outline back on itself
+MEANS_PER_SPREAD = 1.5  # passes for each px² of it, which blur about as much as the lens
+MOST_SHARPENING_MEANS = 30  # bounds the time; the lens then has a σ of 4.5 px
 MASK_SCATTER = 0.015  # px³; of the outline that `stairs` makes, measured on arcs
 
 
@@ -58,15 +60,22 @@ def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
     breaks = Breaks(dense, border, max(chance, FIRST_WORTH, ROUNDING_WORTH * lens.spread**3))
     for near, worth in ((WIDE_READING, WORTH), (last_reading, least)):
         stations = Stations(breaks)
-        offsets = np.where(border.points, 0.0, lens.offsets(stations, near))
-        for _ in range(min(round(MEANS_PER_SCATTER * scatter), MOST_MEANS)):
-            offsets = (offsets[dense.preceding] + offsets + offsets[dense.following]) / 3 * ~border.points
-        breaks = Breaks(stations.shifted(offsets), border, max(worth, chance))
+        offsets = _filtered(lens.offsets(stations, near), dense, scatter, lens.spread)
+        breaks = Breaks(stations.shifted(np.where(border.points, 0.0, offsets)), border, max(worth, chance))
     if chance > least:
         smooth = denoised(Stations(breaks), scatter, border.points)
         ripples = (GENEROUS_DENOISED_WORTH if generous else DENOISED_WORTH) * scatter
         breaks = Breaks(smooth, border, max(least, ripples))
     return Target(breaks, dense, lens.spread)
+
+
+def _filtered(offsets: Floats, dense: Rings, scatter: float, spread: float) -> Floats:
+    """Noisy offsets are smoothed along the outline. Others get back the detail that the lens took."""
+    calming = min(round(MEANS_PER_SCATTER * scatter), MOST_MEANS)
+    smooth = offsets
+    for _ in range(calming or min(int(MEANS_PER_SPREAD * spread**2), MOST_SHARPENING_MEANS)):
+        smooth = (smooth[dense.preceding] + smooth + smooth[dense.following]) / 3
+    return smooth if calming else 2 * offsets - smooth
 
 
 def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:

@@ -1,5 +1,6 @@
 """Results that releases wrote. Each folder is kept as it was, and must open whole in every later release."""
 
+import base64
 import json
 import shutil
 from pathlib import Path
@@ -21,7 +22,8 @@ def test_a_later_run_lists_the_stored_result_and_writes_all_of_its_keys(stored):
     assert run.status == 0
     assert "warning" not in run.err
     assert len(json.loads((stored / "coco.json").read_text())["annotations"]) == 2
-    assert "stdin.geojson" in (stored / "index.html").read_text(encoding="utf-8")
+    page = (stored / "index.html").read_text(encoding="utf-8")
+    assert base64.b64encode((stored / ".curvseg/parts/stdin.thumb.jpg").read_bytes()).decode() in page
     old, new = json.loads((stored / "stdin.report.json").read_text()), run.reports[0]
     assert set(old) <= set(new)
     assert set(old["parameters"]) <= set(new["parameters"])

@@ -5,26 +5,22 @@ import json
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from curvseg_cli import segment
 from curvseg_cli.curve import flow
-from tests.figures import error, holes, keyhole, photograph, random_shape, whole
+from tests.figures import error, holes, keyhole, mask, photograph, random_shape, whole
 
-SOME_OPTIONS = st.fixed_dictionaries(
-    {},
-    optional={
-        "preset": st.sampled_from(["auto", "paper"]),
-        "start": st.sampled_from(["auto", "circle", "frame"]),
-        "points": st.integers(3, 300),
-        "fit": st.booleans(),
-        "epsilon": st.floats(0, 0.95),
-        "f_min": st.floats(-3000, -5),
-        "f_max": st.floats(5, 3000),
-        "min_area": st.floats(0, 50),
-    },
-)
+CHOICES = {
+    "preset": ["auto", "paper"],
+    "start": ["auto", "circle", "frame"],
+    "points": [3, 4, 5, 7, 10, 30, 100, 300],
+    "fit": [True, False],
+    "epsilon": [0, 1e-9, 0.2, 0.95],
+    "f_min": [-5, -100, -3000],
+    "f_max": [5, 100, 3000],
+    "min_area": [0, 1, 50],
+    "levels": ["auto", "full"],
+}
 EXTREMES = [
     {"epsilon": 1 - 1e-12},
     {"omega": 0},
@@ -63,24 +59,27 @@ def assert_valid_as_written(result, image, options):
         assert result.report["points"] <= options["points"]
 
 
-@st.composite
-def images(draw):
-    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+def random_image(random):
     width, height = (int(side) for side in random.choice([1, 2, 5, *range(20, 90, 3)], 2))
     blur, noise = random.choice([0, 0, 0.8, 2]), random.choice([0, 0, 0.02, 0.2, 1])
     image = photograph(random_shape(random, width, height), width, height, blur=blur, noise=noise)
     return image > 0.5 if random.random() < 0.25 else image
 
 
-@settings(max_examples=150)
-@given(images(), SOME_OPTIONS)
-def test_any_result_is_valid_as_written(image, options):
+@pytest.mark.parametrize("seed", range(150))
+def test_any_result_is_valid_as_written(seed):
+    random = np.random.default_rng(seed)
+    image = random_image(random)
+    options = {
+        name: among[random.integers(len(among))] for name, among in CHOICES.items() if random.random() < 0.5
+    }
     assert_valid_as_written(segment(image, **options), image, options)
 
 
-@settings(max_examples=60)
-@given(images(), st.floats(0.01, 10))
-def test_any_tolerance_gives_valid_polygons_of_the_flows_topology(image, tolerance):
+@pytest.mark.parametrize("seed", range(60))
+def test_any_tolerance_gives_valid_polygons_of_the_flows_topology(seed):
+    random = np.random.default_rng(seed)
+    image, tolerance = random_image(random), 10 ** random.uniform(-2, 1.3)
     result = segment(image, tolerance=tolerance, min_area=0)
     assert_valid_as_written(result, image, {})
     assert holes(whole(result)) == holes(whole(segment(image, fit=False, min_area=0)))
@@ -93,7 +92,7 @@ def test_no_parameter_hangs_or_gives_nan(options, preset):
     assert_valid_as_written(segment(image, preset=preset, **options), image, options)
 
 
-@pytest.mark.parametrize("noise", [0, 0.05, 0.3])
+@pytest.mark.parametrize("noise", [0, 0.05, 0.3, "mask"])
 @pytest.mark.parametrize(
     ("change", "back"),
     [
@@ -106,6 +105,8 @@ def test_no_parameter_hangs_or_gives_nan(options, preset):
     ids=["inverted", "scaled", "mirrored", "flipped", "transposed"],
 )
 def test_the_outline_follows_the_image(change, back, noise):
-    image = photograph(keyhole(), 161, 143, noise=noise)
+    image = (
+        1.0 * mask(keyhole(), 161, 143) if noise == "mask" else photograph(keyhole(), 161, 143, noise=noise)
+    )
     changed = shapely.affinity.affine_transform(whole(segment(change(image), fit=False)), back)
     assert error(segment(image, fit=False), changed) < 0.05

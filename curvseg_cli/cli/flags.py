@@ -93,7 +93,7 @@ def _flow() -> list[Flag]:
               f"0 spaces the vertices evenly; more draws them to corners (paper: {PAPER['epsilon']:g}).",
               float),
         _flag("--omega", "RATE",
-              f"How fast the spacing relaxes; 0 keeps it as it starts (default {PAPER['omega']:g}).", float),
+              f"How fast the spacing relaxes; 0 keeps it as it starts (paper: {PAPER['omega']:g}).", float),
         _flag("--f-min", "F",
               "The force on objects, below 0, which pushes the curve out. Nearer 0 rounds corners and "
               f"passes over specks (default: from the noise; paper: {PAPER['f_min']:g}).", float),

@@ -23,9 +23,7 @@ def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: l
         if len(rings) < before:
             warnings.append(too_few(parameters, before - len(rings)))
         if rings.points < parameters.points:
-            warnings.append(
-                f"the outline is too short for -N {parameters.points} vertices on a grid of 0.01 px"
-            )
+            warnings.append(f"the outline is too short for -N {parameters.points}: it has {rings.points}")
     return _without_specks(clipped(rings, width, height), field.min_area)
 
 
@@ -35,17 +33,13 @@ def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings:
     rings = _without_specks(clipped(settled(densified(rings)), width, height), AREA_SLACK * field.min_area)
     if not len(rings):
         return rings
-    before = len(rings)
-    if parameters.points is not None:
-        rings = rings.take(largest(rings, parameters.points))
-    rings, off = fitted(rings, field, parameters.points, parameters.tolerance)
-    if parameters.points is not None and len(rings) < before:
-        warnings.append(too_few(parameters, before - len(rings)))
-    if off:
-        warnings.append(
-            f"-N {parameters.points} is small: edges are up to {off:.1f} px off, thin features may be lost"
-        )
-    return _without_specks(rings, field.min_area)
+    kept = rings if parameters.points is None else rings.take(largest(rings, parameters.points))
+    fit = fitted(kept, field, parameters.points, parameters.tolerance)
+    if dropped := len(rings) - len(kept) + fit.dropped:
+        warnings.append(too_few(parameters, dropped))
+    if fit.coarse:
+        warnings.append(f"-N {parameters.points} is small for this outline: thin features may be lost")
+    return fit.rings
 
 
 def _without_specks(rings: Rings, min_area: float) -> Rings:

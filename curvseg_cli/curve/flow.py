@@ -10,6 +10,7 @@ from curvseg_cli.curve.scheme import TIME_UNIT, Scheme
 from curvseg_cli.curve.spacing import Spacing, largest
 from curvseg_cli.curve.topology import EdgeGrid, untangle
 from curvseg_cli.kernels.arrays import Flags
+from curvseg_cli.kernels.step import MIN_PERIMETER
 from curvseg_cli.parameters import MAX_POINTS, MAX_SNAPSHOTS
 from curvseg_cli.result import Snapshot
 
@@ -18,7 +19,6 @@ ROUND_STEPS = 400  # steps in a round at most
 DAMPED_ROUND_STEPS = 3  # damped steps in a round: fronts move 1.5 px in them
 ROUND_WORK = 5_000_000  # vertex steps in a round at most: a fifth of a second, so Ctrl-C is answered
 SAFE_TRAVEL = 0.5  # px; until a vertex has moved so far, not even the sides of a 1 px line have met
-MIN_PERIMETER = 0.5  # px; a smaller ring has shrunk away
 
 MAX_STEPS = 1_000_000  # of the paper's kind; its own experiments need under 50,000
 MAX_WORK = 1_500_000_000  # vertex steps: about half a minute
@@ -92,7 +92,7 @@ class Flow:
         self.steps, self._work = self.steps + steps, self._work + steps * points
         self._window.note_step(tau)
 
-        window_over = self._t >= self._window.end
+        window_over = self._window.is_over(self._t)
         cut = self._operate(before, window_over)
         if window_over and self._t_end == math.inf:
             self._moving = self._window.still_moving(self._rings, self._moving, self._t)

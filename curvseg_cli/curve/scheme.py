@@ -69,7 +69,7 @@ class Scheme:
         self, rings: Rings, moving: Flags, *, enough: float, at_most: float, max_steps: int
     ) -> tuple[Rings, float, int, float]:
         """The rings after some steps, the time and the steps taken, and the largest τ."""
-        x, y = rings.x.copy(), rings.y.copy()
+        x, y, moving = rings.x.copy(), rings.y.copy(), moving.copy()
         work = np.empty((step.ROWS, rings.points + step.PADDING * len(rings)))
         settings = (
             self.epsilon,

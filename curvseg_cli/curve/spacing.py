@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvseg_cli.curve.rings import Rings
+from curvseg_cli.curve.topology import EdgeGrid
 from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.kernels.step import SPECK_PERIMETER
 from curvseg_cli.parameters import MIN_POINTS, UNIT
 
 FREE_MIN_POINTS = 8  # vertices of the smallest ring when nothing limits them: it has corners and sides
@@ -58,8 +60,8 @@ class Spacing:
         bend = np.sqrt(
             (1 - epsilon) * edges**2 + epsilon * (UNIT * (turns + turns[rings.following]) / 2) ** 2
         )
-        weights: Floats = (1 - epsilon) * edges + epsilon * bend
-        return weights
+        specks = (rings.sizes.perimeters <= SPECK_PERIMETER).repeat(rings.counts)
+        return np.where(specks, edges, (1 - epsilon) * edges + epsilon * bend)
 
 
 def _without_collapsed_edges(rings: Rings, moving: Flags) -> Rings:
@@ -84,7 +86,15 @@ def _far_from(counts: Indices, wanted: Indices) -> Flags:
 
 
 def largest(rings: Rings, points: int) -> Flags:
-    """The largest rings that so many vertices can describe. A ring is larger than any inside it."""
-    kept = np.zeros(len(rings), np.bool_)
-    kept[np.argsort(-np.abs(rings.sizes.areas), kind="stable")[: points // MIN_POINTS]] = True
+    """The largest rings that so many vertices can describe, and none without the ring that it lies in."""
+    kept = np.ones(len(rings), np.bool_)
+    if len(rings) * MIN_POINTS <= points:
+        return kept
+    areas, parents = rings.sizes.areas, EdgeGrid(rings).parents
+    holes = (areas < 0) & (parents >= 0)
+    ranks = np.abs(areas) + np.bincount(parents[holes], areas[holes], len(rings))
+    outermost_first = np.argsort(-np.abs(areas), kind="stable")
+    for ring in outermost_first[parents[outermost_first] >= 0]:
+        ranks[ring] = min(ranks[ring], ranks[parents[ring]])
+    kept[outermost_first[np.argsort(-ranks[outermost_first], kind="stable")][points // MIN_POINTS :]] = False
     return kept

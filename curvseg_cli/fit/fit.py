@@ -1,6 +1,9 @@
 """The fit's stages in order: find the true edge, choose the vertices, place them, keep them valid."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from curvseg_cli.curve.count import thinned
 from curvseg_cli.curve.rings import Rings
@@ -10,14 +13,18 @@ from curvseg_cli.image.field import Field
 
 REACH = 8.0  # spreads from the dense outline that the fit may go, as to the tip of a blurred spike
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
+SURELY_LARGER = 1.3  # times --min-area; such a ring stays even if few vertices have made it smaller
 THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this, a feature has given way
 
 
-def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | None) -> tuple[Rings, float]:
-    """Polygons for a settled outline, and their distance from it if N forced them far off, else 0.
+class Fit(NamedTuple):
+    rings: Rings
+    dropped: int  # rings, for want of vertices
+    coarse: bool  # N was too small for some feature
 
-    The field's drive is used up.
-    """
+
+def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | None) -> Fit:
+    """Polygons for a settled outline. The field's drive is used up."""
     breaks, dense, spread = _target(outline, field, points, tolerance)
     limit = tolerance or REACH * spread + field.smoothing
     if tolerance is not None:
@@ -26,11 +33,14 @@ def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | 
         limit = math.inf
         breaks.reduce_to(points)
     polygon = breaks.polygon()
-    off = float(gaps(polygon, breaks.points, breaks.outline)[0].max()) if forced else 0.0
+    coarse = forced and gaps(polygon, breaks.points, breaks.outline)[0].max() > THIN_FEATURE
     polygon = repaired(polygon, breaks.points, dense, limit)
-    if points is not None and polygon.points > points:
-        polygon = thinned(polygon, points)
-    return polygon, off if off > THIN_FEATURE else 0.0
+    small = np.abs(polygon.sizes.areas) < field.min_area
+    polygon = polygon.take(~small | (np.abs(dense.sizes.areas) >= SURELY_LARGER * field.min_area))
+    if points is None or polygon.points <= points:
+        return Fit(polygon, 0, coarse)
+    fewer = thinned(polygon, points)
+    return Fit(fewer, len(polygon) - len(fewer), coarse)
 
 
 def _target(outline: Rings, field: Field, points: int | None, tolerance: float | None) -> Target:

@@ -17,6 +17,8 @@ LENGTH, INVERSE, TX, TY, INVERSE_DUAL, FORCE, SLOPE, ALPHA, A, B, C, D, E = rang
 ROWS = E + 1  # A to E are reused by each phase for what it needs
 PADDING = 2  # columns a ring
 
+MIN_PERIMETER = 0.5  # px; a smaller ring has shrunk away, and its last moments would take endless steps
+SPECK_PERIMETER = 12.0  # px; a smaller ring is all corner, and ε would only pinch its edges and with them τ
 MAX_MOVE = 0.5  # px in one damped step: half the thinnest line, so that no vertex jumps over it
 MAX_SLIDE = 0.5  # dual edges in one damped step: keeps the matrix diagonally dominant
 
@@ -24,8 +26,8 @@ MAX_SLIDE = 0.5  # dual edges in one damped step: keeps the matrix diagonally do
 @helper
 def prepare(
     x: Floats, y: Floats, work: Floats, at: int, drive: Pixels, settings: Settings, damped: bool
-) -> tuple[float, float]:
-    """Measure one ring, sample F and solve for α. Returns the shortest edge and the largest |α|."""
+) -> tuple[float, float, float]:
+    """Measure one ring, sample F and solve for α. Returns its perimeter, shortest edge and largest |α|."""
     epsilon, omega, f_min, f_max, margin, _, _ = settings
     count = len(x)
     end = at + count + PADDING
@@ -35,6 +37,10 @@ def prepare(
     measure_edges(x, y, length, inverse, tx, ty)
     for j in range(count + 1):
         inverse_dual[j] = 2.0 / (length[j] + length[j + 1])
+    perimeter = 0.0
+    for j in range(count):
+        perimeter += length[j]
+    epsilon *= perimeter > SPECK_PERIMETER
     slope = work[SLOPE, at + 1 : end if damped else at]
     sample_force(drive, x, y, f_min, f_max, margin, work[FORCE, at + 1 : end], slope)
     if epsilon > 0.0 or not damped:
@@ -52,7 +58,8 @@ def prepare(
             loss[j] = 0.0
     else:
         weight_loss(length, inverse_dual, curvature, work[E, at:end], weight, loss)
-    return solve_alpha(length, weight, loss, inverse_phi, omega, work[ALPHA, at:end])
+    shortest, fastest = solve_alpha(length, weight, loss, inverse_phi, omega, work[ALPHA, at:end])
+    return perimeter, shortest, fastest
 
 
 @helper
@@ -113,8 +120,8 @@ def advance(
 ) -> tuple[float, int, float]:
     """Step the moving rings in place until `enough` time has passed, but never more than `at_most`.
 
-    Damped steps all have the longest τ; the others have the paper's. Returns the time that
-    passed, the number of steps and the largest τ.
+    Damped steps all have the longest τ; the others have the paper's. A ring that shrinks away stops
+    `moving`. Returns the time that passed, the number of steps and the largest τ.
     """
     _, _, f_min, f_max, _, lambda_, longest = settings
     t, steps, largest = 0.0, 0, 0.0
@@ -123,8 +130,14 @@ def advance(
         for ring in range(len(moving)):
             if moving[ring]:
                 a, b = starts[ring], starts[ring + 1]
-                edge, speed = prepare(x[a:b], y[a:b], work, a + PADDING * ring, drive, settings, damped)
-                shortest, fastest = min(shortest, edge), max(fastest, speed)
+                at = a + PADDING * ring
+                perimeter, edge, speed = prepare(x[a:b], y[a:b], work, at, drive, settings, damped)
+                if perimeter < MIN_PERIMETER:
+                    moving[ring] = False
+                else:
+                    shortest, fastest = min(shortest, edge), max(fastest, speed)
+        if shortest == math.inf:
+            break
         tau = longest
         if not damped:
             eta = 4.0 / shortest * (1.0 / shortest + 0.5 * fastest)

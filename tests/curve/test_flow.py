@@ -96,6 +96,26 @@ def test_a_front_that_creeps_into_a_gap_is_not_at_rest():
     assert not whole(result).contains(shapely.Point(80, 110))
 
 
+@pytest.mark.parametrize("points", [12, 40, 100])
+def test_a_coarse_curve_whose_every_step_is_long_is_not_at_rest_before_it_arrives(points):
+    truth = disc(300, 300, 100)
+    result = segment(eight_bit(truth, 600, 600), preset="paper", points=points)
+    assert result.report["area"] < 1.3 * truth.area
+
+
+def test_specks_that_shrink_away_do_not_hold_up_time():
+    specks = np.random.default_rng(0).random((80, 80)) < 0.05
+    report = segment(specks, preset="paper", start="auto", fit=True, t_end=1e-4).report
+    assert report["stopped"] == "vanished"
+    assert report["steps"] < 20_000
+
+
+def test_too_few_vertices_for_the_flow_to_keep_an_object_say_so():
+    result = segment(eight_bit(disc(40, 40, 30).difference(disc(40, 40, 28)), 80, 80), points=10, fit=False)
+    assert holes(whole(result)) != [1]
+    assert warned(result, "-N 10 is too small")
+
+
 def test_rest_is_where_a_much_longer_run_ends():
     resting = segment(SQUARE_IMAGE, preset="paper", points=60)
     later = segment(SQUARE_IMAGE, preset="paper", points=60, t_end=4 * resting.report["t"])
@@ -122,6 +142,18 @@ def test_rough_outlines_are_pulled_onto_the_edge(offset, noise, tmp_path):
 def test_a_start_refines_its_own_objects_and_finds_no_others(tmp_path):
     image = eight_bit(disc(30, 30, 15).union(disc(70, 70, 15)), 100, 100)
     assert error(segment(image, start=start_file(tmp_path, square(32, 28, 25))), disc(30, 30, 15)) < 0.1
+
+
+def test_a_start_that_grazes_a_neighbour_does_not_take_it_in(tmp_path):
+    image = eight_bit(disc(30, 40, 20).union(disc(74, 40, 20)), 110, 80)
+    assert error(segment(image, start=start_file(tmp_path, disc(30, 40, 26))), disc(30, 40, 20)) < 0.1
+    assert segment(image, start=start_file(tmp_path, shapely.box(20, 35, 70, 45))).report["objects"] == 2
+
+
+def test_a_start_tells_which_class_is_the_object(tmp_path):
+    truth = shapely.box(0, 25.5, 100, 100)
+    result = segment(eight_bit(truth, 100, 100), start=start_file(tmp_path, truth.buffer(5)))
+    assert error(result, truth) < 0.01
 
 
 def test_a_start_that_misses_the_image_is_refused(tmp_path):

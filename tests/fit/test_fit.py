@@ -96,6 +96,16 @@ def test_too_few_vertices_keep_the_largest_objects_and_say_so():
     assert warned(result, "2 smallest")
 
 
+def test_objects_are_ranked_by_their_area_without_their_holes():
+    truth = disc(35, 35, 28).difference(disc(35, 35, 26)).union(disc(90, 35, 14))
+    assert segment(eight_bit(truth, 115, 70), points=4).polygons[0].centroid.x == pytest.approx(90, abs=1)
+
+
+def test_an_object_that_few_vertices_make_smaller_is_no_speck():
+    result = segment(eight_bit(disc(30, 30, 12), 60, 60), tolerance=20, min_area=330)
+    assert (result.report["objects"], result.report["points"]) == (1, 3)
+
+
 def test_too_few_vertices_for_a_thin_feature_say_so():
     truth = square(40, 40, 50).union(shapely.box(60, 39, 110, 41))
     image = eight_bit(truth, 120, 80)

@@ -1,0 +1,53 @@
+"""The user's own start outlines, which also say what the objects are."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from curvseg_cli.curve.polygons import from_polygons, settled, to_polygons
+from curvseg_cli.curve.rings import Rings
+from curvseg_cli.errors import InputError
+from curvseg_cli.fit.synthesis import render
+from curvseg_cli.image.field import Field
+from curvseg_cli.kernels.sampling import HALF
+
+MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
+
+
+class Guide:
+    """Outlines or a mask from a file, within the image. Outlines that overlap become one."""
+
+    def __init__(self, path: Path, width: int, height: int, max_pixels: int) -> None:
+        from curvseg_cli.outlines import read_outlines
+
+        try:
+            outlines = read_outlines(path, max_pixels=max_pixels)
+        except InputError as error:
+            raise InputError(f"--start {path}: {error}") from error
+        if outlines.size not in (None, (width, height)):
+            raise InputError(
+                f"--start {path}: the mask's size is {outlines.size}, the image's {width, height}"
+            )
+        inside = shapely.intersection(np.array(outlines.polygons, object), shapely.box(0, 0, width, height))
+        if len(inside) and not shapely.area(inside).any():
+            raise InputError(f"--start {path}: every outline lies outside the image; they must be in pixels")
+        self.rings = settled(from_polygons(inside))
+        self.warnings = [f"--start {path}: {warning}" for warning in outlines.warnings]
+
+    def contradicts(self, field: Field) -> bool:
+        """Do the outlines hold mostly what the field takes for background, and leave out mostly object?"""
+        held = np.empty_like(field.coverage)
+        render(self.rings, held)
+        area, inside = self.rings.sizes.areas.sum(), float(np.multiply(held, field.coverage, out=held).sum())
+        return bool(inside < HALF * area and field.coverage.sum() - inside > HALF * (held.size - area))
+
+    def claimed(self, rings: Rings, warnings: list[str]) -> Rings:
+        """The objects that the outlines were meant for, without neighbours that they only grazed."""
+        outlines, objects = (np.array(to_polygons(settled(one)), object) for one in (self.rings, rings))
+        outline, found = shapely.STRtree(objects).query(outlines, predicate="intersects")
+        shared = shapely.area(shapely.intersection(outlines[outline], objects[found]))
+        meant = shared >= MEANT * np.minimum(shapely.area(outlines)[outline], shapely.area(objects)[found])
+        if lost := len(outlines) - len(np.unique(outline[meant])):
+            warnings.append(f"{lost} of the outlines from --start found no object")
+        return from_polygons(objects[np.unique(found[meant])])

@@ -6,13 +6,14 @@ import numpy as np
 
 from curvseg_cli.image.bands import bands
 from curvseg_cli.image.blur import blur, convolve
+from curvseg_cli.image.estimate.doubts import doubts
 from curvseg_cli.image.estimate.drawing import drawn_levels, has_two_values
 from curvseg_cli.image.estimate.grey import Grey, load_grey
 from curvseg_cli.image.estimate.grid import rescale
 from curvseg_cli.image.estimate.levels import Levels, uniform
 from curvseg_cli.image.estimate.noise import pixel_noise, smoothing_for
-from curvseg_cli.image.estimate.polarity import CLOSE_CALL
 from curvseg_cli.image.estimate.survey import survey
+from curvseg_cli.image.estimate.tones import even_out
 from curvseg_cli.image.field import Field
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.kernels.arrays import Pixels
@@ -20,6 +21,7 @@ from curvseg_cli.parameters import Parameters
 
 SIGNS = {"bright": 1, "dark": -1}
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625
+SOFT = 1.0  # px; σ of edges from which an image holds no such line, and sharpening would only ring
 STRONGEST = 1600.0  # in the paper's units: a smallest radius of 1/8 px
 WEAKENING = 1.0  # per px of smoothing: the smallest radius grows by an eighth of it
 SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
@@ -40,11 +42,12 @@ def build_field(picture: Picture, parameters: Parameters) -> Field:
     if picture.missing is not None:
         np.copyto(coverage, 0, where=picture.missing)
     contrast = max(abs(levels[1] - levels[0]) / grey.scale, sys.float_info.min)
-    smoothing = smoothing_for(found, noise, contrast)
+    as_drawn = two_valued and not (found or automatic or published)  # a dither, whose pixels were asked for
+    smoothing = 0.0 if as_drawn else smoothing_for(found, noise, contrast)
     force = STRONGEST / (1 + WEAKENING * smoothing)
     return Field(
         coverage=coverage,
-        drive=coverage if published else _drive(coverage, smoothing, picture),
+        drive=coverage if published else _drive(coverage, smoothing, found, picture),
         smoothing=0.0 if published else smoothing,
         noise=min(max(noise, found.scatter if found else 0.0) / contrast, FARTHEST),
         two_valued=two_valued and not smoothing,
@@ -53,7 +56,7 @@ def build_field(picture: Picture, parameters: Parameters) -> Field:
         min_area=SPECK * smoothing**2 if parameters.min_area is None else parameters.min_area,
         object="bright" if sign > 0 else "dark",
         levels=levels,
-        warnings=_doubts(found, parameters, coverage, levels),
+        warnings=doubts(grey, found, parameters, coverage, levels),
     )
 
 
@@ -88,7 +91,10 @@ def _found_coverage(grey: Grey, found: Levels | None) -> Pixels:
     if found is None:
         grey.values.fill(0)
         return grey.values
-    return rescale(grey.values, found.background, found.contrast, grey.values)
+    coverage = rescale(grey.values, found.background, found.contrast, grey.values)
+    if found.toned:
+        even_out(coverage)
+    return coverage
 
 
 def _given_coverage(grey: Grey, background: float, figure: float) -> Pixels:
@@ -107,32 +113,12 @@ def _given_coverage(grey: Grey, background: float, figure: float) -> Pixels:
     return values
 
 
-def _drive(coverage: Pixels, smoothing: float, picture: Picture) -> Pixels:
+def _drive(coverage: Pixels, smoothing: float, found: Levels | None, picture: Picture) -> Pixels:
     drive = np.empty_like(coverage)
-    if smoothing:
+    if smoothing or (found and found.blur > SOFT):
         blur(coverage, smoothing, drive)
     else:
         convolve(coverage, SHARPENING, drive)
     if picture.missing is not None:
         np.copyto(drive, 0, where=picture.missing)
     return drive
-
-
-def _doubts(
-    found: Levels | None, parameters: Parameters, coverage: Pixels, levels: tuple[float, float]
-) -> tuple[str, ...]:
-    warnings = []
-    if found and found.vote is not None and abs(found.vote) < CLOSE_CALL:
-        taken, other = ("bright", "dark") if found.vote >= 0 else ("dark", "bright")
-        warnings.append(
-            f"taking the {taken} part as the object was a close call: --object {other} takes the other"
-        )
-    if found and not found.distinct and parameters.levels == "auto":
-        warnings.append(
-            "the image hardly separates into object and background: check it, or give --levels B,O"
-        )
-    if parameters.levels == "full" and coverage.max() <= 0.5:
-        warnings.append(
-            f"no pixel is nearer to {levels[1]:g} than to {levels[0]:g}, so none is object: try --levels auto"
-        )
-    return tuple(warnings)

@@ -1,7 +1,17 @@
 """Counting what sets a drawing apart from a photograph."""
 
 from curvseg_cli.kernels.arrays import Pixels
-from curvseg_cli.kernels.jit import kernel
+from curvseg_cli.kernels.jit import inlined, kernel
+
+RUN = 64  # px of a row that are passed over together where nothing happens, which is most of a drawing
+
+
+@inlined
+def _is_all(above: Pixels, row: Pixels, below: Pixels, value: float) -> bool:
+    odd = False
+    for x in range(len(row)):
+        odd |= (above[x] != value) | (row[x] != value) | (below[x] != value)
+    return not odd
 
 
 @kernel("UniTuple(i8, 4)(f4[:, ::1], i8, i8, UniTuple(f4, 5))")
@@ -18,16 +28,20 @@ def count_marks(
     low, dim, half, pale, high = bounds
     greys = patches = steps = specks = 0
     for y in range(max(start, 1), min(stop, len(grey) - 1)):
-        above, row, below = grey[y - 1], grey[y], grey[y + 1]
-        for x in range(len(row) - 2):
-            value, left, right, up, down = row[x + 1], row[x], row[x + 2], above[x + 1], below[x + 1]
-            side = value > half
-            greys += (value > low) & (value < high)
-            flat = (value == left) & (value == right) & (value == up) & (value == down)
-            patches += flat & (value > dim) & (value < pale)
-            rightwards, downwards = side != (right > half), side != (down > half)
-            steps += rightwards + downwards
-            lone = rightwards & downwards & (side != (left > half)) & (side != (up > half))
-            lone &= (side != (above[x] > half)) & (side != (above[x + 2] > half))
-            specks += lone & (side != (below[x] > half)) & (side != (below[x + 2] > half))
+        for first in range(0, grey.shape[1] - 2, RUN):
+            run = slice(first, first + RUN + 2)
+            above, row, below = grey[y - 1][run], grey[y][run], grey[y + 1][run]
+            if not low < row[0] < high and _is_all(above, row, below, row[0]):
+                continue
+            for x in range(len(row) - 2):
+                value, left, right, up, down = row[x + 1], row[x], row[x + 2], above[x + 1], below[x + 1]
+                side = value > half
+                greys += (value > low) & (value < high)
+                flat = (value == left) & (value == right) & (value == up) & (value == down)
+                patches += flat & (value > dim) & (value < pale)
+                rightwards, downwards = side != (right > half), side != (down > half)
+                steps += rightwards + downwards
+                lone = rightwards & downwards & (side != (left > half)) & (side != (up > half))
+                lone &= (side != (above[x] > half)) & (side != (above[x + 2] > half))
+                specks += lone & (side != (below[x] > half)) & (side != (below[x + 2] > half))
     return greys, patches, steps, specks

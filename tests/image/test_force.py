@@ -1,5 +1,7 @@
 """The field as a whole: polarity, awkward values, symmetry, and what each option overrides."""
 
+import re
+
 import numpy as np
 import pytest
 import shapely
@@ -45,6 +47,34 @@ def test_a_close_call_is_warned_of_unless_the_object_is_given():
 
 def test_an_image_without_two_classes_is_warned_of():
     assert "hardly separates" in field_of(FIGURE + noise(SHAPE, 2.5)).warnings[0]
+
+
+@pytest.mark.parametrize("image", [texture((90, 90), 2), places((40, 40)).sum(axis=0) % 2])
+def test_where_only_texture_is_seen_the_warning_names_levels_that_outline_it(image):
+    background, figure = re.search(
+        r"noise, texture.* --levels (\S+),(\S+)", field_of(image).warnings[0]
+    ).groups()
+    field = field_of(image, levels=(float(background), float(figure)))
+    assert dice(field.drive > 0.5, image > (image.min() + image.max()) / 2) > 0.9
+    assert not field.warnings
+
+
+def test_a_flat_image_is_not_called_noise():
+    assert not field_of(np.ones(SHAPE)).warnings
+
+
+@pytest.mark.parametrize(("radius", "warned"), [(15, False), (45, True)])
+def test_grey_patches_that_pass_for_damage_are_warned_of_if_large(radius, warned):
+    blotches = 0.3 * scenes.blurred(disc(SHAPE, 70, 250, radius) - disc(SHAPE, 230, 220, 15), 2)
+    warnings = field_of(FIGURE + blotches + noise(SHAPE, 0.08)).warnings
+    assert ["grey patches" in warning for warning in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize("angle", np.radians([3, 20, 45, 60]))
+@pytest.mark.parametrize("paper", [0, 255])
+def test_a_lone_line_one_pixel_wide_keeps_its_width(angle, paper):
+    (polygon,) = segment(eight_bit(np.abs(paper - 255 * line((100, 100), angle, 0.2)))).polygons
+    assert polygon.area == pytest.approx(80, rel=0.04)
 
 
 def test_in_an_alpha_channel_the_opaque_part_is_the_object():

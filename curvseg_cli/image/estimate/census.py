@@ -27,10 +27,18 @@ class Census:
         return cls(mask.size, area, sum(pairs), squares)
 
     @property
+    def perimeter(self) -> float:
+        return (4 * self.area - 2 * self.pairs) * math.pi / 4  # stairs are 4/π times too long
+
+    @property
+    def width(self) -> float:
+        """Of a stroke that has this area and this perimeter."""
+        return 2 * self.area / self.perimeter if self.area else 0.0
+
+    @property
     def length(self) -> float:
         """perimeter² / 4π area: the number of equal discs that have this area and this perimeter."""
-        perimeter = (4 * self.area - 2 * self.pairs) * math.pi / 4  # stairs are 4/π times too long
-        return perimeter**2 / (4 * math.pi * self.area) if self.area else 1.0
+        return self.perimeter**2 / (4 * math.pi * self.area) if self.area else 1.0
 
     @property
     def roundness(self) -> float:

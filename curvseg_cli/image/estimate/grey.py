@@ -31,6 +31,7 @@ class Grey:
     low: float  # the extremes of `values`
     high: float
     step: float  # between neighbouring values that the file could hold
+    full_range: tuple[float, float]  # black and white of the file's type, as `values` would hold them
 
     def in_file(self, value: float) -> float:
         return self.offset + self.scale * value
@@ -50,12 +51,14 @@ def load_grey(picture: Picture, *, mend: bool) -> Grey:
     low, high = (_extreme(values, sample, side, mend) for side in (-1, 1))
     gaps = np.diff(sample)
     step = float(gaps.min(initial=(high - low) / FEWEST_STEPS, where=gaps > 0))
+    black, white = (end / scale for end in picture.full_range)
     if floating and high > low:
         span = high - low
         values -= low
         values /= span
-        return Grey(values, missing, scale * low, scale * span, 0.0, float(values.max()), step / span)
-    return Grey(values, missing, offset, scale, low, high, step)
+        ends = (black - low) / span, (white - low) / span
+        return Grey(values, missing, scale * low, scale * span, 0.0, float(values.max()), step / span, ends)
+    return Grey(values, missing, offset, scale, low, high, step, (black, white))
 
 
 def _histogram(values: Pixels, missing: Flags | None) -> Pixels:

@@ -117,16 +117,19 @@ def local_mean(values: NDArray[Any], weights: NDArray[Any], sigma: float, usual:
 
 def eroded(image: Array, radius: int) -> Array:
     """The least value in the square around each element, in a number of passes that is log(radius)."""
-    for _ in range(2):
-        reach = 0
-        while reach < min(radius, len(image) - 1):
-            step = min(reach + 1, radius - reach, len(image) - 1)
-            source, image = image, image.copy(order="K")
-            np.minimum(source[step:], source[:-step], out=image[step:])
-            np.minimum(image[:-step], source[step:], out=image[:-step])
-            reach += step
-        image = image.T
-    return image
+    height, width = image.shape
+    tall, wide = min(radius, height - 1), min(radius, width - 1)
+    stride = width + wide  # one margin serves the rows on both its sides
+    line = np.full(
+        (height + 2 * tall + 1) * stride + wide, True if image.dtype == bool else np.inf, image.dtype
+    )
+    line[tall * stride + wide :][: height * stride].reshape(height, stride)[:, :width] = image
+    for window, unit in ((2 * tall + 1, stride), (2 * wide + 1, 1)):  # long runs, where rows would be short
+        covered = 1
+        while step := min(covered, window - covered):
+            line = np.minimum(line[: -step * unit], line[step * unit :])
+            covered += step
+    return line[: height * stride].reshape(height, stride)[:, :width].copy()  # type: ignore[return-value]
 
 
 def weighted_median(values: NDArray[Any], weights: NDArray[Any]) -> float:

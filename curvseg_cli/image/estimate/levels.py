@@ -23,6 +23,9 @@ class Levels:
     blur: float = 0.0  # px; σ of the edges
     calming: float = 0.0  # px; σ that calms the objects' texture, if they have one
     most_smoothing: float = MOST_SMOOTHING  # px; σ that the objects outlast
+    blotched: float = 0.0  # area of the grey patches on the background that were passed over, against theirs
+    toned: bool = False  # a drawing, some of whose objects are fainter than the contrast
+    nested: bool = False  # the objects lie inside larger things, which count as background
     distinct: bool = True  # the image falls into two classes
     vote: float | None = None  # for a bright object, where the image had to tell
 

@@ -1,5 +1,6 @@
 """Smooth light as a polynomial over the grid."""
 
+import sys
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.polynomial.legendre import legvander
 from curvseg_cli.image.estimate.grid import lattice, quantile, sampled
 from curvseg_cli.image.estimate.levels import uniform
 from curvseg_cli.image.estimate.view import View
-from curvseg_cli.kernels.arrays import Floats, Pixels
+from curvseg_cli.kernels.arrays import Floats, Indices, Pixels
 
 NODES = 24  # cells along each axis that the rough light is read from
 LAG = 3  # nodes between the two cells of a pair: far enough to see a slope, near enough to share a class
@@ -24,16 +25,25 @@ def _basis(size: int) -> Floats:
     return np.asarray(legvander((2 * np.arange(size) + 1) / size - 1, max(DEGREES)), np.float64)
 
 
+@lru_cache(maxsize=16)
+def _products(size: int) -> Floats:
+    """Of each two functions of the basis."""
+    basis = _basis(size)
+    return (basis[:, :, None] * basis[:, None]).reshape(size, -1)
+
+
 @lru_cache
-def _terms(degree: int) -> tuple[list[int], list[int]]:
+def _terms(degree: int) -> tuple[Indices, Indices]:
     """The powers of y and of x, the constant first."""
     powers = [(y, x) for y in range(degree + 1) for x in range(degree + 1 - y)]
-    return [y for y, _ in powers], [x for _, x in powers]
+    ys, xs = np.array(powers).T
+    return ys, xs
 
 
 def _solve(normal: Floats, right: Floats) -> Floats:
-    ridge = RIDGE * normal.trace() + np.finfo(float).tiny
-    return np.asarray(np.linalg.solve(normal + ridge * np.eye(len(right)), right), np.float64)
+    """Uses up `normal`."""
+    normal.flat[:: len(right) + 1] += RIDGE * normal.trace() + sys.float_info.min
+    return np.asarray(np.linalg.solve(normal, right), np.float64)
 
 
 def _pair_differences(nodes: Floats) -> Floats:
@@ -78,11 +88,10 @@ def fitted_light(counts: Floats, means: Floats) -> Floats:
     down, across = map(_basis, counts.shape)
     weighted = counts * (means - mean)
     rights, scatter = down.T @ weighted @ across, float(np.vdot(weighted, means - mean))
-    products = [(basis[:, :, None] * basis[:, None]).reshape(len(basis), -1) for basis in (down, across)]
-    moments = (products[0].T @ counts @ products[1]).reshape((max(DEGREES) + 1,) * 4)
+    moments = (_products(len(down)).T @ counts @ _products(len(across))).reshape((max(DEGREES) + 1,) * 4)
     best, least, light = 1, scatter, np.full((1, 1), mean)
     for degree in DEGREES[1:]:
-        ys, xs = map(np.array, _terms(degree))
+        ys, xs = _terms(degree)
         terms = _solve(moments[ys[:, None], ys, xs[:, None], xs], rights[ys, xs])
         left = scatter - float(terms @ rights[ys, xs])
         if cells > WORTH * len(ys) and (least - left) * cells > WORTH * (len(ys) - best) * left:

@@ -26,6 +26,7 @@ UNBLEMISHED = 0.75  # and leaves this share of its class alone
 ROUGHER = 1.25  # times the background's scatter that shot noise may give an object without texture
 FAINTEST = 0.1  # of the typical contrast, the least that it is anywhere
 NEARBY = 1.0  # cells; σ over which an object's own plateau sets its level
+SHALLOW = 0.05  # weight of pixels just short of a plateau, which are all that a small object has
 ANY_PIXEL = 0.001  # pixels of plateau in a cell, on average nearby, that outweigh a rough level
 
 
@@ -39,6 +40,7 @@ class Plateau:
     wide: bool  # the class surely reaches its level
     crest: bool  # it has no inside, so its scatter is that of pixels cut by its edges
     blemish: float = 0.0  # share of the contrast by which the patches that were left out stray
+    blemished: float = 0.0  # px; their area
 
     def average(self, cells: Floats | Pixels) -> float:
         return float(np.vdot(self.counts, cells) / self.counts.sum()) if cells.size > 1 else cells.item()
@@ -61,7 +63,7 @@ class Plateau:
         least = 1 - MEDIAN_ERROR / math.sqrt(len(steps))
         return max(self.scatter, least * CELL * quantile(steps, 0.5) / MEDIAN_DIFFERENCE)
 
-    def explained_by(self, model: Floats, contrast: float, grain: float) -> bool:
+    def explained_by(self, model: Floats | Pixels, contrast: float, grain: float) -> bool:
         noise, squares = max(self.scatter, grain), np.square(self.means - model)
         chance = np.count_nonzero(self.counts) / self.counts.sum() * (SLACK * noise) ** 2
         if self.average(squares) > chance + (UNEVEN * contrast) ** 2:
@@ -76,7 +78,9 @@ class Plateau:
         counts = self.counts * eroded(~strays, 1)
         if not len(depths) or depths.max() > DEEPEST or counts.sum() < UNBLEMISHED * self.counts.sum():
             return None
-        return replace(self, counts=counts, blemish=quantile(depths, 0.5))
+        return replace(
+            self, counts=counts, blemish=quantile(depths, 0.5), blemished=self.counts[strays].sum()
+        )
 
     def _significant(self, squares: Floats, noise: float) -> Flags:
         return squares * self.counts > (STRAY_NOISE * noise) ** 2
@@ -86,9 +90,14 @@ class Plateau:
 class Classes:
     ground: Plateau
     figure: Plateau
+    inside: Flags  # the objects' pixels
+    depth: int  # px from the outline at which a wide plateau begins
 
-    def is_textured(self, contrast: float) -> bool:
-        return self.figure.scatter > ROUGHER * self.ground.scatter + UNEVEN / 2 * contrast
+    def are_even(self, contrast: float) -> bool:
+        """Whether the objects reach a level, and are no rougher there than the background."""
+        return (
+            self.figure.wide and self.figure.scatter <= ROUGHER * self.ground.scatter + UNEVEN / 2 * contrast
+        )
 
 
 @dataclass(frozen=True)
@@ -109,7 +118,7 @@ def plateaus(view: View, inside: Flags, blur: float) -> Classes | None:
     if not (inside.any() and outside.any()):
         return None
     depth = max(round(DEPTH * blur), 1) + 1
-    return Classes(_plateau(view, outside, depth, -1), _plateau(view, inside, depth, 1))
+    return Classes(_plateau(view, outside, depth, -1), _plateau(view, inside, depth, 1), inside, depth)
 
 
 def _plateau(view: View, mask: Flags, depth: int, side: int) -> Plateau:
@@ -138,7 +147,7 @@ def smooth_model(classes: Classes) -> Model | None:
     low, high = (quantile(part.means[part.counts > 0], 0.5) for part in (classes.ground, classes.figure))
     figure = classes.figure.unblemished(high, low - high) if high > low else None
     ground = figure and classes.ground.unblemished(low, high - low)
-    return _fitted(Classes(ground, figure)) if ground and figure else None
+    return _fitted(replace(classes, ground=ground, figure=figure)) if ground and figure else None
 
 
 def _fitted(classes: Classes) -> Model | None:
@@ -162,10 +171,12 @@ def _fitted(classes: Classes) -> Model | None:
     )
 
 
-def own_model(classes: Classes, ground: Pixels, rough_contrast: Pixels, reach: float) -> Model:
+def own_model(view: View, classes: Classes, ground: Pixels, rough_contrast: Pixels, reach: float) -> Model:
     """Rough levels corrected by the background's plateau within `reach` cells, and each object's own."""
     ground = ground + local_mean(classes.ground.means - ground, classes.ground.counts, reach, 0.0, ANY_PIXEL)
-    heights = local_mean(
-        classes.figure.means - ground, classes.figure.counts, NEARBY, rough_contrast, ANY_PIXEL
-    )
+    counts, totals, _ = SHALLOW * view.grid.sums(view.grey, eroded(classes.inside, classes.depth - 1))
+    counts += classes.figure.counts
+    totals += classes.figure.counts * classes.figure.means
+    means = totals / np.maximum(counts, SHALLOW)
+    heights = local_mean(means - ground, counts, NEARBY, rough_contrast, SHALLOW * ANY_PIXEL)
     return Model(classes, ground, np.maximum(heights, rough_contrast / 2), classes.ground.grain(ground))

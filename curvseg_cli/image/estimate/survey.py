@@ -1,15 +1,18 @@
 """The levels of an image that is not a drawing: the simplest model that explains it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from curvseg_cli.image.estimate import local
+from curvseg_cli.image.estimate.census import Census
+from curvseg_cli.image.estimate.envelope import bright_is_thinner
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.grid import CELL
 from curvseg_cli.image.estimate.levels import MOST_SMOOTHING, Levels
-from curvseg_cli.image.estimate.plateaus import Model, Plateau, own_model, plateaus, smooth_model
-from curvseg_cli.image.estimate.polarity import MOST_VOTES, vote_bright
+from curvseg_cli.image.estimate.plateaus import Classes, Model, Plateau, own_model, plateaus, smooth_model
+from curvseg_cli.image.estimate.polarity import CLOSE_CALL, MOST_VOTES, vote_bright
 from curvseg_cli.image.estimate.split import Split, clearest
 from curvseg_cli.image.estimate.view import SMOOTHING, Pyramid
 
@@ -19,7 +22,7 @@ UNSEEN = 0.02  # of the contrast: noise that hides nothing
 TRUSTED = 0.7  # agreement of a split with the edges from which it alone tells the polarity
 LEAST_RISE = 7.0  # standard deviations of a cell of background; a lower object is the noise's own peak
 SOFT = 0.6  # of the edges' own σ: smoothing that calms texture and costs them next to nothing
-STROKE = 0.125  # of the radius of strokes: the same for the grain of paper
+STROKE = 0.3  # of the width of strokes: the same for the grain of paper
 CREST_SMOOTHING = 0.55  # px; leaves a line 1 px wide 0.7 of its height
 SCATTERED = 0.5  # of the contrast: noise in the chosen view at which the classes overlap widely
 TIDY = 0.055  # of the contrast: a background that misses its model by less is a class of its own,
@@ -48,12 +51,17 @@ def _upright(split: Split, sign: int | None) -> tuple[Split, float | None]:
 
 
 def _plain_levels(split: Split, sign: int | None, noise: float) -> Levels | None:
-    """A smooth model, if the view is too plain to be hiding anything that a larger one would show."""
+    """Levels from wide and even plateaus, if the view is too plain to hide what a larger one would show."""
     upright, vote = _upright(split, sign)
     classes = plateaus(upright.view, upright.bright, upright.blur)
-    if not (classes and classes.ground.wide and classes.figure.wide and (model := smooth_model(classes))):
+    if not (classes and classes.ground.wide and classes.figure.wide):
         return None
-    if model.grain * split.view.block > WHITE * noise + UNSEEN * split.rise:
+    model = smooth_model(classes)
+    if not model and classes.are_even(split.rise) and _trust(split, vote) == 1:
+        rough = local.rough_levels(upright)
+        classes = plateaus(upright.view, rough.inside(upright.view), upright.blur)
+        model = _plateau_model(upright, rough, classes) if classes else None
+    if not model or model.grain * split.view.block > WHITE * noise + UNSEEN * split.rise:
         return None
     return _described(upright, model, vote)
 
@@ -63,25 +71,44 @@ def _levels(split: Split, sign: int | None) -> Levels | None:
     classes = plateaus(upright.view, upright.bright, upright.blur)
     if classes and (model := smooth_model(classes)):
         return _described(upright, model, vote)
-    if vote is not None and (trust := (split.agreement / TRUSTED) ** 2) < 1:
-        vote = trust * vote + (1 - trust) * MOST_VOTES * local.bright_is_thinner(split)
+    if vote is not None and (trust := _trust(split, vote)) < 1:
+        vote = trust * vote + (1 - trust) * MOST_VOTES * bright_is_thinner(split)
         upright, _ = _upright(split, 1 if vote >= 0 else -1)
     return _local_levels(upright, vote)
+
+
+def _trust(split: Split, vote: float | None) -> float:
+    """The share of the votes that the cut keeps as it misses edges; all, if the rest would change nothing."""
+    if vote is None:
+        return 1.0
+    trust = (split.agreement / TRUSTED) ** 2
+    return 1.0 if trust >= 1 or trust * abs(vote) > (1 - trust) * MOST_VOTES + CLOSE_CALL else trust
+
+
+def _plateau_model(split: Split, rough: local.Rough, classes: Classes) -> Model | None:
+    if rough.nested:
+        return None
+    if model := smooth_model(classes):
+        return model
+    if rough.strokes or not classes.are_even(split.rise):
+        return None
+    return own_model(split.view, classes, rough.ground, 2 * rough.half, rough.reach)
 
 
 def _local_levels(split: Split, vote: float | None) -> Levels | None:
     """The levels of a view whose object is bright, and which no one threshold cuts."""
     view, rough = split.view, local.rough_levels(split)
-    classes = plateaus(view, view.grid.above(view.smooth, rough.ground + rough.half), split.blur)
-    if classes is None:
+    if not (classes := plateaus(view, rough.inside(view), split.blur)):
         return None
-    if model := smooth_model(classes):
+    if model := _plateau_model(split, rough, classes):
         return _described(split, model, vote)
-    if not (rough.strokes or classes.is_textured(split.rise)):
-        return _described(split, own_model(classes, rough.ground, 2 * rough.half, rough.reach), vote)
     model = Model(classes, rough.ground, 2 * rough.margin * rough.half, classes.ground.grain(rough.ground))
-    calming = max(SMOOTHING, SOFT * split.blur, STROKE * CELL * rough.radius if rough.strokes else 0.0)
-    return _described(split, model, vote, calming)
+    least = SMOOTHING
+    if rough.strokes:
+        ink = view.grid.above(view.grey, rough.ground + rough.half)
+        least = max(STROKE * Census.of(ink).width, CREST_SMOOTHING)
+    levels = _described(split, model, vote, max(least, SOFT * split.blur))
+    return levels and replace(levels, nested=rough.nested)
 
 
 def _described(split: Split, model: Model, vote: float | None, calming: float = 0.0) -> Levels | None:
@@ -105,6 +132,7 @@ def _described(split: Split, model: Model, vote: float | None, calming: float = 
         blur=block * split.blur,
         calming=block * calming,
         most_smoothing=block * max(calming, _bearable(figure, rise)),
+        blotched=ground.blemished / figure.counts.sum(),
         distinct=tidy and not split.faint and white_noise < SCATTERED * rise,
         vote=vote,
     )

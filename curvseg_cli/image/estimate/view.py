@@ -45,11 +45,12 @@ class View:
         """The cells that hold an edge."""
         return slopes >= min(EDGE * self.noise_slope, slopes.max() / 2)
 
-    def typical_edge(self, heights: Pixels, slopes: Pixels) -> tuple[float, float]:
-        """The height and the slope of the edges that hold most of the squared gradient."""
+    def typical_edge(self, heights: Pixels, slopes: Pixels, power: float = 2) -> tuple[float, float]:
+        """The height and the slope of the edges that hold most of that power of the gradient."""
         steep = self.steep(slopes)
         slopes = slopes[steep]
-        return weighted_median(heights[steep], slopes**2), weighted_median(slopes, slopes**2)
+        weights = slopes**power
+        return weighted_median(heights[steep], weights), weighted_median(slopes, weights)
 
     def negated(self) -> "View":
         return replace(self, grey=-self.grey, smooth=-self.smooth, mean=-self.mean, level=-self.level)

@@ -9,6 +9,7 @@ from curvseg_cli.image import bands
 from curvseg_cli.image.estimate.census import Census
 from curvseg_cli.image.estimate.grid import Grid, eroded, halved, lattice, rescale, spread, weighted_median
 from curvseg_cli.image.estimate.light import fitted_light
+from curvseg_cli.image.estimate.tones import even_out
 from curvseg_cli.kernels.cells import EDGE_SUMS, edge_sums
 from curvseg_cli.kernels.drawing import count_marks
 from tests.image.scenes import blurred, disc, noise, particles, places, writing
@@ -81,9 +82,10 @@ def test_rescaling(shape, nodes):
 
 
 def test_counting_marks():
-    image = np.random.default_rng(0).choice(np.float32([0, 0.1, 0.4, 1]), (40, 50), p=[0.1, 0.1, 0.6, 0.2])
+    image = np.random.default_rng(0).choice(np.float32([0, 0.1, 0.4, 1]), (40, 150), p=[0.1, 0.1, 0.6, 0.2])
+    image[3:9], image[12:18, :66], image[20:26], image[30:36, 64:] = 0, 1, 0.4, 0  # runs to pass over
     expected = np.zeros(4, int)
-    for y, x in itertools.product(range(1, 39), range(1, 49)):
+    for y, x in itertools.product(range(1, 39), range(1, 149)):
         block, value = image[y - 1 : y + 2, x - 1 : x + 2], image[y, x]
         other = (block > 0.5) != (value > 0.5)
         patch = 0.15 < value < 0.85 and (block[1] == value).all() and (block[:, 1] == value).all()
@@ -102,6 +104,13 @@ def test_erosion(shape, radius):
         for y, x in np.ndindex(shape)
     ]
     assert eroded(image, radius).ravel().tolist() == expected
+
+
+def test_fills_are_evened_out_across_bands():
+    first, second = disc((60, 70), 20, 25, 14), disc((60, 70), 52, 35, 12)
+    coverage = (first + 0.3 * second).astype(np.float32)
+    even_out(coverage)
+    np.testing.assert_allclose(coverage, first + second, atol=1e-6)
 
 
 def test_a_wide_blur_on_a_halved_grid_is_close_to_the_true_one():

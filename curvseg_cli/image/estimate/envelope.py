@@ -7,7 +7,7 @@ import numpy as np
 
 from curvseg_cli.image.estimate.grid import eroded, quantile, spread, weighted_median
 from curvseg_cli.image.estimate.split import Split
-from curvseg_cli.kernels.arrays import Flags, Pixels
+from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
 
 LEFT = 0.08  # share of the cubed gradients that the background may keep
 GROWTH = 1.4  # of the window from one try to the next
@@ -18,7 +18,8 @@ SHARP = 0.7  # of the typical edge's slope; one as steep that outlasts the windo
 ALL_ALONG = 0.8  # if it is so on this share of its outline, as a stain is not
 OUTER = 0.5  # share of the cubed gradients that large things may hold, if the objects lie inside them;
 NESTED = 3.0  # they are then so many times as wide,
-PEDESTAL = 1 / 3  # and lift the objects by this share of their own height, but by no more than all of it
+PEDESTAL = 1 / 3  # and lift the objects by this share of their own height,
+SPARSE = 0.2  # and the objects cover at most this share of them
 PITS = 0.3  # of the cubed heights of small bright things; with more in dark ones, both are texture
 
 
@@ -61,13 +62,21 @@ def _nested(split: Split, flat: Pixels, floor: Pixels, radius: float) -> Envelop
     if (pits**3).sum() >= PITS * weights.sum() or not weights.any():
         return None
     contrast = weighted_median(heights, weights)
-    pedestal = weighted_median((ground - floor).ravel(), weights)
-    if not PEDESTAL * contrast < pedestal < contrast:
+    if not _stand_out(heights, np.maximum(ground - floor, 0).ravel(), contrast):
         return None
     # The rims and folds of the large things are small too, but stand on nothing.
     ground = np.maximum(ground, np.float32(weighted_median(ground.ravel(), weights)))
     contrast = max(weighted_median((flat - ground).ravel(), weights), contrast / 2)
     return Envelope(split.light + spread(ground, SOFTEN * radius), radius, inner_contrast=contrast)
+
+
+def _stand_out(heights: Floats, lifts: Pixels, contrast: float) -> bool:
+    """Whether small things of these heights lie few and far between on fainter things, which lift them."""
+    if np.count_nonzero(heights > contrast / 2) >= SPARSE * np.count_nonzero(lifts > PEDESTAL * contrast):
+        return False
+    return (
+        PEDESTAL * contrast < weighted_median(lifts, heights**3) and weighted_median(lifts, lifts) < contrast
+    )
 
 
 def _flattened(split: Split) -> tuple[Pixels, Flags]:

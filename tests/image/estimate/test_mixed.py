@@ -52,14 +52,16 @@ def test_strong_texture_is_not_taken_for_cores(grain):
 
 
 def test_a_few_glaring_objects_do_not_hide_the_many_dim_ones():
-    heights = (5.0,) + (1.0,) * 12
+    heights = (6.0,) + (1.0,) * 6
     image = blurred(particles(SHAPE, 9, 30, heights) * (1 + 0.1 * texture(SHAPE, 2)), 2) + noise(SHAPE, 0.04)
     assert len(segment(image).polygons) == 100
 
 
-def test_a_large_object_on_the_border_is_not_taken_for_light():
-    truth = np.maximum(disc(SHAPE, 0, 300, 110), disc(SHAPE, 200, 100, 45))
-    image = truth * (1 + 0.1 * texture(SHAPE, 6)) + 0.25 * blurred(1.0 * (Y > 170), 3) + noise(SHAPE, 0.02)
+@pytest.mark.parametrize("width", [70, 130])
+def test_a_large_object_on_the_border_is_not_taken_for_light(width):
+    y, x = scenes.places(shape := (480, 480))
+    truth = np.maximum((x < width) * (y > 200), disc(shape, 300, 150, 50))
+    image = truth * (1 + 0.1 * texture(shape, 6)) + 0.25 * blurred(1.0 * (y > 250), 3) + noise(shape, 0.02)
     assert dice(field_of(image).drive > 0.5, truth > 0.5) > 0.97
 
 

@@ -12,7 +12,7 @@ REACH = 3.0  # σ; the weights beyond add up to under 0.3%
 
 
 def blur(source: Pixels, sigma: float, out: Pixels) -> Pixels:
-    """Blur by `sigma` px into `out`, which may be `source`, and return it. Border pixels continue outwards."""
+    """Blur by `sigma` px into `out`, which may be `source`, and return it. Edge pixels continue outwards."""
     return convolve(source, gaussian_weights(sigma), out)
 
 

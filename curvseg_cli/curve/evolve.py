@@ -6,6 +6,7 @@ import numpy as np
 
 from curvseg_cli.curve import start
 from curvseg_cli.curve.flow import Flow
+from curvseg_cli.curve.polygons import clipped, settled
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import Scheme
 from curvseg_cli.curve.spacing import FREE_MIN_POINTS, Spacing
@@ -47,7 +48,7 @@ def evolve(
         shapes = flow.run(rings, Spacing(None, spacing.step, 0.0))
         shapes = shapes.take(np.abs(shapes.sizes.areas) >= field.min_area)
         rings = flow.run(shapes, spacing)
-        if not flow.crowded_out and _census(rings) != _census(shapes):
+        if not flow.crowded_out and _census(rings, field) != _census(shapes, field):
             warnings.append(
                 f"-N {parameters.points} is too small: objects or holes vanished, split or merged"
             )
@@ -70,7 +71,9 @@ def too_few(parameters: Parameters, lost: int) -> str:
     return f"-N {parameters.points} is too small: the {lost} smallest object(s) or hole(s) were dropped"
 
 
-def _census(rings: Rings) -> tuple[int, int]:
+def _census(rings: Rings, field: Field) -> tuple[int, int]:
+    height, width = field.drive.shape
+    rings = clipped(settled(rings), width, height)
     return len(rings), int((rings.sizes.areas < 0).sum())
 
 

@@ -8,12 +8,11 @@ import numpy as np
 from curvseg_cli.curve.count import thinned
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.repair import gaps, repaired
-from curvseg_cli.fit.target import Target, flow_target, grey_target, mask_target
+from curvseg_cli.fit.target import Target, flow_target, grey_target, least_worth, mask_target
 from curvseg_cli.image.field import Field
 
 REACH = 8.0  # spreads from the dense outline that the fit may go, as to the tip of a blurred spike
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
-SURELY_LARGER = 1.3  # times --min-area; such a ring stays even if few vertices have made it smaller
 THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this, a feature has given way
 
 
@@ -35,8 +34,8 @@ def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | 
     polygon = breaks.polygon()
     coarse = forced and gaps(polygon, breaks.points, breaks.outline)[0].max() > THIN_FEATURE
     polygon = repaired(polygon, breaks.points, dense, limit)
-    small = np.abs(polygon.sizes.areas) < field.min_area
-    polygon = polygon.take(~small | (np.abs(dense.sizes.areas) >= SURELY_LARGER * field.min_area))
+    truest = dense if forced or tolerance else polygon  # few vertices can make a ring much smaller
+    polygon = polygon.take(np.abs(truest.sizes.areas) >= field.min_area)
     if points is None or polygon.points <= points:
         return Fit(polygon, 0, coarse)
     fewer = thinned(polygon, points)
@@ -45,7 +44,9 @@ def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | 
 
 def _target(outline: Rings, field: Field, points: int | None, tolerance: float | None) -> Target:
     if tolerance is not None and tolerance < SHARPENING_TOLERANCE:
-        return flow_target(outline, field)
+        return flow_target(outline, field, 0.0)
     if tolerance is None and field.two_valued:
-        return mask_target(outline, field, points is not None) or flow_target(outline, field)
+        return mask_target(outline, field, points is not None) or flow_target(outline, field, 0.0)
+    if not field.calibrated:
+        return flow_target(outline, field, least_worth(points is not None))
     return grey_target(outline, field, points is not None)

@@ -41,11 +41,15 @@ class Target(NamedTuple):
     spread: float  # px; σ of the edge
 
 
-def flow_target(outline: Rings, field: Field) -> Target:
+def least_worth(generous: bool) -> float:
+    return GENEROUS_WORTH if generous else WORTH
+
+
+def flow_target(outline: Rings, field: Field, worth: float) -> Target:
     """The flow's outline as it is."""
     height, width = field.coverage.shape
     dense = outline.keep_vertices(needed_points(outline, width, height))
-    return Target(Breaks(dense, Border(dense, width, height), 0.0), dense, PIXEL_SPREAD)
+    return Target(Breaks(dense, Border(dense, width, height), worth), dense, PIXEL_SPREAD)
 
 
 def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
@@ -55,7 +59,7 @@ def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
     border = Border(dense, width, height)
     lens = Lens(field.coverage, _canvas(field), edge_blur(dense, field.coverage, field.noise), field.noise)
     scatter = max(lens.scatter, MASK_SCATTER * field.two_valued)
-    chance, least = NOISE_WORTH * scatter, GENEROUS_WORTH if generous else WORTH
+    chance, least = NOISE_WORTH * scatter, least_worth(generous)
     last_reading = NARROW_READING if lens.spread > PIXEL_SPREAD or chance > WORTH else WIDE_READING
     breaks = Breaks(dense, border, max(chance, FIRST_WORTH, ROUNDING_WORTH * lens.spread**3))
     for near, worth in ((WIDE_READING, WORTH), (last_reading, least)):

@@ -18,6 +18,7 @@ class Field:
     smoothing: float  # px; the Gaussian σ between coverage and drive, 0 where there is none
     noise: float  # standard deviation of one pixel of coverage
     two_valued: bool  # a mask: each pixel was rounded to 0 or 1
+    calibrated: bool  # 0 and 1 are the image's own plateaus, and not only two ends around a threshold
     f_min: float  # in the paper's units
     f_max: float
     min_area: float  # px²

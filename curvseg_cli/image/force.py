@@ -8,8 +8,8 @@ from curvseg_cli.image.bands import bands
 from curvseg_cli.image.blur import blur, convolve
 from curvseg_cli.image.estimate.doubts import doubts
 from curvseg_cli.image.estimate.drawing import drawn_levels, has_two_values
-from curvseg_cli.image.estimate.grey import Grey, load_grey
-from curvseg_cli.image.estimate.grid import rescale
+from curvseg_cli.image.estimate.grey import SAMPLE, Grey, load_grey
+from curvseg_cli.image.estimate.grid import quantile, rescale, sampled
 from curvseg_cli.image.estimate.levels import Levels, uniform
 from curvseg_cli.image.estimate.noise import pixel_noise, smoothing_for
 from curvseg_cli.image.estimate.survey import survey
@@ -22,6 +22,7 @@ from curvseg_cli.parameters import Parameters
 SIGNS = {"bright": 1, "dark": -1}
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625
 SOFT = 1.0  # px; σ of edges from which an image holds no such line, and sharpening would only ring
+OFF_LEVEL = 0.15  # of the contrast; levels further from the image's own only set a threshold
 STRONGEST = 1600.0  # in the paper's units: a smallest radius of 1/8 px
 WEAKENING = 1.0  # per px of smoothing: the smallest radius grows by an eighth of it
 SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
@@ -45,12 +46,15 @@ def build_field(picture: Picture, parameters: Parameters) -> Field:
     as_drawn = two_valued and not (found or automatic or published)  # a dither, whose pixels were asked for
     smoothing = 0.0 if as_drawn else smoothing_for(found, noise, contrast)
     force = STRONGEST / (1 + WEAKENING * smoothing)
+    calibrated = automatic or _are_plateaus(coverage)
+    sharpen = calibrated and not smoothing and not (found and found.blur > SOFT)
     return Field(
         coverage=coverage,
-        drive=coverage if published else _drive(coverage, smoothing, found, picture),
+        drive=coverage if published else _drive(coverage, smoothing, sharpen, picture),
         smoothing=0.0 if published else smoothing,
         noise=min(max(noise, found.scatter if found else 0.0) / contrast, FARTHEST),
         two_valued=two_valued and not smoothing,
+        calibrated=calibrated,
         f_min=parameters.f_min or -force,
         f_max=parameters.f_max or force,
         min_area=SPECK * smoothing**2 if parameters.min_area is None else parameters.min_area,
@@ -113,12 +117,20 @@ def _given_coverage(grey: Grey, background: float, figure: float) -> Pixels:
     return values
 
 
-def _drive(coverage: Pixels, smoothing: float, found: Levels | None, picture: Picture) -> Pixels:
+def _are_plateaus(coverage: Pixels) -> bool:
+    """Do the levels that were given fit the image? Objects may be too thin to reach theirs."""
+    sample = sampled(coverage, SAMPLE)
+    ground, figure = sample[sample <= 0.5], sample[sample > 0.5]
+    is_ground = len(ground) > 0 and abs(quantile(ground, 0.5)) <= OFF_LEVEL
+    return is_ground and not (len(figure) and quantile(figure, 0.5) > 1 + OFF_LEVEL)
+
+
+def _drive(coverage: Pixels, smoothing: float, sharpen: bool, picture: Picture) -> Pixels:
     drive = np.empty_like(coverage)
-    if smoothing or (found and found.blur > SOFT):
-        blur(coverage, smoothing, drive)
-    else:
+    if sharpen:
         convolve(coverage, SHARPENING, drive)
+    else:
+        blur(coverage, smoothing, drive)
     if picture.missing is not None:
         np.copyto(drive, 0, where=picture.missing)
     return drive

@@ -41,5 +41,7 @@ def _of_levels(found: Levels) -> Iterator[str]:
         yield "the objects lie inside larger, fainter ones, which were left out: --levels B,O takes those"
     elif not found.distinct:
         yield "the image hardly separates into object and background: check it, or give --levels B,O"
+    if found.unresolved:
+        yield "the objects are hardly wider than the blur, and may come out too large: give --levels B,O"
     if found.blotched > LARGE:
         yield "large grey patches were taken for damage: if they are objects, give --levels B,O"

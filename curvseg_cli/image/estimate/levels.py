@@ -26,6 +26,7 @@ class Levels:
     blotched: float = 0.0  # area of the grey patches on the background that were passed over, against theirs
     toned: bool = False  # a drawing, some of whose objects are fainter than the contrast
     nested: bool = False  # the objects lie inside larger things, which count as background
+    unresolved: bool = False  # blur keeps the objects from reaching their level
     distinct: bool = True  # the image falls into two classes
     vote: float | None = None  # for a bright object, where the image had to tell
 

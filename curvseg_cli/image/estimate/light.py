@@ -81,7 +81,7 @@ def rough_light(view: View) -> Pixels:
     return uniform(0) if np.abs(terms).sum() < slight else np.asarray((down * terms) @ across.T, np.float32)
 
 
-def fitted_light(counts: Floats, means: Floats) -> Floats:
+def fitted_light(counts: Floats, means: Floats, most_degree: int = max(DEGREES)) -> Floats:
     """The polynomial of the lowest degree that the cells call for; 1 × 1 if that is a constant."""
     total, cells = counts.sum(), np.count_nonzero(counts)
     mean = float(np.vdot(counts, means) / total)
@@ -90,7 +90,7 @@ def fitted_light(counts: Floats, means: Floats) -> Floats:
     rights, scatter = down.T @ weighted @ across, float(np.vdot(weighted, means - mean))
     moments = (_products(len(down)).T @ counts @ _products(len(across))).reshape((max(DEGREES) + 1,) * 4)
     best, least, light = 1, scatter, np.full((1, 1), mean)
-    for degree in DEGREES[1:]:
+    for degree in sorted({min(degree, most_degree) for degree in DEGREES[1:]}):
         ys, xs = _terms(degree)
         terms = _solve(moments[ys[:, None], ys, xs[:, None], xs], rights[ys, xs])
         left = scatter - float(terms @ rights[ys, xs])

@@ -1,13 +1,14 @@
 """Exact levels, from the pixels that lie well inside the objects and well inside the background."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from curvseg_cli.image.estimate.grid import CELL, eroded, local_mean, quantile
 from curvseg_cli.image.estimate.light import fitted_light
-from curvseg_cli.image.estimate.view import View
+from curvseg_cli.image.estimate.view import EDGE, View
 from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
 
 DEPTH = 2.7  # σ of the edges; a plateau so far inside is within 0.001 of its level on average
@@ -25,6 +26,10 @@ DEEPEST = 0.45  # of the contrast; a blemish stays clear of the half level,
 UNBLEMISHED = 0.75  # and leaves this share of its class alone
 ROUGHER = 1.25  # times the background's scatter that shot noise may give an object without texture
 FAINTEST = 0.1  # of the typical contrast, the least that it is anywhere
+SLIGHT_LIGHT = (0.02, 0.002)  # of the contrast: light under the objects that varies less tells no slope
+EXTRAPOLATED = 0.5  # of the least contrast under an object: the least that it is where there is none
+CALM = 0.1  # of the steepest edge's slope; a cell with less is flat,
+MOSTLY_FLAT = 0.5  # and a plateau is so on this share of its pixels, as a textured object is not
 NEARBY = 1.0  # cells; σ over which an object's own plateau sets its level
 SHALLOW = 0.05  # weight of pixels just short of a plateau, which are all that a small object has
 ANY_PIXEL = 0.001  # pixels of plateau in a cell, on average nearby, that outweigh a rough level
@@ -99,6 +104,15 @@ class Classes:
             self.figure.wide and self.figure.scatter <= ROUGHER * self.ground.scatter + UNEVEN / 2 * contrast
         )
 
+    def flat(self, view: View) -> "Classes | None":
+        """Without the cells on a slope, if they are few. Blur keeps thin parts and gaps off their level."""
+        calm = view.slope < max(EDGE * view.noise_slope, CALM * float(view.slope.max()))
+        ground, figure = (replace(part, counts=part.counts * calm) for part in (self.ground, self.figure))
+        parts = (ground, self.ground), (figure, self.figure)
+        if any(part.counts.sum() < MOSTLY_FLAT * whole.counts.sum() for part, whole in parts):
+            return None
+        return replace(self, ground=ground, figure=figure)
+
 
 @dataclass(frozen=True)
 class Model:
@@ -157,18 +171,22 @@ def _fitted(classes: Classes) -> Model | None:
     typical = figure.average(heights)
     if typical <= 0 or not ground.explained_by(background, typical, grain):
         return None
-    contrast = np.full_like(background, typical)
-    if background.size > 1:  # light may multiply the grey or add to it: both make the contrast linear in it
-        light = background - figure.average(background)
-        leverage = figure.average(light**2) + (UNEVEN * typical) ** 2
-        contrast = np.maximum(
-            typical + light * figure.average(light * heights) / leverage, FAINTEST * typical
-        )
-    return (
-        Model(classes, background, contrast, grain)
-        if figure.explained_by(background + contrast, typical, grain)
-        else None
-    )
+    for contrast in _contrasts(figure, background, heights, typical):
+        if figure.explained_by(background + contrast, typical, grain):
+            return Model(classes, background, contrast, grain)
+    return None
+
+
+def _contrasts(figure: Plateau, background: Floats, heights: Floats, typical: float) -> Iterator[Floats]:
+    """Light may multiply the grey or add to it: both make the contrast linear in it. The flatter first."""
+    if background.size == 1:
+        yield np.full_like(background, typical)
+        return
+    light = background - figure.average(background)
+    for slight in SLIGHT_LIGHT:
+        slope = figure.average(light * heights) / (figure.average(light**2) + (slight * typical) ** 2)
+        contrast = typical + slope * light
+        yield np.maximum(contrast, max(FAINTEST * typical, EXTRAPOLATED * contrast[figure.counts > 0].min()))
 
 
 def own_model(view: View, classes: Classes, ground: Pixels, rough_contrast: Pixels, reach: float) -> Model:

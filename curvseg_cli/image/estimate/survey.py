@@ -11,6 +11,7 @@ from curvseg_cli.image.estimate.envelope import bright_is_thinner
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.grid import CELL
 from curvseg_cli.image.estimate.levels import MOST_SMOOTHING, Levels
+from curvseg_cli.image.estimate.light import fitted_light
 from curvseg_cli.image.estimate.plateaus import Classes, Model, Plateau, own_model, plateaus, smooth_model
 from curvseg_cli.image.estimate.polarity import CLOSE_CALL, MOST_VOTES, vote_bright
 from curvseg_cli.image.estimate.split import Split, clearest
@@ -24,6 +25,7 @@ LEAST_RISE = 7.0  # standard deviations of a cell of background; a lower object 
 SOFT = 0.6  # of the edges' own σ: smoothing that calms texture and costs them next to nothing
 STROKE = 0.3  # of the width of strokes: the same for the grain of paper
 CREST_SMOOTHING = 0.55  # px; leaves a line 1 px wide 0.7 of its height
+BLURRED = 0.9  # px; σ of edges from which an object without a plateau is more blur than shape
 SCATTERED = 0.5  # of the contrast: noise in the chosen view at which the classes overlap widely
 TIDY = 0.055  # of the contrast: a background that misses its model by less is a class of its own,
 CLUTTERED = 0.14  # and so is one that misses it by less than this times the split's agreement
@@ -71,10 +73,27 @@ def _levels(split: Split, sign: int | None) -> Levels | None:
     classes = plateaus(upright.view, upright.bright, upright.blur)
     if classes and (model := smooth_model(classes)):
         return _described(upright, model, vote)
+    if levels := _recut_levels(split, sign):
+        return levels
     if vote is not None and (trust := _trust(split, vote)) < 1:
         vote = trust * vote + (1 - trust) * MOST_VOTES * bright_is_thinner(split)
         upright, _ = _upright(split, 1 if vote >= 0 else -1)
     return _local_levels(upright, vote)
+
+
+def _recut_levels(split: Split, sign: int | None) -> Levels | None:
+    """A smooth model that the first cut missed, as it does where light changes the objects' contrast.
+
+    This cut follows the grey of the edges themselves, and only flat cells count as plateaus.
+    """
+    view = split.view
+    weights = np.square(view.slope, dtype=np.float64) * view.steep(view.slope)
+    level = fitted_light(weights, view.level.astype(np.float64), most_degree=1).astype(np.float32)
+    upright, vote = _upright(replace(split, bright=view.grid.above(view.smooth, level)), sign)
+    classes = plateaus(upright.view, upright.bright, upright.blur)
+    flat = classes and classes.flat(view)
+    model = flat and smooth_model(flat)
+    return _described(upright, model, vote) if model else None
 
 
 def _trust(split: Split, vote: float | None) -> float:
@@ -133,6 +152,7 @@ def _described(split: Split, model: Model, vote: float | None, calming: float = 
         calming=block * calming,
         most_smoothing=block * max(calming, _bearable(figure, rise)),
         blotched=ground.blemished / figure.counts.sum(),
+        unresolved=not (calming or figure.wide) and block * split.blur > BLURRED,
         distinct=tidy and not split.faint and white_noise < SCATTERED * rise,
         vote=vote,
     )

@@ -19,6 +19,7 @@ SMALLEST = 1000  # px in a halved view; fewer do not tell how noisy it is
 EDGE = 5.0  # standard deviations of the noise from which a gradient is an edge
 QUIET = 0.25  # share of the cells that is taken to hold no edge
 QUIET_SLOPE = 1.07  # root mean square gradient of such a cell, in σ of one component, for Gaussian noise
+FINEST_STEP = 1e-6  # of the range of floats, which is 0..1; float32 resolves no finer slope at its top
 ROUNDING_SLOPE = 0.08  # per px and grey step: σ of a gradient at which the bands of a smooth ramp are noise
 
 
@@ -113,7 +114,7 @@ def _view(values: Pixels, known: Pixels | None, block: int, step: float) -> View
         mean=mean,
         slope=np.sqrt(steepest) * usable / 2,
         level=np.divide(moments, weights, out=mean.copy(), where=weights > 1e-30),
-        noise_slope=max(quiet / QUIET_SLOPE, ROUNDING_SLOPE * step),
+        noise_slope=max(quiet / QUIET_SLOPE, ROUNDING_SLOPE * max(step, FINEST_STEP)),
     )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.batch.compiling import second_compiler
 from curvseg_cli.batch.job import Job, Outcome
 from curvseg_cli.batch.plan import Plan
 from curvseg_cli.batch.run_files import RUN_FILES, formats_kept_in, write_run_file
@@ -62,7 +63,8 @@ def _outcomes(
     plan: Plan, job: Job, jobs: int | None, scheduler: str | None, listener: Listener
 ) -> Generator[Outcome, None, None]:
     def get_ready(image_cpu: float = 0.0) -> None:
-        load_code(job, listener.compiling)
+        with second_compiler(listener.compiling) as begin:
+            load_code(job, begin)
         _start_collecting()
         listener.loaded(image_cpu)
 

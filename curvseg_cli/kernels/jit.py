@@ -105,9 +105,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Numba requires the method; only the start matters here."""
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+def load_kernels(announce: Callable[[], None], *, backwards: bool = False) -> None:
     """Load every imported kernel. `announce` is called once if any has to be compiled."""
     if waiting := [entry for entry in _kernels if entry._compiled is None]:
         with event.install_listener("numba:compile", _Announcer(announce)):
-            for entry in waiting:
+            for entry in reversed(waiting) if backwards else waiting:
                 entry.load()

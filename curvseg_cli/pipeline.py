@@ -66,13 +66,7 @@ def trace(picture: Picture, parameters: Parameters, stopwatch: Stopwatch) -> tup
         warnings.append("no objects found")
 
     report = _chosen(picture, field, parameters) | measurements(polygons) | stopwatch.readings()
-    report |= {
-        "status": "ok",
-        "warnings": warnings,
-        "steps": flow.steps,
-        "t": flow.t,
-        "stopped": flow.stopped,
-    }
+    report.update(status="ok", warnings=warnings, steps=flow.steps, t=flow.t, stopped=flow.stopped)
     return Result(polygons, report), flow.snapshots
 
 

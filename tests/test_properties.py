@@ -109,4 +109,4 @@ def test_the_outline_follows_the_image(change, back, noise):
         1.0 * mask(keyhole(), 161, 143) if noise == "mask" else photograph(keyhole(), 161, 143, noise=noise)
     )
     changed = shapely.affinity.affine_transform(whole(segment(change(image), fit=False)), back)
-    assert error(segment(image, fit=False), changed) < 0.05
+    assert error(segment(image, fit=False), changed) < 0.03

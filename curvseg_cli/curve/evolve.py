@@ -24,7 +24,7 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
     height, width = field.drive.shape
     if parameters.start == "auto":
         lines = start.level_lines(field.drive, scheme.margin)
-        return lines.take(np.abs(lines.sizes.areas) >= AREA_SLACK * field.min_area)
+        return lines.take(np.abs(lines.sizes.areas) >= AREA_SLACK * field.min_area).from_tips()
     if parameters.start == "frame":
         return start.frame(width, height)
     radius, lines = max(width, height) / 2, start.level_lines(field.drive, 0.0)

@@ -90,6 +90,21 @@ class Rings:
         """The sum over each ring of one value a vertex."""
         return np.add.reduceat(values, self.starts[:-1], dtype=np.float64)
 
+    def least(self, values: Floats) -> Indices:
+        """The vertex of each ring that has its least value."""
+        lowest = np.minimum.reduceat(values, self.starts[:-1])
+        candidates = np.flatnonzero(values == lowest.repeat(self.counts))
+        return candidates[np.searchsorted(candidates, self.starts[:-1])]
+
+    def from_tips(self) -> "Rings":
+        """The same rings, each begun at the vertex furthest from its middle, as its mirror image is."""
+        across, down = (z - (self.total(z) / self.counts).repeat(self.counts) for z in (self.x, self.y))
+        order = np.arange(self.points) + (self.least(-(across**2) - down**2) - self.starts[:-1]).repeat(
+            self.counts
+        )
+        order -= (order >= self.starts[1:].repeat(self.counts)) * self.counts.repeat(self.counts)
+        return self.moved(self.x[order], self.y[order])
+
     def take(self, chosen: Flags) -> "Rings":
         """The chosen rings."""
         if chosen.all():

@@ -71,15 +71,8 @@ class Scheme:
         """The rings after some steps, the time and the steps taken, and the largest τ."""
         x, y, moving = rings.x.copy(), rings.y.copy(), moving.copy()
         work = np.empty((step.ROWS, rings.points + step.PADDING * len(rings)))
-        settings = (
-            self.epsilon,
-            self.omega,
-            self.f_min,
-            self.f_max,
-            self.margin,
-            self.lambda_,
-            self.longest_step,
-        )
+        force = self.f_min, self.f_max, self.margin
+        settings = self.epsilon, self.omega, *force, self.lambda_, self.longest_step
         taken = step.advance(
             x, y, rings.starts, moving, work, self.drive, settings, self.damped, enough, at_most, max_steps
         )

@@ -57,9 +57,8 @@ class Spacing:
         if epsilon == 0:
             return edges
         turns = rings.turns()
-        bend = np.sqrt(
-            (1 - epsilon) * edges**2 + epsilon * (UNIT * (turns + turns[rings.following]) / 2) ** 2
-        )
+        turns = (turns + turns[rings.following]) / 2  # r·k
+        bend = np.sqrt((1 - epsilon) * edges**2 + epsilon * (UNIT * turns) ** 2)
         specks = (rings.sizes.perimeters <= SPECK_PERIMETER).repeat(rings.counts)
         return np.where(specks, edges, (1 - epsilon) * edges + epsilon * bend)
 

@@ -57,9 +57,8 @@ class EdgeGrid:
         nesting = np.zeros((2, len(rings)), np.int64)
         nesting[0] = -1
         if len(rings) > 1:
-            lows = np.minimum.reduceat(rings.x, rings.starts[:-1])
-            candidates = np.flatnonzero(rings.x == lows.repeat(rings.counts))
-            leftmost = candidates[np.searchsorted(candidates, rings.starts[:-1])][np.argsort(lows)]
+            leftmost = rings.least(rings.x)
+            leftmost = leftmost[np.argsort(rings.x[leftmost])]
             grid = self._frame, self._cells, self._entries
             nest_rings(
                 rings.x, rings.y, rings.following, rings.owners, *grid, leftmost, rings.sizes.areas, nesting

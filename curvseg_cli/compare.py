@@ -81,9 +81,7 @@ def compare_files(result: Path, reference: Path, thresholds: Thresholds) -> Comp
 
 def _measure(comparison: Comparison, sides: dict[str, Outlines]) -> None:
     comparison.objects = {name: len(side.polygons) for name, side in sides.items()}
-    comparison.holes = {
-        name: sum(len(one.interiors) for one in side.polygons) for name, side in sides.items()
-    }
+    comparison.holes = {name: _count_holes(side) for name, side in sides.items()}
     first, second = (side.polygons for side in sides.values())
     if first == second:  # the usual outcome of a regression check, and that of two empty files
         comparison.iou, comparison.mean_distance, comparison.max_distance = 1.0, 0.0, 0.0
@@ -95,6 +93,10 @@ def _measure(comparison: Comparison, sides: dict[str, Outlines]) -> None:
         comparison.iou = 0.0
 
 
+def _count_holes(outlines: Outlines) -> int:
+    return sum(len(polygon.interiors) for polygon in outlines.polygons)
+
+
 def _iou(first: NDArray[Any], second: NDArray[Any]) -> float:
     """Pair by pair, which is quicker unless one large polygon has many partners."""
     left, right = shapely.STRtree(second).query(first)
@@ -102,9 +104,8 @@ def _iou(first: NDArray[Any], second: NDArray[Any]) -> float:
     if sizes[0][left].sum() + sizes[1][right].sum() <= MAX_PARTNERS * (sizes[0].sum() + sizes[1].sum()):
         shared = shapely.area(shapely.intersection(first[left], second[right])).sum()
     else:
-        shared = shapely.area(
-            shapely.intersection(shapely.multipolygons(first), shapely.multipolygons(second))
-        )
+        overlap = shapely.intersection(shapely.multipolygons(first), shapely.multipolygons(second))
+        shared = shapely.area(overlap)
     return float(shared / (shapely.area(first).sum() + shapely.area(second).sum() - shared))
 
 

@@ -149,9 +149,8 @@ class _Bundle:
     def __call__(self) -> list[Outcome]:
         if self._version != VERSION:
             raise CurvsegError(f"a worker has curvseg {VERSION}, not {self._version}: install the same one")
-        if self._job.folder and not self._job.folder.is_dir():
-            raise CurvsegError(
-                f"a worker does not see {self._job.folder}: -o must be on a shared file system"
-            )
+        folder = self._job.folder
+        if folder and not folder.is_dir():
+            raise CurvsegError(f"a worker does not see {folder}: -o must be on a shared file system")
         load_code(self._job, lambda: None)
         return [perform(task, self._job) for task in self._tasks]

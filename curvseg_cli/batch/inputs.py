@@ -4,6 +4,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
@@ -58,17 +59,14 @@ class Inputs:
         path = Path(given).absolute()
         found = Input(given, path, (_real(path.parent) / path.name).as_uri(), PurePath(path.name))
         try:
-            return (
-                found if stat.S_ISREG(path.stat().st_mode) else found._replace(source=self._read_once(given))
-            )
+            is_regular = stat.S_ISREG(path.stat().st_mode)
+            return found if is_regular else found._replace(source=self._read_once(given))
         except OSError as error:
             return found._replace(refusal=cause_of(error))
 
     def _read_once(self, given: str) -> bytes:
-        if given == STDIO and given not in self._piped:
-            self._piped[given] = _drain(sys.stdin.buffer)
-        elif given not in self._piped:
-            with Path(given).open("rb") as pipe:
+        if given not in self._piped:
+            with nullcontext(sys.stdin.buffer) if given == STDIO else Path(given).open("rb") as pipe:
                 self._piped[given] = _drain(pipe)
         return self._piped[given]
 
@@ -119,8 +117,7 @@ def _listing(folder: Path) -> tuple[list[str], list[str]]:
                 files.append(entry.name)
             elif entry.is_dir():
                 folders.append(entry.name)
-    files.sort()
-    return files, sorted(folders)
+    return sorted(files), sorted(folders)
 
 
 def _is_result(path: Path) -> bool:

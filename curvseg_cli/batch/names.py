@@ -11,6 +11,7 @@ from curvseg_cli.writers import FORMATS, PARTS, REPORT
 EVOLUTION = ".evolution.svg"
 PART_SUFFIXES = tuple(suffix for entry in FORMATS.values() for suffix in entry.part_suffixes)
 SUFFIXES = (*(entry.suffix for entry in FORMATS.values() if entry.suffix), EVOLUTION, *PART_SUFFIXES)
+RUN_FILES = {name: entry.run_file for name, entry in FORMATS.items() if entry.run_file}
 
 MAX_FILE_NAME_BYTES = 255  # on every common file system
 MAX_NAME_BYTES = MAX_FILE_NAME_BYTES - max(map(len, (*SUFFIXES, REPORT)))

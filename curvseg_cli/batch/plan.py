@@ -10,9 +10,10 @@ from curvseg_cli.batch.inputs import Identity, Input, Inputs, identity
 from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
-from curvseg_cli.writers import FORMATS, REPORT
+from curvseg_cli.shapes.names import find_partner
+from curvseg_cli.writers import REPORT
 
-ENDINGS = (*names.SUFFIXES, REPORT, *(entry.run_file for entry in FORMATS.values() if entry.run_file))
+ENDINGS = (*names.SUFFIXES, REPORT, *names.RUN_FILES.values())
 
 
 class Plan:
@@ -35,15 +36,16 @@ class Plan:
         folder = self._job.folder
         for task in self._tasks():
             if folder and self._at_risk:
-                paths = {s: names.output_path(folder, task.name, s) for s in (*names.SUFFIXES, REPORT)}
-                task = replace(
-                    task, protected=frozenset(s for s, path in paths.items() if self.is_input(path))
-                )
+                task = replace(task, protected=self._protected(folder, task.name))
             yield task
 
     def is_input(self, path: Path) -> bool:
         """Whether replacing the output at `path` would replace an image or a start file of this run."""
         return identity(path, follow=False) in self._at_risk
+
+    def _protected(self, folder: Path, name: str) -> frozenset[str]:
+        paths = {suffix: names.output_path(folder, name, suffix) for suffix in (*names.SUFFIXES, REPORT)}
+        return frozenset(suffix for suffix, path in paths.items() if self.is_input(path))
 
     def _note_risk(self, path: Path) -> None:
         spellings = [path, Path(os.path.realpath(path))] if os.path.islink(path) else [path]  # noqa: PTH114
@@ -85,8 +87,6 @@ def _count_pages(found: Input) -> int:
 
 def _partner(folder: Path, relative: PurePath, page: int | None) -> Path:
     """The start outlines of the page, or else those of the whole file."""
-    from curvseg_cli.outlines import find_partner
-
     if page is not None:
         for keep_suffix in (True, False):
             try:

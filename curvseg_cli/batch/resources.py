@@ -39,16 +39,15 @@ def _half_of_all_memory() -> int:
 
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:
     """The folders of this process's group and of all above it, in version 1 and 2 of the hierarchy."""
-    for controllers, place in re.findall(
-        r"^\d+:(.*?):/(.*)$", _text(root / "proc/self/cgroup"), re.MULTILINE
-    ):
+    memberships = re.findall(r"^\d+:(.*?):/(.*)$", _text(root / "proc/self/cgroup"), re.MULTILINE)
+    for controllers, place in memberships:
         if not controllers or controller in controllers.split(","):
             top = root / "sys/fs/cgroup" / (controller if controllers else "")
             yield from (top / level for level in (Path(place), *Path(place).parents))
 
 
 def _numbers(path: Path) -> list[int]:
-    """The numbers in a file. None for a missing file or one that says "max"."""
+    """The numbers in a file, of which a missing one and one that says "max" have none."""
     try:
         return [int(word) for word in _text(path).split()]
     except ValueError:

@@ -11,8 +11,9 @@ from typing import Protocol
 from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.compiling import second_compiler
 from curvseg_cli.batch.job import Job, Outcome
+from curvseg_cli.batch.names import RUN_FILES
 from curvseg_cli.batch.plan import Plan
-from curvseg_cli.batch.run_files import RUN_FILES, formats_kept_in, write_run_file
+from curvseg_cli.batch.run_files import formats_kept_in, write_run_file
 from curvseg_cli.batch.schedule import schedule
 from curvseg_cli.batch.staging import Staging
 from curvseg_cli.batch.work import load_code, perform
@@ -42,9 +43,8 @@ def run_batch(
     plan = Plan(arguments, job)
     if not plan.total:
         raise CurvsegError(f"no images in {', '.join(arguments)}")
-    run_files = {
-        name: job.folder / RUN_FILES[name] for name in job.formats if job.folder and name in RUN_FILES
-    }
+    run_formats = [name for name in job.formats if name in RUN_FILES]
+    run_files = {name: job.folder / RUN_FILES[name] for name in run_formats} if job.folder else {}
     for path in filter(None, [job.file, *run_files.values()]):
         if plan.is_input(path):
             raise CurvsegError(f"{path} is an input and is not replaced: choose another -o")

@@ -6,18 +6,16 @@ from pathlib import Path
 
 from curvseg_cli import writers
 from curvseg_cli.batch.causes import cause_of
+from curvseg_cli.batch.names import RUN_FILES
 from curvseg_cli.batch.staging import Staging
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.writers import OWN_FOLDER, REPORT
 
-RUN_FILES = {name: entry.run_file for name, entry in writers.FORMATS.items() if entry.run_file}
-
 
 def formats_kept_in(folder: Path) -> list[str]:
     """The run-wide formats that curvseg has written here. Every later run keeps them true, asked or not."""
-    return [
-        name for name, file in RUN_FILES.items() if _mark(folder, name).exists() and (folder / file).exists()
-    ]
+    marked = (name for name in RUN_FILES if _mark(folder, name).exists())
+    return [name for name in marked if (folder / RUN_FILES[name]).exists()]
 
 
 def write_run_file(folder: Path, format_name: str, warn: Callable[[str], None]) -> None:

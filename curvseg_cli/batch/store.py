@@ -30,8 +30,9 @@ class Store:
     def check_name(self) -> Report | None:
         """Raise if the name is not this image's to take. Gives the report of the results that it has now."""
         wanted = names.wanted_suffixes(self._job)
-        for suffix in self._task.protected.intersection([*wanted, REPORT]):
-            raise CurvsegError(f"{self._path(suffix)} is an input and is not replaced: choose another -o")
+        for suffix in (*wanted, REPORT):
+            if suffix in self._task.protected:
+                raise CurvsegError(f"{self._path(suffix)} is an input and is not replaced: choose another -o")
         for name, suffix in filter(None, (names.svg_rival(self._task.name, suffix) for suffix in wanted)):
             rival = read_results(self._path(REPORT, name))
             if rival and suffix in rival["output_fingerprints"]:
@@ -60,16 +61,18 @@ class Store:
             parent.mkdir(parents=True, exist_ok=True)
         with self._staging() as staging:
             earlier = self.check_name() or {}  # another process may have come first
-            others = {s: earlier["output_fingerprints"][s] for s in self._intact(earlier, besides=files)}
+            others = self._intact(earlier, besides=files)
             agree = all(earlier.get(key) == report[key] for key in ("fingerprint", "settings_fingerprint"))
             for suffix, content in files.items():
                 staging.add(paths[suffix], content)
             written = {suffix: fingerprint(content) for suffix, content in files.items()}
-            written |= others if agree else {}
-            report["outputs"] = [self._path(s).name for s in written if s not in names.PART_SUFFIXES]
+            if agree:
+                written |= {suffix: earlier["output_fingerprints"][suffix] for suffix in others}
+            visible = (suffix for suffix in written if suffix not in names.PART_SUFFIXES)
+            report["outputs"] = [self._path(suffix).name for suffix in visible]
             report["output_fingerprints"] = written
-            stale = [] if agree else [self._path(s) for s in others if s not in self._task.protected]
-            staging.commit([encode_report(report)], stale)
+            stale = [] if agree else [suffix for suffix in others if suffix not in self._task.protected]
+            staging.commit([encode_report(report)], map(self._path, stale))
         if self._task.is_last_page:
             self._remove_later_pages()
 
@@ -100,10 +103,8 @@ class Store:
         return Staging(self._report_path, [self._path(suffix) for suffix in names.SUFFIXES], key)
 
     def _is_same_image(self, report: Report) -> bool:
-        task = self._task
-        return bool(
-            report["input_uri"] == task.uri or report["fingerprint"] == input_fingerprint(task.source)
-        )
+        uri, source = self._task.uri, self._task.source
+        return bool(report["input_uri"] == uri or report["fingerprint"] == input_fingerprint(source))
 
     def _contest(self, holder: Report) -> None:
         other = holder["input"] if holder["input"] != self._task.given else holder["input_uri"]

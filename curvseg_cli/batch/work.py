@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import time
 import traceback
 from collections.abc import Callable
@@ -31,8 +30,7 @@ def load_code(job: Job, announce: Callable[[], None]) -> None:
     from curvseg_cli.pipeline import warm_up
 
     warm_up(announce)
-    for name in (*job.formats, *["georeference"] * (job.coordinates == "map")):
-        importlib.import_module(f"{writers.__name__}.{name}")
+    writers.load(job.formats, job.coordinates)
 
 
 def perform(task: Task, job: Job, get_ready: Callable[[float], None] = lambda _: None) -> Outcome:
@@ -159,7 +157,8 @@ class _Attempt:
         report["wall_seconds"] = round(max(report["wall_seconds"] - self._untimed_seconds, 0.0), DECIMALS)
         report["parameters"] |= {"page": self._task.page or 1, "coordinates": job.coordinates, "dpi": job.dpi}
         report |= {"pages": None, "outputs": [], "input_uri": None}
-        return report | {"settings_fingerprint": None, "output_fingerprints": {}} | self._known
+        report |= {"settings_fingerprint": None, "output_fingerprints": {}}
+        return report | self._known
 
 
 def _render(subject: writers.Subject, job: Job) -> dict[str, bytes]:

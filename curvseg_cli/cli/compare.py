@@ -70,11 +70,10 @@ def compare(
     verdicts = []
     try:
         folders = _are_folders(result, reference)
-        comparisons = (
-            compare_folders(result, reference, thresholds)
-            if folders
-            else [compare_files(result, reference, thresholds)]
-        )
+        if folders:
+            comparisons = compare_folders(result, reference, thresholds)
+        else:
+            comparisons = iter([compare_files(result, reference, thresholds)])
         for comparison in comparisons:
             _show(comparison, as_json)
             verdicts.append(comparison.agree)

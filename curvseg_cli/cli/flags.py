@@ -137,9 +137,8 @@ def flags() -> list[click.Parameter]:
         "Batches": _batches(),
         "Messages": _messages(),
     }
-    parameters: list[click.Parameter] = [
-        click.Argument(["inputs"], nargs=-1, required=True, metavar="INPUT...")
-    ]
+    inputs = click.Argument(["inputs"], nargs=-1, required=True, metavar="INPUT...")
+    parameters: list[click.Parameter] = [inputs]
     for title, members in sections.items():
         for flag in members:
             flag.section = title

@@ -13,6 +13,7 @@ from curvseg_cli.cli.messages import printable, write_data, write_message, write
 from curvseg_cli.cli.wording import counted, details, duration, rough_duration, summary
 
 BAR_CELLS = 30
+USUAL_COLUMNS = 80  # of a terminal that does not say
 PACE_WINDOW = 200  # images; the time left follows the latest, since a resumed run starts with quick skips
 REDRAW_SECONDS = 0.1  # at least, between bars that no line has wiped
 ERASE_LINE = "\r\x1b[K"
@@ -42,8 +43,8 @@ class Progress:
         had_bar, self._has_bar = self._has_bar, False
         if had_bar:
             write_message(ERASE_LINE)
-        if self._total > 1 and self._states and self._verbosity >= 0:
-            self._print(self._closing())
+        if self._total > 1 and self._states:
+            self.say(self._closing())
 
     @property
     def has_failures(self) -> bool:
@@ -125,9 +126,8 @@ class Progress:
 
     def _print(self, *lines: str) -> None:
         text = "".join(printable(line) + "\n" for line in lines)
-        if self._has_bar and (
-            lines or not self._states or time.perf_counter() > self._drawn + REDRAW_SECONDS
-        ):
+        is_due = not self._states or time.perf_counter() > self._drawn + REDRAW_SECONDS
+        if self._has_bar and (lines or is_due):
             text, self._drawn = ERASE_LINE + text + self._bar(), time.perf_counter()
         if text:
             write_message(text)
@@ -147,6 +147,6 @@ class Progress:
 
 def _columns() -> int:
     try:
-        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        return os.get_terminal_size(sys.stderr.fileno()).columns or USUAL_COLUMNS
     except OSError:
-        return 80
+        return USUAL_COLUMNS

@@ -76,20 +76,16 @@ def check_running(jobs: int | None, scheduler: str | None) -> None:
     _require(jobs is None or jobs >= 1, f"--jobs must be at least 1, not {jobs}")
     if scheduler is not None:
         _require(bool(scheduler.strip()), "--scheduler needs an address, such as tcp://HOST:8786")
-        _require(
-            importlib.util.find_spec("distributed") is not None,
-            "--scheduler needs the cluster extra: pip install distributed",
-        )
+        has_dask = importlib.util.find_spec("distributed") is not None
+        _require(has_dask, "--scheduler needs the cluster extra: pip install distributed")
 
 
 def check_messages(job: Job, as_json: bool, quiet: bool, verbose: bool) -> None:
     _require(not (quiet and verbose), "--quiet and --verbose contradict each other: give one")
     _require(not (as_json and job.is_to_stdout), "--json and -o - both need standard output: give one")
     _require(sys.stdout is not None or not (as_json or job.is_to_stdout), "standard output is closed")
-    if job.is_to_stdout and job.formats[0] in BINARY_FORMATS:
-        _require(
-            not sys.stdout.isatty(), f"-f {job.formats[0]} is not text: redirect it, or give -o a folder"
-        )
+    if job.is_to_stdout and job.formats[0] in BINARY_FORMATS and sys.stdout.isatty():
+        raise ParameterError(f"-f {job.formats[0]} is not text: redirect it, or give -o a folder")
 
 
 def _require(holds: bool, message: str) -> None:
@@ -115,14 +111,11 @@ def _destination(output: str, formats: tuple[str, ...]) -> tuple[Path | None, Pa
     path = Path(os.path.realpath(output))
     by_ending = FILE_FORMATS.get(Path(output).suffix.lower())
     if by_ending and not is_folder(output) and not output.endswith(("/", os.sep)):
-        _require(
-            formats in ((), (by_ending,)), f"-o {output} takes only -f {by_ending}: give a folder for more"
-        )
-        return None, path, (by_ending,)
-    _require(
-        is_folder(path) or not os.path.lexists(output),
-        f"-o {output} is not a folder, and a file must end in {', '.join(FILE_FORMATS)}",
-    )
+        only = (by_ending,)
+        _require(formats in ((), only), f"-o {output} takes only -f {by_ending}: give a folder for more")
+        return None, path, only
+    if os.path.lexists(output) and not is_folder(path):
+        raise ParameterError(f"-o {output} is not a folder, and a file must end in {', '.join(FILE_FORMATS)}")
     return path, None, formats or DEFAULT_FORMATS
 
 

@@ -1,1 +1,1 @@
-"""Files of outlines: where they are, how they are read, and how far apart their shapes lie."""
+"""Outlines as data: where their files are, how those are read, their rings, and how far apart they lie."""

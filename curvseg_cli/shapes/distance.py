@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from curvseg_cli.shapes.nearest import EdgeIndex, Edges
+from curvseg_cli.shapes.rings import edges_of
 
 TOLERANCE = 1e-4  # px by which the largest distance may fall short; a hundredth of the results' grid
 MEAN_SPACING = 0.1  # px between the points that give the mean
@@ -28,12 +29,9 @@ def boundary_distances(
 
 def _edges(polygons: Sequence[shapely.Polygon]) -> Edges:
     """In an order that depends on the shapes alone, so that the figures do too."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(shapely.multipolygons(polygons))))
-    coordinates, ring = shapely.get_coordinates(rings, return_index=True)
-    points = coordinates[:, 0] + 1j * coordinates[:, 1]
-    return Edges(points[:-1], points[1:]).pick(
-        np.flatnonzero((ring[:-1] == ring[1:]) & (points[:-1] != points[1:]))
-    )
+    starts, ends, _ = edges_of(shapely.get_parts(shapely.normalize(shapely.multipolygons(polygons))))
+    edges = Edges(*(points[:, 0] + 1j * points[:, 1] for points in (starts, ends)))
+    return edges.pick(np.flatnonzero(edges.start != edges.end))
 
 
 def _mean(edges: Edges, index: EdgeIndex) -> float:

@@ -16,6 +16,7 @@ Ring = list[Any]  # of positions, as parsed
 
 NO_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
 MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+NO_TYPE = 'not GeoJSON: expected an object with a "type", such as Polygon or FeatureCollection'
 NOT_RINGS = "not GeoJSON: a polygon must be a list of rings, and a ring a list of [x, y]"
 
 
@@ -48,9 +49,7 @@ def _coordinates(item: Any, skipped: Counter[str]) -> Iterator[Any]:
         return
     kind = item.get("type") if isinstance(item, dict) else None
     if not isinstance(kind, str):
-        raise InputError(
-            'not GeoJSON: expected an object with a "type", such as Polygon or FeatureCollection'
-        )
+        raise InputError(NO_TYPE)
     if kind in MEMBERS:
         yield from _coordinates(_list(item, MEMBERS[kind]), skipped)
     elif kind == "Feature" and item.get("geometry") is None:
@@ -108,9 +107,8 @@ def _mended(polygons: NDArray[Any]) -> tuple[list[shapely.Polygon], list[str]]:
         return list(polygons), []
     warnings = []
     if (invalid := ~shapely.is_valid(polygons)).any():
-        warnings.append(
-            f"mended {invalid.sum()} of {len(polygons)} polygons, which crossed or touched themselves"
-        )
+        share = f"{invalid.sum()} of {len(polygons)}"
+        warnings.append(f"mended {share} polygons, which crossed or touched themselves")
         polygons[invalid] = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
         polygons = shapely.get_parts(polygons[~shapely.is_empty(polygons)])
     if len(polygons) > 1 and not shapely.is_valid(shapely.multipolygons(polygons)):

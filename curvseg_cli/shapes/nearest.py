@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from curvseg_cli.shapes.rings import expand
+
 Points = NDArray[np.complex128]  # x + iy
 Reals = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -43,7 +45,8 @@ class EdgeIndex:
         self._reach = max(float(lengths.mean()), float(np.abs(edges.start - self._origin).max()) / MAX_CELLS)
         # A cell is two reaches wide and lists every edge within one reach. Edges are marked by points at
         # most one reach apart, so that such an edge has a mark within 1.5 reaches of the cell.
-        owners, ranks = _spread(counts := np.ceil(lengths / self._reach).astype(np.intp))
+        counts = np.ceil(lengths / self._reach).astype(np.intp)
+        owners, ranks = expand(counts)
         marks = edges.start[owners] + (edges.end - edges.start)[owners] * (ranks + 0.5) / counts[owners]
         first, last = (self._cells(marks + side * self._reach * (1 + 1j)) for side in (-1.5, 1.5))
         (columns, rows), steps = (last[0] - first[0], last[1] - first[1]), range(3)
@@ -73,7 +76,7 @@ class EdgeIndex:
         cells = np.searchsorted(self._keys[:-1], keys)
         firsts, counts = self._firsts[cells], self._counts[cells] * (self._keys[cells] == keys)
         counts[counts > MAX_CANDIDATES] = 0
-        owners, ranks = _spread(counts)
+        owners, ranks = expand(counts)
         candidates = self._listed[firsts[owners] + ranks]
         squares = self._squared_distances(points[owners], candidates)
         least = np.full(len(points), self._reach**2)
@@ -91,9 +94,7 @@ class EdgeIndex:
 
     def _cells(self, points: Points) -> tuple[Indices, Indices]:
         scaled = (points - self._origin) / (2 * self._reach)
-        column, row = (
-            np.floor(axis).clip(-MAX_CELLS, MAX_CELLS).astype(np.intp) for axis in (scaled.real, scaled.imag)
-        )
+        column, row = np.floor([scaled.real, scaled.imag]).clip(-MAX_CELLS, MAX_CELLS).astype(np.intp)
         return column, row
 
     @cached_property
@@ -104,9 +105,3 @@ class EdgeIndex:
 
 def _key(column: Indices, row: Indices) -> Indices:
     return row * (4 * MAX_CELLS) + column
-
-
-def _spread(counts: Indices) -> tuple[Indices, Indices]:
-    """For counts (2, 0, 3): the owners (0, 0, 2, 2, 2) and the ranks (0, 1, 0, 1, 2)."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]

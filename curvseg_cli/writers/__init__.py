@@ -53,6 +53,14 @@ def check_extras(formats: Iterable[str], coordinates: str) -> None:
         raise CurvsegError(f"{flags} cannot work until you run: pip install {libraries}")
 
 
+def load(formats: Iterable[str], coordinates: str) -> None:
+    """Import now what would otherwise be imported for the first image."""
+    for name in formats:
+        _module(name)
+    if coordinates == "map":
+        _module("georeference")
+
+
 def render(format_name: str, subject: Subject) -> bytes:
     """One image's file in a format that has a suffix."""
     content: bytes = _module(format_name).render(subject)

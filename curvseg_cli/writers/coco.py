@@ -23,9 +23,8 @@ SAME_SIZE = 2 * 10.0**-MEASURE_DECIMALS  # px or px²; two sums may round to eit
 
 
 def parts(subject: Subject) -> tuple[bytes]:
-    return (
-        stamp(subject.result.report) + b"".join(line + b"\n" for line in _describe(subject.result.polygons)),
-    )
+    lines = b"".join(line + b"\n" for line in _describe(subject.result.polygons))
+    return (stamp(subject.result.report) + lines,)
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
@@ -61,18 +60,17 @@ def _describe(polygons: list[shapely.Polygon]) -> list[bytes]:
     """Each object's annotation without its numbers, as a JSON object."""
     boxes = shapely.bounds(np.array(polygons, dtype=object)).reshape(-1, 4)
     boxes[:, 2:] = np.round(boxes[:, 2:] - boxes[:, :2], DECIMALS)
-    return [
-        compact_json(
-            {
-                "category_id": CATEGORY["id"],
-                "iscrowd": 0,
-                "area": round(polygon.area, MEASURE_DECIMALS),
-                "bbox": box,
-                "segmentation": [ring.ravel().tolist()],
-            }
-        ).encode()
+    annotations = (
+        {
+            "category_id": CATEGORY["id"],
+            "iscrowd": 0,
+            "area": round(polygon.area, MEASURE_DECIMALS),
+            "bbox": box,
+            "segmentation": [ring.ravel().tolist()],
+        }
         for polygon, box, ring in zip(polygons, boxes.tolist(), bridged(polygons), strict=True)
-    ]
+    )
+    return [compact_json(annotation).encode() for annotation in annotations]
 
 
 def _lines(record: Record) -> list[bytes] | None:
@@ -81,11 +79,8 @@ def _lines(record: Record) -> list[bytes] | None:
         return []
     try:
         first, *lines = (record.folder / record.part(PART)).read_bytes().splitlines(keepends=True)
-        if (
-            first == stamp(record.report)
-            and len(lines) == record.report["objects"]
-            and lines[-1][-2:] == b"}\n"
-        ):
+        is_whole = len(lines) == record.report["objects"] and lines[-1].endswith(b"}\n")
+        if is_whole and first == stamp(record.report):
             return [line.rstrip() for line in lines]
     except (OSError, ValueError):
         pass
@@ -93,8 +88,6 @@ def _lines(record: Record) -> list[bytes] | None:
         polygons, _ = parse_geojson((record.folder / f"{record.name}.geojson").read_bytes())
     except (OSError, InputError):
         return None
-    figures = measurements(polygons).items()  # they differ if it is stale, edited or in degrees
-    is_same = all(
-        math.isclose(value, record.report.get(key, -1), abs_tol=SAME_SIZE) for key, value in figures
-    )
+    found, stated = measurements(polygons), record.report  # they differ if it is stale, edited or in degrees
+    is_same = all(math.isclose(found[key], stated.get(key, -1), abs_tol=SAME_SIZE) for key in found)
     return _describe(polygons) if is_same else None

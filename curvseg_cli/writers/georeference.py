@@ -28,6 +28,7 @@ WGS_84 = "EPSG:4326"  # rasterio puts longitude first
 MAX_DEGREES = (540, 100)  # a grid may run on past 180° or end beyond a pole, but metres are no degrees
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError)
 ADVICE = "give a georeferenced GeoTIFF, or leave out --coordinates map"
+NO_SYSTEM = f"the image has no coordinate system: {ADVICE}"
 
 
 def locate(subject: Subject) -> Locator:
@@ -62,13 +63,13 @@ def _read(subject: Subject) -> tuple[Any, tuple[float, ...]]:
         with _opened(subject.source, subject.page) as dataset:
             crs, transform, has_points = dataset.crs, dataset.transform, dataset.gcps[0] or dataset.rpcs
     except GDAL_ERRORS as error:
-        raise InputError(f"the image has no coordinate system: {ADVICE}") from error
+        raise InputError(NO_SYSTEM) from error
     if transform.is_identity and has_points:
         raise InputError(
             "the image has control points or RPCs but no map grid: run gdalwarp before --coordinates map"
         )
     if not crs:
-        raise InputError(f"the image has no coordinate system: {ADVICE}")
+        raise InputError(NO_SYSTEM)
     if transform.is_identity or transform.is_degenerate:
         raise InputError(f"the image has no position in its coordinate system: {ADVICE}")
     return crs, tuple(transform)[:6]

@@ -17,6 +17,7 @@ from curvseg_cli.writers.view import view_script
 
 THUMBNAIL, VIEW = FORMATS["html"].part_suffixes
 MEDIA_TYPES = {THUMBNAIL: "image/jpeg", VIEW: "text/javascript"}
+SCRIPTS = ("stage.js", "viewer.js", "gallery.js")
 THUMBNAIL_SIDE = 400  # px; over a card's width, for dense screens
 EMBEDDED_BYTES = 8 << 20  # of pictures that go into the page itself, so that a small run is one file to send
 FIGURES = ("width", "height", "objects", "holes", "points", "area", "perimeter", "steps", "stopped")
@@ -29,10 +30,8 @@ def parts(subject: Subject) -> tuple[bytes, bytes]:
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
-    template = _asset("page.html").replace(b"/* style */", _asset("page.css"))
-    template = template.replace(
-        b"/* scripts */", b"".join(map(_asset, ("stage.js", "viewer.js", "gallery.js")))
-    )
+    style, scripts = _asset("page.css"), b"".join(map(_asset, SCRIPTS))
+    template = _asset("page.html").replace(b"/* style */", style).replace(b"/* scripts */", scripts)
     head, tail = template.split(b"/* results */")
     yield head
     room, unpictured = EMBEDDED_BYTES, 0
@@ -48,25 +47,20 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
         yield (("," if index else "") + "\n" + compact_json(entry).replace("<", "\\u003c")).encode()
     yield tail
     if unpictured:
-        warn(
-            f"index.html has no picture for {unpictured} of its results: run those images again with -f html"
-        )
+        advice = "run those images again with -f html"
+        warn(f"index.html has no picture for {unpictured} of its results: {advice}")
 
 
 def _entry(record: Record) -> dict[str, Any]:
-    report = record.report
-    outputs = [*report.get("outputs", ()), record.name.name + REPORT]
+    report, stem = record.report, record.name.name
+    outputs = [*report.get("outputs", ()), stem + REPORT]
     return {
         "name": printable(record.image) + (f", page {record.page}" if record.page else ""),
         "error": printable(str(report.get("error"))) if record.failed else None,
         "warnings": [printable(warning) for warning in report.get("warnings", ())],
         **{key: report.get(key) for key in FIGURES},
         "base": _url(record.name),
-        "suffixes": [
-            printable(name.removeprefix(record.name.name))
-            for name in outputs
-            if name.startswith(record.name.name)
-        ],
+        "suffixes": [printable(name.removeprefix(stem)) for name in outputs if name.startswith(stem)],
     }
 
 

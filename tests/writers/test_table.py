@@ -32,7 +32,7 @@ light = not {"numpy", "shapely", "PIL"} & set(sys.modules)
 from tests.writers.subjects import subject_of
 subject, before = subject_of(), set(sys.modules)
 writers.render("svg", subject), writers.render("geojson", subject)
-print(light, [name for name in set(sys.modules) - before if not name.startswith("curvseg_cli.writers")])
+print(light, [name for name in set(sys.modules) - before if not name.startswith("curvseg_cli.")])
 """
 
 

@@ -22,6 +22,8 @@ MIN_BLOCKS = 16  # along the shorter side; smaller images get smaller squares
 
 ONE_COLOUR_SPREAD = 0.01  # of the brightest value: rounding, not content
 CUT_OUT_SHARE = 0.25  # of the pixels; with as many transparent, it is not a margin (a round field has 0.21)
+ALPHA_DOUBT = "the outline follows the transparency, not what is drawn inside it: --channel grey follows that"
+MARGIN_DOUBT = "transparent parts were left out: --channel alpha outlines the opaque part instead"
 
 
 class Channel(NamedTuple):
@@ -57,10 +59,7 @@ def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: floa
     plain = _is_one_colour(colour, solid)
     cut_out = plain or clear_share >= CUT_OUT_SHARE
     if wanted == "auto" and cut_out:
-        doubt = (
-            "the outline follows the transparency, not what is drawn inside it: --channel grey follows that"
-        )
-        return Channel("alpha", alpha, warnings=() if plain else (doubt,))
+        return Channel("alpha", alpha, warnings=() if plain else (ALPHA_DOUBT,))
     if not clear_share or opaque <= 0:
         return _of_colour(colour, wanted)
     backdrop = typical(colour, solid)
@@ -70,8 +69,8 @@ def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: floa
     channel = _of_colour(_over_backdrop(colour, alpha, opaque, backdrop), wanted)
     if cut_out:
         return channel
-    doubt = "transparent parts were left out: --channel alpha outlines the opaque part instead"
-    return channel._replace(missing=clear, warnings=channel.warnings + (doubt,) * (wanted == "auto"))
+    doubts = (MARGIN_DOUBT,) if wanted == "auto" else ()
+    return channel._replace(missing=clear, warnings=channel.warnings + doubts)
 
 
 def _is_one_colour(colour: Samples, chosen: NDArray[np.bool_]) -> bool:

@@ -14,13 +14,20 @@ from PIL import Image, ImageFile
 from curvseg_cli.errors import InputError
 from curvseg_cli.image.bands import bands
 from curvseg_cli.image.decoders.quiet import no_pillow_warnings
-from curvseg_cli.image.decoders.raster import TRUNCATED, Header, Raster, Samples, dpi_from_tags, range_of
+from curvseg_cli.image.decoders.raster import (
+    INCH,
+    TRUNCATED,
+    Header,
+    Raster,
+    Samples,
+    dpi_from_tags,
+    range_of,
+)
 from curvseg_cli.image.decoders.truncation import check_gif, check_jpeg, load_whole_png
 
 # Naming the plugin loads no other, and leaves the pixel limit to --max-pixels instead of Image.open.
 PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "BMP": "Bmp", "GIF": "Gif", "WebP": "WebP", "PNM": "Ppm"}
-ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296  # EXIF tags
-INCH = 2  # as a resolution unit
+EXIF_TAGS = ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
 PNG_DEPTH_OFFSET = 24  # bytes from the start of a PNG to its bits a sample
 MAX_IMAGEIO_PIXELS = 1 << 24  # its copies of so many take about 250 MB
 
@@ -49,9 +56,8 @@ class PillowDecoder:
         if "dpi" in info and (self._kind != "JPEG" or info.get("jfif_unit")):  # else Pillow invents 72
             dpi = dpi_from_tags(info["dpi"][0], info["dpi"][1], INCH)
         else:
-            dpi = dpi_from_tags(
-                exif.get(X_RESOLUTION), exif.get(Y_RESOLUTION), exif.get(RESOLUTION_UNIT, INCH)
-            )
+            unit = exif.get(RESOLUTION_UNIT, INCH)
+            dpi = dpi_from_tags(exif.get(X_RESOLUTION), exif.get(Y_RESOLUTION), unit)
         orientation = exif.get(ORIENTATION)
         return Header(*self._image.size, orientation if isinstance(orientation, int) else 1, dpi)
 
@@ -130,11 +136,7 @@ def _exif(image: Image.Image) -> dict[int, object]:
         try:
             exif = Image.Exif()
             exif.load(image.info["exif"])
-            return {
-                tag: exif[tag]
-                for tag in (ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT)
-                if tag in exif
-            }
+            return {tag: exif[tag] for tag in EXIF_TAGS if tag in exif}
         except (SyntaxError, ValueError, TypeError, OSError, struct.error):
             return {}
 

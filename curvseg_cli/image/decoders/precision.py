@@ -65,9 +65,8 @@ def _rebased(raster: Raster) -> Raster:
         narrow[rows, :, colours:] = samples[rows, :, colours:].clip(0, FLOAT32_WHOLE**2)
     if offset == 0 and scale == 1:
         return replace(raster, samples=narrow)
-    change = " and ".join(
-        [f"counted from {offset}"] * bool(offset) + [f"divided by {scale:g}"] * (scale != 1)
-    )
+    changes = {f"counted from {offset}": offset != 0, f"divided by {scale:g}": scale != 1}
+    change = " and ".join(words for words, is_made in changes.items() if is_made)
     warning = f"grey values were {change} to keep their precision: --levels and the results use these values"
     black, white = (end - float(offset) for end in raster.full_range) if scale == 1 else (0.0, 1.0)
     return Raster(narrow, (black, white), raster.missing, (*raster.warnings, warning))

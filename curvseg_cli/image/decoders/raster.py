@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Samples = NDArray[Any]
 
 METRES_PER_INCH = 0.0254
+INCH, CENTIMETRE = 2, 3  # as units of resolution
 TRUNCATED = "the file is truncated"
 
 
@@ -48,9 +49,9 @@ def range_of(dtype: np.dtype[Any]) -> tuple[float, float]:
 
 
 def dpi_from_tags(x: Any, y: Any, unit: Any) -> tuple[float, float] | None:
-    """The resolution from the three tags that TIFF and EXIF share: unit 2 is the inch, 3 the centimetre."""
+    """The resolution from the three tags that TIFF and EXIF share."""
     try:
-        factor = {2: 1.0, 3: 100 * METRES_PER_INCH}[unit]
+        factor = {INCH: 1.0, CENTIMETRE: 100 * METRES_PER_INCH}[unit]
         dpi = float(x) * factor, float(y) * factor
     except (KeyError, TypeError, ValueError, ZeroDivisionError):
         return None

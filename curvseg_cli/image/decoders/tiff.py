@@ -12,6 +12,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 from curvseg_cli.errors import InputError
 from curvseg_cli.image.bands import bands as row_bands
 from curvseg_cli.image.decoders.raster import (
+    INCH,
     TRUNCATED,
     Header,
     Raster,
@@ -59,7 +60,7 @@ class TiffDecoder:
         page = self._page(self._index)
         tag = page.tags.valueof
         x, y = (_fraction(tag(name)) for name in ("XResolution", "YResolution"))
-        dpi = dpi_from_tags(x, y, tag("ResolutionUnit", 2))
+        dpi = dpi_from_tags(x, y, tag("ResolutionUnit", INCH))
         return Header(page.imagewidth, page.imagelength, int(tag("Orientation", 1)), dpi)
 
     def decode(self) -> Raster:
@@ -110,10 +111,9 @@ class TiffDecoder:
     def _unread(self, bands: int, used: int) -> tuple[str, ...]:
         warnings = [f"only the first {used} of {bands} bands were read"] if bands > used else []
         with contextlib.suppress(ValueError, TypeError):
-            if (images := (self._tiff.imagej_metadata or {}).get("images", 1)) > self.pages:
-                warnings.append(
-                    f"ImageJ stored {images} images here, but only {self.pages} as pages of the TIFF"
-                )
+            images, pages = (self._tiff.imagej_metadata or {}).get("images", 1), self.pages
+            if images > pages:
+                warnings.append(f"ImageJ stored {images} images here, but only {pages} as pages of the TIFF")
         return tuple(warnings)
 
 
@@ -148,16 +148,14 @@ def _shown(page: TiffPage, bands: Samples, full_range: tuple[float, float]) -> t
         return bands[..., :1], 3
     if kind in GREY_KINDS:
         if kind == PHOTOMETRIC.MINISWHITE:
-            bands = np.subtract(
-                np.array(int(full_range[0]) + int(full_range[1])).astype(bands.dtype), bands, out=bands
-            )
+            black_plus_white = np.array(int(full_range[0]) + int(full_range[1])).astype(bands.dtype)
+            np.subtract(black_plus_white, bands, out=bands)
         if count == 2:
             return np.dstack([bands, np.zeros_like(bands[..., 0])]), 2
         return bands[..., :3], min(count, 3)
     if count < COLOUR_BANDS.get(kind, np.inf):
-        raise InputError(
-            f"a TIFF in the colour space {getattr(kind, 'name', kind)} with {count} bands cannot be read"
-        )
+        space = getattr(kind, "name", kind)
+        raise InputError(f"a TIFF in the colour space {space} with {count} bands cannot be read")
     if kind == PHOTOMETRIC.SEPARATED:
         _rgb_from_cmyk(bands, full_range[1])
     elif kind == PHOTOMETRIC.YCBCR and page.compression not in JPEG_KINDS:  # JPEG's decoder gives RGB

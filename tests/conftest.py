@@ -1,6 +1,9 @@
-from hypothesis import HealthCheck, settings
+import pytest
 
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
-)
-settings.load_profile("seeded")
+from curvseg_cli.pipeline import warm_up
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """With a cold cache, the first command to run would print one more line and start one more process."""
+    warm_up(lambda: None)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from distributed import LocalCluster
 
-from tests.command import contents, draw, draw_many, finish, launch, litter, report, segment
+from tests.command import PATIENCE, contents, draw, draw_many, finish, launch, litter, report, segment
 
 FORMATS = ("-f", "svg,geojson,csv,mask,coco")
 # Each worker dies on opening once.png, if it is the first to, and whenever it opens always.png.
@@ -22,6 +22,12 @@ def hook(event, arguments):
         os.kill(os.getpid(), signal.SIGKILL)
 sys.addaudithook(hook)
 """
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """A slow machine can take longer to connect than a user is made to wait."""
+    monkeypatch.setattr("curvseg_cli.batch.cluster.CONNECT_SECONDS", PATIENCE)
 
 
 def start_cluster(workers):
@@ -51,9 +57,8 @@ def test_the_same_bytes_as_on_one_machine_though_a_worker_dies(address):
     assert "13 done, 1 failed" in here.err and "13 done, 1 failed" in there.err
     assert contents("there", reports=False) == contents("here", reports=False)
     assert "13 skipped" in segment("in", "-o", "there", *FORMATS, "--scheduler", address, "--resume").err
-    assert (
-        segment("in/001.png", "-o", "-", "--scheduler", address).out == Path("here/001.geojson").read_bytes()
-    )
+    piped = segment("in/001.png", "-o", "-", "--scheduler", address)
+    assert piped.out == Path("here/001.geojson").read_bytes()
 
 
 def test_an_image_that_kills_every_worker_fails_alone(address):
@@ -66,8 +71,9 @@ def test_an_image_that_kills_every_worker_fails_alone(address):
 
 
 def test_a_run_says_that_it_waits_for_workers_and_that_its_scheduler_is_gone():
+    prelude = f"import curvseg_cli.batch.cluster as cluster; cluster.CONNECT_SECONDS = {PATIENCE}"
     with start_cluster(0) as cluster:
-        process = launch("segment", draw("a.png"), "--scheduler", cluster.scheduler_address)
+        process = launch("segment", draw("a.png"), "--scheduler", cluster.scheduler_address, prelude=prelude)
         assert process.stderr.readline().startswith(b"waiting for workers")
     run = finish(process)
     assert run.status == 1
@@ -82,9 +88,6 @@ def test_no_scheduler_answers():
         addresses = [f"tcp://127.0.0.1:{held.getsockname()[1]}" for held in (refusing, silent)]
         processes = [launch("segment", draw("a.png"), "--scheduler", address) for address in addresses]
         for process, address in zip(processes, addresses, strict=True):
-            assert finish(process) == (
-                1,
-                b"",
-                f"error: no Dask scheduler answers at {address}: check --scheduler\n",
-            )
+            message = f"error: no Dask scheduler answers at {address}: check --scheduler\n"
+            assert finish(process) == (1, b"", message)
     assert not Path("curvseg-out").exists()

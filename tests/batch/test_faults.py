@@ -1,7 +1,6 @@
 """Signals, deaths and disks, brought about in real processes."""
 
 import os
-import resource
 import signal
 import sys
 import tempfile
@@ -11,6 +10,7 @@ import pytest
 
 from tests.command import (
     ENDLESS,
+    PATIENCE,
     contents,
     draw,
     draw_many,
@@ -36,6 +36,17 @@ import time
 from curvseg_cli.batch.staging import Staging
 Staging.commit = lambda *_: time.sleep(600)
 """
+# A stop waits only a moment for the workers and for its last line, which a slow machine can overrun.
+UNHURRIED = f"""
+import curvseg_cli.batch.pool, curvseg_cli.cli.messages
+curvseg_cli.batch.pool.GRACE_SECONDS = curvseg_cli.cli.messages.PARTING_SECONDS = {PATIENCE}
+"""
+# Room for a GeoJSON file, but not for a report. Python would keep bytecode that the limit has cut short.
+SMALL_FILES = """
+import resource
+sys.dont_write_bytecode = True
+resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600))
+"""
 # Root may read and write anything, so the process becomes another user, who can still read the code.
 AS_NOBODY = """
 if os.getuid() == 0:
@@ -52,7 +63,7 @@ def test_a_signal_ends_a_batch_in_mid_write_and_leaves_nothing(number, send):
     draw_many("in", 4)
     segment("in", "-o", "out")
     before = contents("out")
-    process = launch("segment", "in", "-o", "out", "-N", 3, "-j", 2, prelude=STALL_IN_WRITE)
+    process = launch("segment", "in", "-o", "out", "-N", 3, "-j", 2, prelude=UNHURRIED + STALL_IN_WRITE)
     workers = workers_of(process, 2)
     wait_until(lambda: len(litter("out")) == 6)
     send(process.pid, number)
@@ -68,7 +79,7 @@ def test_ctrl_c_ends_one_image_in_its_kernel():
         "import curvseg_cli.pipeline as p; trace = p.trace\n"
         "p.trace = lambda *given: (print(flush=True), trace(*given))[1]"
     )
-    process = launch("segment", draw("a.png"), "-o", "out", "-q", *ENDLESS, prelude=prelude)
+    process = launch("segment", draw("a.png"), "-o", "out", "-q", *ENDLESS, prelude=UNHURRIED + prelude)
     process.stdout.readline()
     process.send_signal(signal.SIGINT)
     assert finish(process) == (130, b"", "interrupted\n")
@@ -121,11 +132,7 @@ def test_a_disk_with_no_room_leaves_earlier_results():
     draw_many("in", 2)
     segment("in", "-o", "out", "-f", "geojson,html")
     before = contents("out")
-
-    def limit_files():  # room for the GeoJSON, but not for the report
-        resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600))
-
-    run = finish(launch("segment", "in", "-o", "out", "-f", "geojson", "-N", 3, preexec_fn=limit_files))
+    run = finish(launch("segment", "in", "-o", "out", "-f", "geojson", "-N", 3, prelude=SMALL_FILES))
     assert run.status == 1
     assert run.err.count("file too large") == 3
     assert contents("out") == before
@@ -135,10 +142,8 @@ def test_a_disk_with_no_room_leaves_earlier_results():
 def test_a_full_standard_output_is_an_error_but_a_full_log_is_not():
     draw_many("in", 2)
     with Path("/dev/full").open("wb") as full:
-        data, log = (
-            launch("segment", "in/000.png", "-o", "-", stdout=full),
-            launch("segment", "in", stderr=full),
-        )
+        data = launch("segment", "in/000.png", "-o", "-", stdout=full)
+        log = launch("segment", "in", stderr=full)
     assert finish(data) == (1, None, "error: cannot write to standard output: no space left on device\n")
     assert finish(log).status == 0
     assert side_of("curvseg-out/001") == 11
@@ -148,7 +153,7 @@ def test_a_closed_pipe_ends_the_run_without_a_word():
     draw_many("in", 30)
     reader, writer = os.pipe()
     os.close(reader)
-    process = launch("segment", "in", "-o", "out", "--json", "-q", "-j", 2, stdout=writer)
+    process = launch("segment", "in", "-o", "out", "--json", "-q", "-j", 2, prelude=UNHURRIED, stdout=writer)
     os.close(writer)
     assert finish(process) == (141, None, "")
     assert litter("out") == []

@@ -114,11 +114,8 @@ def test_an_input_is_not_removed_as_a_stale_result():
 def test_other_formats_stay_while_they_show_the_same_result():
     segment(draw("a.png"), "-o", "out", "-f", "svg,yolo")
     segment("a.png", "-o", "out", "-f", "csv")
-    assert (
-        sorted(report("out/a")["outputs"])
-        == sorted(contents("out", reports=False))
-        == ["a.csv", "a.svg", "a.txt"]
-    )
+    kept = sorted(contents("out", reports=False))
+    assert kept == sorted(report("out/a")["outputs"]) == ["a.csv", "a.svg", "a.txt"]
     Path("out/a.txt").write_text("edited by the user")
     segment("a.png", "-o", "out", "-f", "geojson", "-N", "3")
     assert report("out/a")["outputs"] == ["a.geojson"]

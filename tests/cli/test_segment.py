@@ -48,15 +48,9 @@ def test_the_papers_settings_run_the_papers_method():
 
 def test_reports_of_success_and_failure_have_the_documented_keys():
     Path("bad.png").touch()
-    bad, good = sorted(
-        segment("bad.png", draw("good.png"), "--json").reports, key=lambda found: found["input"]
-    )
-    assert (bad["status"], bad["error"], good["status"], good["error"]) == (
-        "error",
-        "the file is empty",
-        "ok",
-        None,
-    )
+    bad, good = segment("bad.png", draw("good.png"), "--json", "-j", 1).reports
+    assert (bad["status"], bad["error"]) == ("error", "the file is empty")
+    assert (good["status"], good["error"]) == ("ok", None)
     assert bad.keys() == good.keys()
     manual = (Path(__file__).parents[2] / "docs/usage.md").read_text(encoding="utf-8")
     assert [key for key in good if f"`{key}`" not in manual] == []

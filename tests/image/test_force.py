@@ -5,9 +5,6 @@ import re
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
-from hypothesis.extra import numpy as arrays
 
 from curvseg_cli import segment
 from curvseg_cli.image.estimate import view
@@ -114,17 +111,23 @@ def test_any_range_of_floats(scale, offset):
     np.testing.assert_allclose(field.coverage, image, atol=0.005)
 
 
-@given(
-    arrays.arrays(
-        np.float32,
-        arrays.array_shapes(min_dims=2, max_dims=2, max_side=40),
-        elements=st.floats(width=32, allow_nan=False, allow_infinity=False),
-    ),
-    st.sampled_from(
-        [{}, {"preset": "paper"}, {"levels": "full"}, {"levels": (0, 1e-300)}, {"object": "dark"}]
-    ),
+def awkward_picture(random):
+    """One value, with a few or many others strewn over it, from the whole range of float32."""
+    limits = np.finfo(np.float32)
+    sizes = [0, 0, 1, limits.max, limits.tiny, limits.smallest_subnormal, *10 ** random.uniform(-38, 38, 6)]
+    values = random.choice(sizes, random.integers(2, 12))
+    values *= random.choice([-1, 1], len(values))
+    shape = random.choice([1, 2, 3, *range(4, 41, 4)], 2)
+    is_strewn = random.random(shape) < random.choice([0, 0.01, 0.1, 1])
+    return np.where(is_strewn, random.choice(values, shape), values[0]).astype(np.float32)
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "options", [{}, {"preset": "paper"}, {"levels": "full"}, {"levels": (0, 1e-300)}, {"object": "dark"}]
 )
-def test_any_picture_gives_a_finite_field(grey, options):
+def test_any_picture_gives_a_finite_field(seed, options):
+    grey = awkward_picture(np.random.default_rng(seed))
     field = build_field(Picture(grey, (0, 1)), resolve(**options))
     for part in (field.coverage, field.drive):
         assert (part.shape, part.dtype, part.flags.c_contiguous) == (grey.shape, np.float32, True)

@@ -9,7 +9,7 @@ import click
 from benchmarks import tables
 from curvseg_cli.pipeline import warm_up
 
-# Each part is a module whose `measure(short)` gives the Markdown for its place in a page of the docs.
+# Each part is a module whose `measure(short)` gives the Markdown tables for its place in a page of the docs.
 PAGES = {
     "route": "performance",
     "step": "performance",
@@ -29,13 +29,11 @@ NEED_POTRACE = {"route", "accuracy"}
 def main(parts: tuple[str, ...], short: bool) -> None:
     parts = parts or tuple(PAGES)
     if NEED_POTRACE.intersection(parts) and not shutil.which("potrace"):
-        raise click.ClickException(
-            "the peer potrace is not on the PATH: install the system's package potrace"
-        )
+        raise click.ClickException("potrace is not on the PATH: install the system's package of that name")
     warm_up(lambda: click.echo("compiling the kernels", err=True))
     for part in parts:
         began = time.perf_counter()
-        text = importlib.import_module(f"benchmarks.{part}").measure(short)
+        text = "\n\n".join(importlib.import_module(f"benchmarks.{part}").measure(short))
         click.echo(f"## {part} ({time.perf_counter() - began:.0f} s)\n\n{text}\n")
         if not short:
             tables.rewrite(tables.DOCS / f"{PAGES[part]}.md", part, text)

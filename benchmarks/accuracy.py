@@ -82,9 +82,7 @@ def _scores(case: Case) -> Iterator[tuple[str, float, Score]]:
         shapes = [_shape(trace(plane)) for trace in tracers for plane in planes]
         for share, points in counts.items():
             yield name, share, min(_simplified(case, shape, points) for shape in shapes)
-    best = min(
-        planes, key=lambda plane: _shape(peers.scikit_image(plane)).symmetric_difference(case.truth).area
-    )
+    best = min(planes, key=lambda plane: (_shape(peers.scikit_image(plane)) ^ case.truth).area)
     paper = {"preset": "paper", "start": "auto", "levels": (0, 1), "min_area": SPECK}
     for share, points in counts.items():
         yield OURS, share, scored(case, case.pixels, points=points)
@@ -101,9 +99,8 @@ def _plot(means: Means) -> Figure:
             style = {"linewidth": 2.6, "zorder": 3} if method == OURS else {"linewidth": 1.3, "markersize": 4}
             axes.loglog(counts, errors, "o-", color=colour, label=method, **style)
         errors, counts = means[version, NO_FLAGS, 1]
-        axes.plot(
-            counts, errors, "*", color=plots.ORANGE, mec="black", markersize=14, zorder=4, label=NO_FLAGS
-        )
+        star = {"color": plots.ORANGE, "mec": "black", "markersize": 14, "zorder": 4}
+        axes.plot(counts, errors, "*", label=NO_FLAGS, **star)
         axes.set_title(version)
         axes.grid(color="#e4e4e4")
         for axis, ticks in ((axes.xaxis, (50, 100, 200, 400)), (axes.yaxis, (0.01, 0.03, 0.1, 0.3, 1, 3))):
@@ -115,7 +112,7 @@ def _plot(means: Means) -> Figure:
     return figure
 
 
-def _tables(means: Means) -> str:
+def _tables(means: Means) -> list[str]:
     errors, ratios, unaided = [], [], []
     for version in VERSIONS:
         ours = means[version, OURS, 1].error
@@ -124,13 +121,11 @@ def _tables(means: Means) -> str:
         ratios.append([version, *(_against_the_best(means, version, share) for share in SHARES)])
         free = means[version, NO_FLAGS, 1]
         unaided.append([version, f"{free.error:.3f}", f"{free.vertices:.0f}"])
-    return "\n\n".join(
-        (
-            table(["Error in px at the budget", *COLOURS, "curvseg ÷ scikit-image"], errors),
-            table(["curvseg ÷ the best peer", *(f"{share} × budget" for share in SHARES)], ratios),
-            table(["curvseg with no flags", "Error in px", "Vertices"], unaided),
-        )
-    )
+    return [
+        table(["Error in px at the budget", *COLOURS, "curvseg ÷ scikit-image"], errors),
+        table(["curvseg ÷ the best peer", *(f"{share} × budget" for share in SHARES)], ratios),
+        table(["curvseg with no flags", "Error in px", "Vertices"], unaided),
+    ]
 
 
 def _against_the_best(means: Means, version: str, share: float) -> str:
@@ -139,7 +134,7 @@ def _against_the_best(means: Means, version: str, share: float) -> str:
     return f"**{ratio:.2f}, {peer} wins**" if ratio > 1 else f"{ratio:.2f}, {peer}"
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     scores = defaultdict(list)
     for case in cases(short):
         for method, share, score in _scores(case):

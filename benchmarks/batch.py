@@ -25,7 +25,7 @@ def _usage(images: int, jobs: int) -> Usage:
     return usage
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     many = IMAGES // 20 if short else IMAGES
     runs = {(images, jobs): _usage(images, jobs) for images, jobs in ((many // 10, 2), (many, 2), (many, 1))}
     rows = [
@@ -37,9 +37,7 @@ def measure(short: bool) -> str:
         ["Speed, two jobs ÷ one", *at_least(one.seconds / two.seconds, SPEED_UP)],
         [f"Peak memory, {many:,} images ÷ {many // 10}", *at_most(two.peak / few.peak, MEMORY_GROWTH)],
     ]
-    return "\n\n".join(
-        (
-            table(["Images", "Wall time in s", "Images a second", "Peak in MB"], rows),
-            table(["Measure", "Ratio", "Target"], ratios),
-        )
-    )
+    return [
+        table(["Images", "Wall time in s", "Images a second", "Peak in MB"], rows),
+        table(["Measure", "Ratio", "Target"], ratios),
+    ]

@@ -1,6 +1,6 @@
 """Generated shapes in several versions, with their exact outlines."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -54,18 +54,11 @@ def _pebbles() -> shapely.Geometry:
     random = np.random.RandomState(3)
     places = [(x, y) for x in (130, 300, 470) for y in (130, 300, 470)]
     radii = random.permutation(np.geomspace(16, 66, len(places)))
-    return shapely.MultiPolygon(
-        [scenes.blob(random, *at, r, 0.25) for at, r in zip(places, radii, strict=True)]
-    )
+    pebbles = [scenes.blob(random, *at, radius, 0.25) for at, radius in zip(places, radii, strict=True)]
+    return shapely.MultiPolygon(pebbles)
 
 
-SHAPES: tuple[Callable[[], shapely.Geometry], ...] = (
-    glyphs.true_kanji,
-    people.couple,
-    glyphs.letter_s,
-    _gear,
-    _pebbles,
-)
+SHAPES = (glyphs.true_kanji, people.couple, glyphs.letter_s, _gear, _pebbles)
 
 
 def vertices(shape: shapely.Geometry) -> int:
@@ -76,9 +69,8 @@ def vertices(shape: shapely.Geometry) -> int:
 def cases(short: bool) -> Iterator[Case]:
     for seed, draw in enumerate(SHAPES[:1] if short else SHAPES):
         scale = SIDE / scenes.SIZE
-        truth = affinity.rotate(
-            affinity.scale(draw(), scale, scale, origin=(0, 0)), TURN, (SIDE / 2, SIDE / 2)
-        )
+        upright = affinity.scale(draw(), scale, scale, origin=(0, 0))
+        truth = affinity.rotate(upright, TURN, (SIDE / 2, SIDE / 2))
         exact, budget = coverage(truth, SIDE, SIDE), vertices(truth.simplify(BUDGET_TOLERANCE))
         for name, version in VERSIONS.items():
             yield Case(name, truth, budget, *_exposed(exact, version, np.random.RandomState(seed)))

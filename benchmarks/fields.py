@@ -28,9 +28,8 @@ def blobs(side: int, objects: int, radius: float | None = None) -> Grey:
         band = np.zeros((min(cell, side - top), side))
         for column in range(min(across, objects - row * across)):
             band[:, column * cell : (column + 1) * cell] = tiles[random.randint(KINDS)]
-        image[top : top + cell] = eight_bit(
-            BACKGROUND + CONTRAST * band + random.normal(0, NOISE, band.shape)
-        )
+        grey = BACKGROUND + CONTRAST * band + random.normal(0, NOISE, band.shape)
+        image[top : top + cell] = eight_bit(grey)
     return image
 
 

@@ -56,9 +56,8 @@ def spacing(sample: str) -> Figure:
 def forces() -> Figure:
     figure, grid = panels(1, len(FORCES), 2.9)
     for axes, (f_min, f_max) in zip(grid.flat, FORCES, strict=True):
-        experiment(
-            axes, "kanji", f"F in ({f_min}, {f_max})", points=350, t_end=None, f_min=f_min, f_max=f_max
-        )
+        title = f"F in ({f_min}, {f_max})"
+        experiment(axes, "kanji", title, points=350, t_end=None, f_min=f_min, f_max=f_max)
     return figure
 
 

@@ -14,18 +14,14 @@ SIDE, OBJECTS = 10_000, 1000
 MOST_BYTES = 16  # a pixel
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     side = SIDE // 4 if short else SIDE
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         Image.fromarray(fields.blobs(side, OBJECTS)).save(folder / "large.png", compress_level=1)
         usage = watched(CURVSEG, "segment", folder / "large.png", "-o", folder / "out", "-q")
         found = json.loads((folder / "out" / "large.report.json").read_text())["objects"]
-    row = [
-        f"{side:,} × {side:,}, {OBJECTS:,} blobs",
-        f"{found:,}",
-        f"{usage.seconds:.1f}",
-        f"{usage.peak / 1e6:,.0f}",
-    ]
+    image = f"{side:,} × {side:,}, {OBJECTS:,} blobs"
+    row = [image, f"{found:,}", f"{usage.seconds:.1f}", f"{usage.peak / 1e6:,.0f}"]
     head = ["8-bit PNG", "Objects found", "Wall time in s", "Peak in MB", "Each pixel", "Target"]
-    return table(head, [[*row, *at_most(usage.peak / side**2, MOST_BYTES, "bytes")]])
+    return [table(head, [[*row, *at_most(usage.peak / side**2, MOST_BYTES, "bytes")]])]

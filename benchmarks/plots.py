@@ -40,10 +40,9 @@ def show(
         extent=(0, WHOLE[2], WHOLE[2], 0),
         interpolation="antialiased" if window == WHOLE else "nearest",
     )
+    style = {"color": ORANGE, "linewidth": 0.8 * zoom, "markersize": 2.2 * zoom, "markeredgewidth": 0}
     for ring in shapely.get_rings(polygons):
-        axes.plot(
-            *ring.xy, "o-", color=ORANGE, linewidth=0.8 * zoom, markersize=2.2 * zoom, markeredgewidth=0
-        )
+        axes.plot(*ring.xy, "o-", **style)
     axes.set(xlim=(left, left + side), ylim=(top + side, top))
     axes.set_title(title, fontsize=10)
     axes.set_axis_off()

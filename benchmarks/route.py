@@ -40,6 +40,10 @@ def snake(path: Path) -> object:
     return active_contour(smooth, len(smooth) / 2 * (1 + np.column_stack((np.sin(angles), np.cos(angles)))))
 
 
+def chan_vese(path: Path) -> object:
+    return morphological_chan_vese(imread(path), CHAN_VESE_STEPS)
+
+
 QUICK: dict[str, Callable[[Path], object]] = {
     "curvseg": curvseg_cli.segment,
     "decoding alone": imread,
@@ -50,24 +54,19 @@ QUICK: dict[str, Callable[[Path], object]] = {
 SLOW: dict[str, Callable[[Path], object]] = {
     "curvseg `--preset paper`": partial(curvseg_cli.segment, preset="paper"),
     "scikit-image `active_contour`": snake,
-    "scikit-image `morphological_chan_vese`": lambda path: morphological_chan_vese(
-        imread(path), CHAN_VESE_STEPS
-    ),
+    "scikit-image `morphological_chan_vese`": chan_vese,
 }
 
 
-def measure(short: bool) -> str:
+def _times(routes: dict[str, Callable[[Path], object]], sample: str, rounds: int) -> dict[str, float]:
+    path = catalogue.image_path(sample)
+    return fastest({name: partial(route, path) for name, route in routes.items()}, rounds)
+
+
+def measure(short: bool) -> list[str]:
     samples = SAMPLES[::2] if short else SAMPLES
-    times: dict[str, dict[str, float]] = {}
-    for sample in samples:
-        path = catalogue.image_path(sample)
-        times[sample] = fastest(
-            {name: partial(call, path) for name, call in QUICK.items()}, 3 if short else ROUNDS
-        )
-        if sample == samples[0]:
-            times[sample] |= fastest(
-                {name: partial(call, path) for name, call in SLOW.items()}, 1 if short else 2
-            )
+    times = {sample: _times(QUICK, sample, 3 if short else ROUNDS) for sample in samples}
+    times[samples[0]] |= _times(SLOW, samples[0], 1 if short else 2)
     milliseconds = [
         [name, *(f"{1e3 * taken[name]:.1f}" if name in taken else "" for taken in times.values())]
         for name in QUICK | SLOW
@@ -81,4 +80,4 @@ def measure(short: bool) -> str:
         for sample, taken in times.items()
     ]
     head = ["Sample", "scikit-image ÷ curvseg", "Target", "curvseg ÷ OpenCV", "Aim"]
-    return f"{table(['CPU time in ms', *samples], milliseconds)}\n\n{table(head, ratios)}"
+    return [table(["CPU time in ms", *samples], milliseconds), table(head, ratios)]

@@ -21,16 +21,11 @@ def _timed(image: fields.Grey, content: str, levels: str = "auto") -> tuple[floa
         if seconds > LONG:
             break
     name = f"{len(image)} × {len(image)}, {content}" + (f", `--levels {levels}`" if levels != "auto" else "")
-    return seconds, [
-        name,
-        f"{seconds:.3f}",
-        f"{report['objects']:,}",
-        f"{report['points']:,}",
-        report["stopped"],
-    ]
+    counts = (f"{report[key]:,}" for key in ("objects", "points"))
+    return seconds, [name, f"{seconds:.3f}", *counts, report["stopped"]]
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     side, objects = (SIDE // 4, OBJECTS // 16) if short else (SIDE, OBJECTS)
     radius = fields.BLOB_SHARE * side / math.sqrt(objects)
     sizes = ((round(side / math.sqrt(10)), objects // 10), (side, objects // 10), (side, objects))
@@ -47,11 +42,7 @@ def measure(short: bool) -> str:
         ["objects", *at_most(crowded / wider, MOST_GROWTH)],
         ["pixels and objects", *at_most(crowded / base, MOST_GROWTH)],
     ]
-    return "\n\n".join(
-        (
-            table(
-                ["Image", "CPU time in s", "Objects found", "Vertices", "Stopped"], (row for _, row in runs)
-            ),
-            table(["10 times the", "Time", "Target"], growth),
-        )
-    )
+    return [
+        table(["Image", "CPU time in s", "Objects found", "Vertices", "Stopped"], (row for _, row in runs)),
+        table(["10 times the", "Time", "Target"], growth),
+    ]

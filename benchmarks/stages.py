@@ -72,12 +72,12 @@ def _row(name: str, omission: Omission, images: list[Case], budgets: int) -> lis
     return [name, *(f"{np.mean(errors[version]):.3f}" for version in VERSIONS), f"{wrong} of {len(images)}"]
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     images = list(cases(short))
-    return "\n\n".join(
+    return [
         table(
             [f"Left out, at {budgets} × budget", *VERSIONS, "Wrong objects or holes"],
             [_row(name, omission, images, budgets) for name, omission in OMISSIONS.items()],
         )
         for budgets in BUDGETS
-    )
+    ]

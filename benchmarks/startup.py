@@ -21,21 +21,16 @@ IDLE_COMMANDS = ("--help", "--version", "segment --no-such-flag")
 
 
 def _warm(segment: tuple[object, ...], folder: Path, rounds: int) -> str:
-    image, python = catalogue.image_path("kanji"), sys.executable
+    python = sys.executable
+    recipe = (python, SCRIPTS / "scikit_recipe.py", catalogue.image_path("kanji"), folder / "a.json")
     commands = {
         "`curvseg segment`": segment,
-        "the scikit-image recipe as a script": (
-            python,
-            SCRIPTS / "scikit_recipe.py",
-            image,
-            folder / "a.json",
-        ),
+        "the scikit-image recipe as a script": recipe,
         "loading the libraries and one cached kernel": (python, SCRIPTS / "one_kernel.py"),
         "the same without garbage collection": (python, SCRIPTS / "one_kernel.py", "--lean"),
     }
-    times = fastest(
-        {name: partial(run, *words) for name, words in commands.items()}, rounds, time.perf_counter
-    )
+    calls = {name: partial(run, *words) for name, words in commands.items()}
+    times = fastest(calls, rounds, time.perf_counter)
     ours, script, bare, lean = times.values()
     ratios = (
         ["", ""],
@@ -50,14 +45,9 @@ def _warm(segment: tuple[object, ...], folder: Path, rounds: int) -> str:
 def _cold(segment: tuple[object, ...], folder: Path) -> str:
     began = time.perf_counter()
     said = run(*segment, env=os.environ | {"CURVSEG_CACHE": str(folder / "cache")})
-    cells = [
-        *at_most(time.perf_counter() - began, COLD_SECONDS, "s"),
-        "yes" if "compil" in said.lower() else "**no**",
-    ]
-    return table(
-        ["Process, cold cache", "Wall time", "Target", "Says that it compiles"],
-        [["`curvseg segment`", *cells]],
-    )
+    wait = at_most(time.perf_counter() - began, COLD_SECONDS, "s")
+    row = ["`curvseg segment`", *wait, "yes" if "compil" in said.lower() else "**no**"]
+    return table(["Process, cold cache", "Wall time", "Target", "Says that it compiles"], [row])
 
 
 def _idle(words: str, rounds: int) -> list[str]:
@@ -68,11 +58,11 @@ def _idle(words: str, rounds: int) -> list[str]:
     return [f"`curvseg {words}`", f"{seconds:.3f}", "**yes**" if {"numpy", "numba"} & set(imported) else "no"]
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     rounds = 2 if short else ROUNDS
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         segment = (CURVSEG, "segment", catalogue.image_path("kanji"), "-o", folder / "out")
         parts = [_warm(segment, folder, rounds), _cold(segment, folder)]
     idle = [_idle(words, rounds) for words in IDLE_COMMANDS]
-    return "\n\n".join((*parts, table(["Command", "Wall time in s", "Imports NumPy or Numba"], idle)))
+    return [*parts, table(["Command", "Wall time in s", "Imports NumPy or Numba"], idle)]

@@ -77,13 +77,11 @@ def _growth(scheme: Scheme, rounds: int) -> list[list[str]]:
     return rows
 
 
-def measure(short: bool) -> str:
+def measure(short: bool) -> list[str]:
     scheme = Scheme.chosen(build_field(read_picture(catalogue.image_path("kanji")), PARAMETERS), PARAMETERS)
     rounds = 2 if short else ROUNDS
     speeds = [_against_naive(scheme, points, rounds) for points in COUNTS]
-    return "\n\n".join(
-        (
-            table(["N", "curvseg, ns a vertex", "Naive twin", "Twin ÷ curvseg", "Target"], speeds),
-            table(["N", "Bytes a vertex", "µs a step", "÷ the row above", "Target"], _growth(scheme, rounds)),
-        )
-    )
+    return [
+        table(["N", "curvseg, ns a vertex", "Naive twin", "Twin ÷ curvseg", "Target"], speeds),
+        table(["N", "Bytes a vertex", "µs a step", "÷ the row above", "Target"], _growth(scheme, rounds)),
+    ]

@@ -13,6 +13,7 @@ from curvseg_cli.image.read import picture_from_array, read_picture
 from curvseg_cli.parameters import STARTS, resolve
 from curvseg_cli.pipeline import trace, warm_up
 from curvseg_cli.result import Result
+from curvseg_cli.shapes.names import find_partner
 from curvseg_cli.stopwatch import Stopwatch
 
 
@@ -42,8 +43,6 @@ def segment(
     path = Path(image)
     try:
         if parameters.start not in STARTS and Path(parameters.start).is_dir():
-            from curvseg_cli.outlines import find_partner
-
             parameters = replace(
                 parameters, start=str(find_partner(Path(parameters.start), PurePath(path.name)))
             )

@@ -13,9 +13,6 @@ from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
 from curvseg_cli.shapes.geojson import parse_geojson
 from curvseg_cli.shapes.limits import MAX_GEOJSON_BYTES
 from curvseg_cli.shapes.masks import object_pixels, outline_pixels
-from curvseg_cli.shapes.names import find_partner
-
-__all__ = ["Outlines", "find_partner", "read_outlines"]
 
 
 class Outlines(NamedTuple):

@@ -78,6 +78,10 @@ def error(result, truth):
     return whole(result).symmetric_difference(truth).area / truth.length
 
 
+def warned(result, words):
+    return any(words in warning for warning in result.report["warnings"])
+
+
 def distance(first, second):
     """The largest distance between two shapes' outlines, along their edges."""
     return shapely.hausdorff_distance(*(shapely.segmentize(one.boundary, 0.2) for one in (first, second)))

@@ -13,6 +13,7 @@ from curvseg_cli.batch.compiling import second_compiler
 from curvseg_cli.batch.job import Job, Outcome
 from curvseg_cli.batch.names import RUN_FILES
 from curvseg_cli.batch.plan import Plan
+from curvseg_cli.batch.resources import usable_cores, usable_memory
 from curvseg_cli.batch.run_files import formats_kept_in, write_run_file
 from curvseg_cli.batch.schedule import schedule
 from curvseg_cli.batch.staging import Staging
@@ -81,7 +82,6 @@ def _outcomes(
         yield from (perform(task, job, get_ready) for task in plan)
     else:
         from curvseg_cli.batch.pool import Pool
-        from curvseg_cli.batch.resources import usable_cores, usable_memory
 
         get_ready()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:

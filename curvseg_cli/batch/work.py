@@ -69,7 +69,7 @@ class _Attempt:
         self._untimed(self._load_decoder)
         with self._stopwatch.stage("read"):
             picture = self._read()
-        self._untimed(lambda: get_ready(self._report()["cpu_seconds"]["total"]))
+        self._untimed(lambda: get_ready(self._stopwatch.readings()["cpu_seconds"]["total"]))
         subject = self._trace(picture)
         with self._stopwatch.stage("write"):
             files = _render(subject, self._job)

@@ -64,8 +64,8 @@ def _shrunk(rings: Rings, candidates: Indices) -> Rings:
     chosen = np.zeros(len(rings), np.bool_)
     chosen[np.setdiff1d(candidates, exact_grid(rings).parents)] = True
     shares = (SHRINK * (chosen & (rings.counts == MIN_POINTS)))[rings.owners]
-    x, y = (z + shares * ((rings.total(z) / rings.counts)[rings.owners] - z) for z in (rings.x, rings.y))
-    return settled(rings.moved(x, y))
+    across, down = rings.from_middles()
+    return settled(rings.moved(rings.x - shares * across, rings.y - shares * down))
 
 
 def topped_up(rings: Rings, points: int) -> Rings:
@@ -76,4 +76,4 @@ def topped_up(rings: Rings, points: int) -> Rings:
         if missing <= 0:
             break
         rings = settled(rings.subdivided(1 + apportioned(missing, room)))
-    return thinned(rings, points) if rings.points > points else rings
+    return thinned(rings, points)

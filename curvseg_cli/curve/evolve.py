@@ -24,7 +24,7 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
     height, width = field.drive.shape
     if parameters.start == "auto":
         lines = start.level_lines(field.drive, scheme.margin)
-        return lines.take(np.abs(lines.sizes.areas) >= AREA_SLACK * field.min_area).from_tips()
+        return lines.without_specks(AREA_SLACK * field.min_area).from_tips()
     if parameters.start == "frame":
         return start.frame(width, height)
     radius, lines = max(width, height) / 2, start.level_lines(field.drive, 0.0)
@@ -45,8 +45,7 @@ def evolve(
     spacing = _spacing(field, parameters)
     if scheme.damped and spacing.points is not None:
         # Find the shapes first, so that N is spent on them alone.
-        shapes = flow.run(rings, Spacing(None, spacing.step, 0.0))
-        shapes = shapes.take(np.abs(shapes.sizes.areas) >= field.min_area)
+        shapes = flow.run(rings, Spacing(None, spacing.step, 0.0)).without_specks(field.min_area)
         rings = flow.run(shapes, spacing)
         if not flow.crowded_out and _census(rings, field) != _census(shapes, field):
             warnings.append(

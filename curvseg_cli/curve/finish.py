@@ -1,7 +1,5 @@
 """From the flow's rings to the final ones: clipped, rid of specks, with the vertices that were asked for."""
 
-import numpy as np
-
 from curvseg_cli.curve.count import topped_up
 from curvseg_cli.curve.evolve import AREA_SLACK, too_few
 from curvseg_cli.curve.polygons import clipped, settled
@@ -16,7 +14,7 @@ from curvseg_cli.parameters import Parameters
 def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
     """The flow's own vertices: exactly N of them, but for what clipping to the image adds or takes."""
     height, width = field.coverage.shape
-    rings = _without_specks(settled(rings), field.min_area)
+    rings = settled(rings).without_specks(field.min_area)
     if parameters.points is not None and len(rings):
         before = len(rings)
         rings = topped_up(rings, parameters.points)
@@ -24,13 +22,13 @@ def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: l
             warnings.append(too_few(parameters, before - len(rings)))
         if rings.points < parameters.points:
             warnings.append(f"the outline is too short for -N {parameters.points}: it has {rings.points}")
-    return _without_specks(clipped(rings, width, height), field.min_area)
+    return clipped(rings, width, height).without_specks(field.min_area)
 
 
 def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
     """At most N vertices, placed for least error."""
     height, width = field.coverage.shape
-    rings = _without_specks(clipped(settled(densified(rings)), width, height), AREA_SLACK * field.min_area)
+    rings = clipped(settled(densified(rings)), width, height).without_specks(AREA_SLACK * field.min_area)
     if not len(rings):
         return rings
     kept = rings if parameters.points is None else rings.take(largest(rings, parameters.points))
@@ -40,7 +38,3 @@ def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings:
     if fit.coarse:
         warnings.append(f"-N {parameters.points} is small for this outline: thin features may be lost")
     return fit.rings
-
-
-def _without_specks(rings: Rings, min_area: float) -> Rings:
-    return rings.take(np.abs(rings.sizes.areas) >= min_area)

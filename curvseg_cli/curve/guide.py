@@ -44,7 +44,7 @@ class Guide:
 
     def claimed(self, rings: Rings, warnings: list[str]) -> Rings:
         """The objects that the outlines were meant for, without neighbours that they only grazed."""
-        outlines, objects = (np.array(to_polygons(settled(one)), object) for one in (self.rings, rings))
+        outlines, objects = (np.array(to_polygons(one), object) for one in (self.rings, settled(rings)))
         outline, found = shapely.STRtree(objects).query(outlines, predicate="intersects")
         shared = shapely.area(shapely.intersection(outlines[outline], objects[found]))
         meant = shared >= MEANT * np.minimum(shapely.area(outlines)[outline], shapely.area(objects)[found])

@@ -13,6 +13,7 @@ import numpy as np
 from curvseg_cli.kernels.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.rings import measure_rings, resample_rings
 from curvseg_cli.parameters import MIN_POINTS
+from curvseg_cli.shapes.rings import expand
 
 
 class Sizes(NamedTuple):
@@ -96,12 +97,16 @@ class Rings:
         candidates = np.flatnonzero(values == lowest.repeat(self.counts))
         return candidates[np.searchsorted(candidates, self.starts[:-1])]
 
+    def from_middles(self) -> tuple[Floats, Floats]:
+        """x and y of each vertex, less the mean of its ring."""
+        across, down = (z - (self.total(z) / self.counts).repeat(self.counts) for z in (self.x, self.y))
+        return across, down
+
     def from_tips(self) -> "Rings":
         """The same rings, each begun at the vertex furthest from its middle, as its mirror image is."""
-        across, down = (z - (self.total(z) / self.counts).repeat(self.counts) for z in (self.x, self.y))
-        order = np.arange(self.points) + (self.least(-(across**2) - down**2) - self.starts[:-1]).repeat(
-            self.counts
-        )
+        across, down = self.from_middles()
+        shifts = self.least(-(across**2) - down**2) - self.starts[:-1]
+        order = np.arange(self.points) + shifts.repeat(self.counts)
         order -= (order >= self.starts[1:].repeat(self.counts)) * self.counts.repeat(self.counts)
         return self.moved(self.x[order], self.y[order])
 
@@ -111,6 +116,9 @@ class Rings:
             return self
         kept = chosen.repeat(self.counts)
         return Rings(self.x[kept], self.y[kept], starts_of(self.counts[chosen]))
+
+    def without_specks(self, min_area: float) -> "Rings":
+        return self.take(np.abs(self.sizes.areas) >= min_area)
 
     def keep_vertices(self, kept: Flags) -> "Rings":
         """The chosen vertices, without the rings that then have too few."""
@@ -132,8 +140,7 @@ class Rings:
 
     def subdivided(self, pieces: Indices) -> "Rings":
         """The same shapes, with each edge cut into equal pieces."""
-        firsts = starts_of(pieces)
-        edges = np.arange(self.points).repeat(pieces)
-        share = (np.arange(firsts[-1]) - firsts[edges]) / pieces[edges]
+        edges, ranks = expand(pieces)
+        share = ranks / pieces[edges]
         x, y = (z[edges] + share * (z[self.following] - z)[edges] for z in (self.x, self.y))
-        return Rings(x, y, firsts[self.starts])
+        return Rings(x, y, starts_of(pieces)[self.starts])

@@ -12,8 +12,10 @@ import numpy as np
 from curvseg_cli.curve.rings import Rings, starts_of
 from curvseg_cli.curve.start import level_lines
 from curvseg_cli.curve.topology import GRID
+from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.synthesis import render
 from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.shapes.rings import expand
 
 MASK_SAY = 0.7  # the mask against 1 for the flow's outline, which so overrules it only from 85% of a pixel
 MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat side between round corners
@@ -49,13 +51,13 @@ def smoothed(corners: Rings, width: int, height: int) -> Stairs:
     tx, ty = (corners.x[ahead] - corners.x) / lengths, (corners.y[ahead] - corners.y) / lengths
     turns = tx[behind] * ty - ty[behind] * tx  # +1 where the corner that starts the run is convex
     steps = (lengths == 1) & (turns != turns[ahead])
-    rim = (corners.x == 0) | (corners.x == width) | (corners.y == 0) | (corners.y == height)
+    rim = Border(corners, width, height).points
     sharp = ~(steps | steps[behind]) | rim
 
     pieces = lengths + sharp
     firsts = starts_of(pieces)
-    runs = np.arange(corners.points).repeat(pieces)
-    along = np.maximum(np.arange(firsts[-1]) - firsts[runs] - sharp[runs] + 0.5, 0.0)
+    runs, ranks = expand(pieces)
+    along = np.maximum(ranks - sharp[runs] + 0.5, 0.0)
     x, y = corners.x[runs] + along * tx[runs], corners.y[runs] + along * ty[runs]
     inward = _lifts(corners, lengths, np.where(sharp, 0.0, turns / 2), runs, along)
     inward[(rim & rim[ahead])[runs] | (along == 0)] = 0.0

@@ -12,7 +12,7 @@ from curvseg_cli.image.read import picture_from_array
 from curvseg_cli.parameters import resolve
 from curvseg_cli.pipeline import trace
 from curvseg_cli.stopwatch import Stopwatch
-from tests.figures import disc, distance, eight_bit, error, holes, keyhole, photograph, square, whole
+from tests.figures import disc, distance, eight_bit, error, holes, keyhole, photograph, square, warned, whole
 
 SQUARE = square(50.2, 49.7, 50, 20)
 SQUARE_IMAGE = eight_bit(SQUARE, 100, 100)
@@ -23,10 +23,6 @@ def start_file(tmp_path, shape):
     path = tmp_path / "start.geojson"
     path.write_text(shapely.to_geojson(shape))
     return path
-
-
-def warned(result, words):
-    return any(words in warning for warning in result.report["warnings"])
 
 
 @pytest.mark.parametrize("preset", ["paper", "auto"])

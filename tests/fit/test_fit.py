@@ -7,11 +7,19 @@ import pytest
 import shapely
 
 from curvseg_cli import segment
-from tests.figures import disc, distance, eight_bit, error, holes, keyhole, mask, photograph, square, whole
-
-
-def warned(result, words):
-    return any(words in warning for warning in result.report["warnings"])
+from tests.figures import (
+    disc,
+    distance,
+    eight_bit,
+    error,
+    holes,
+    keyhole,
+    mask,
+    photograph,
+    square,
+    warned,
+    whole,
+)
 
 
 @pytest.mark.parametrize("options", [{}, {"points": 4}, {"points": 50}, {"tolerance": 2}])

@@ -69,12 +69,12 @@ def drawn_levels(grey: Grey, sign: int | None) -> Levels | None:
     ground, figure = (grey.low, grey.high) if (sign or vote or 1) > 0 else (grey.high, grey.low)
     if marks.greys:
         figure = _ink(grey, ground, figure)
-    return Levels(
-        background=uniform(ground),
-        contrast=uniform(figure - ground),
-        typical=(ground, figure),
-        vote=vote,
-    )
+    return _exact(ground, figure, vote)
+
+
+def _exact(ground: float, figure: float, vote: float | None, *, toned: bool = False) -> Levels:
+    background, contrast = uniform(ground), uniform(figure - ground)
+    return Levels(background=background, contrast=contrast, typical=(ground, figure), vote=vote, toned=toned)
 
 
 def _ink(grey: Grey, ground: float, peak: float) -> float:
@@ -103,13 +103,7 @@ def _toned_levels(grey: Grey, sign: int | None, half_steps: int) -> Levels | Non
         return None
     if not Marks.of(np.ascontiguousarray(values[::FILL, ::FILL]), bounds).patches:
         return None
-    return Levels(
-        background=uniform(ground),
-        contrast=uniform(figure - ground),
-        typical=(ground, figure),
-        vote=vote if bright or vote is None else -vote,
-        toned=True,
-    )
+    return _exact(ground, figure, vote if bright or vote is None else -vote, toned=True)
 
 
 def _between(values: Pixels, grey: Grey) -> Flags:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvseg_cli.image.estimate.census import Census
+from curvseg_cli.image.estimate.grey import SAMPLE
 from curvseg_cli.image.estimate.grid import eroded, lattice, quantile, sampled, spread
 from curvseg_cli.image.estimate.light import rough_light
 from curvseg_cli.image.estimate.view import View
@@ -22,7 +23,6 @@ DETAIL = 0.1  # share of the variance that such a crowd has at least, whatever t
 TWO_PEAKS = 0.58  # (skewness² + 1) / kurtosis: 1 for two values, 5/9 for a uniform and 1/3 for a Gaussian
 BY_CHANCE = 4.0  # over the root of the pixels: what smooth noise may add to that
 MOST_BY_CHANCE = 0.2  # so that a tiny image of one object still passes
-SAMPLE = 64  # rows and columns that stand for the histogram
 
 
 @dataclass(frozen=True)

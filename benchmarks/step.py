@@ -13,7 +13,8 @@ from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import Scheme
 from curvseg_cli.image.force import build_field
 from curvseg_cli.image.read import read_picture
-from curvseg_cli.parameters import UNIT, resolve
+from curvseg_cli.parameters import resolve
+from curvseg_cli.units import UNIT
 from sample_images import catalogue
 from tests import naive
 

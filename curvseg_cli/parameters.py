@@ -7,12 +7,8 @@ from dataclasses import dataclass, fields
 from typing import Any, cast
 
 from curvseg_cli.errors import ParameterError
+from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS
 
-UNIT = 200.0  # px in one unit of the paper's length: its (-1.5, 1.5)² is 600 × 600 px
-DECIMALS = 2  # of a px, in every result: QuPath snaps to 0.01 px, and must find the same valid polygons
-
-MIN_POINTS = 3  # vertices of a triangle
-MAX_POINTS = 10_000_000  # vertices; about 2 GB of working arrays
 MAX_SNAPSHOTS = 1000  # curves in one evolution drawing; more cannot be told apart
 MAX_MAGNITUDE = 1e12  # of any real option; products of a few of them stay far from overflow
 MIN_TOLERANCE = 10.0**-DECIMALS  # px; the grid that results are rounded to

@@ -18,7 +18,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.image.field import Field
 from curvseg_cli.image.force import build_field
 from curvseg_cli.image.picture import Picture
-from curvseg_cli.kernels.jit import load_kernels
+from curvseg_cli.jit.decorators import load_kernels
 from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.result import Result, Snapshot, blank_report, measurements
 from curvseg_cli.stopwatch import Stopwatch

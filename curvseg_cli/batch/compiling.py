@@ -26,7 +26,7 @@ def second_compiler(announce: Callable[[], None]) -> Iterator[Callable[[], None]
 
 
 def _start() -> subprocess.Popen[bytes]:
-    from curvseg_cli.kernels.cache import root
+    from curvseg_cli.jit.cache import root
 
     command, nowhere = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
     environment = os.environ | {"CURVSEG_CACHE": str(root()), "PYTHONPATH": os.pathsep.join(sys.path)}
@@ -43,6 +43,6 @@ if __name__ == "__main__":
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     gc.disable()
     import curvseg_cli.pipeline  # noqa: F401  # which registers every kernel
-    from curvseg_cli.kernels.jit import load_kernels
+    from curvseg_cli.jit.decorators import load_kernels
 
     load_kernels(lambda: None, backwards=True)

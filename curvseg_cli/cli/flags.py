@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_PIXELS, OBJECTS, PRESETS, UNIT
+from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_PIXELS, OBJECTS, PRESETS
+from curvseg_cli.units import UNIT
 from curvseg_cli.writers import FORMATS
 
 PAPER = PRESETS["paper"]

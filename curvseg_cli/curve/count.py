@@ -9,8 +9,8 @@ from curvseg_cli.curve.polygons import settled
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.spacing import apportioned, largest
 from curvseg_cli.curve.topology import GRID, exact_grid
-from curvseg_cli.kernels.arrays import Flags, Indices
-from curvseg_cli.parameters import MIN_POINTS
+from curvseg_cli.jit.arrays import Flags, Indices
+from curvseg_cli.units import MIN_POINTS
 
 BATCH = 0.25  # of the vertices at most are cut off in one round, so that the cheapest go first
 SHORTEST_PIECE = 3 / GRID  # px; shorter pieces of an edge may round onto each other

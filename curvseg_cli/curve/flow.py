@@ -9,10 +9,11 @@ from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import TIME_UNIT, Scheme
 from curvseg_cli.curve.spacing import Spacing, largest
 from curvseg_cli.curve.topology import EdgeGrid, untangle
-from curvseg_cli.kernels.arrays import Flags
+from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.kernels.step import MIN_PERIMETER
-from curvseg_cli.parameters import MAX_POINTS, MAX_SNAPSHOTS
+from curvseg_cli.parameters import MAX_SNAPSHOTS
 from curvseg_cli.result import Snapshot
+from curvseg_cli.units import MAX_POINTS
 
 ROUND_TRAVEL = 2.0  # px that the force can move a front between two searches for crossings
 ROUND_STEPS = 400  # steps in a round at most

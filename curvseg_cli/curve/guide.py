@@ -10,7 +10,7 @@ from curvseg_cli.curve.rings import Rings
 from curvseg_cli.errors import InputError
 from curvseg_cli.fit.synthesis import render
 from curvseg_cli.image.field import Field
-from curvseg_cli.kernels.sampling import HALF
+from curvseg_cli.units import HALF
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.rings import measure_rings, resample_rings
-from curvseg_cli.parameters import MIN_POINTS
 from curvseg_cli.shapes.rings import expand
+from curvseg_cli.units import MIN_POINTS
 
 
 class Sizes(NamedTuple):

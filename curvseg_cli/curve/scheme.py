@@ -7,9 +7,10 @@ import numpy as np
 
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.image.field import Field
+from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.kernels import step
-from curvseg_cli.kernels.arrays import Flags, Pixels
-from curvseg_cli.parameters import UNIT, Parameters
+from curvseg_cli.parameters import Parameters
+from curvseg_cli.units import UNIT
 
 TIME_UNIT = UNIT**2  # px² in one unit of the paper's time
 LONG_STEP = 10.0  # px that the force alone would move a vertex in a damped step, before λ divides it

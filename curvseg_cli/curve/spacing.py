@@ -6,9 +6,9 @@ import numpy as np
 
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.topology import EdgeGrid
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.step import SPECK_PERIMETER
-from curvseg_cli.parameters import MIN_POINTS, UNIT
+from curvseg_cli.units import MIN_POINTS, UNIT
 
 FREE_MIN_POINTS = 8  # vertices of the smallest ring when nothing limits them: it has corners and sides
 FINEST_SPACING = 0.1  # px; closer vertices see nothing new in the pixels, and τ falls with its square

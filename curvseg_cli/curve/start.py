@@ -6,9 +6,9 @@ import numpy as np
 
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.errors import InputError
-from curvseg_cli.kernels.arrays import Pixels
+from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.kernels.level_lines import trace_level_lines
-from curvseg_cli.parameters import MAX_POINTS
+from curvseg_cli.units import MAX_POINTS
 
 FIRST_ROOM = 1 << 15  # vertices; most images need no more
 ROOM_GROWTH = 8  # so that the attempts that ran out of room cost a seventh of the work at most

@@ -6,11 +6,11 @@ import numpy as np
 
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.dense import Border
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.breaks import merge_edges, relax_breaks
 from curvseg_cli.kernels.lines import COLUMNS, LINE_COLUMNS, accumulate_moments, seed_breaks
 from curvseg_cli.kernels.vertices import place_vertices
-from curvseg_cli.parameters import MIN_POINTS
+from curvseg_cli.units import MIN_POINTS
 
 TRIANGLE_PERIMETER = 25.0  # cube roots of the worth; a smaller ring keeps 4 vertices, as a pixel has
 ANY_COST = 1e300  # px³; lets every break go but those that must stay, whose cost is infinite

@@ -3,7 +3,7 @@
 import numpy as np
 
 from curvseg_cli.curve.rings import Rings
-from curvseg_cli.kernels.arrays import Flags
+from curvseg_cli.jit.arrays import Flags
 
 DENSE_STEP = 1.25  # px between points, so that every pixel on the edge is read
 SMALL_RING_POINTS = 32  # a small ring gets about so many points to choose its vertices from

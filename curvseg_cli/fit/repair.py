@@ -7,7 +7,7 @@ import shapely
 
 from curvseg_cli.curve.rings import Rings, starts_of
 from curvseg_cli.curve.topology import exact_grid, snapped
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.vertices import measure_gaps
 
 MAX_ROUNDS = 100  # each splits the faulty edges, so a few are the rule

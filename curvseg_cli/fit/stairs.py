@@ -14,7 +14,7 @@ from curvseg_cli.curve.start import level_lines
 from curvseg_cli.curve.topology import GRID
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.synthesis import render
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.shapes.rings import expand
 
 MASK_SAY = 0.7  # the mask against 1 for the flow's outline, which so overrules it only from 85% of a pixel

@@ -11,7 +11,7 @@ import numpy as np
 from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.image.blur import blur
-from curvseg_cli.kernels.arrays import Floats, Pixels
+from curvseg_cli.jit.arrays import Floats, Pixels
 from curvseg_cli.kernels.render import probe_edges, render_coverage
 from curvseg_cli.kernels.sampling import sample_image
 

@@ -12,7 +12,7 @@ from curvseg_cli.fit.stairs import pixel_outline, smoothed
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.fit.synthesis import PIXEL_SPREAD, Lens, edge_blur
 from curvseg_cli.image.field import Field
-from curvseg_cli.kernels.arrays import Floats, Pixels
+from curvseg_cli.jit.arrays import Floats, Pixels
 
 # A vertex is worth its place if it lowers ∫ distance² ds by so much, in px³.
 WORTH = 0.08  # about 0.04 px of mean error on a curved edge

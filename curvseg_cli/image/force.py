@@ -16,7 +16,7 @@ from curvseg_cli.image.estimate.survey import survey
 from curvseg_cli.image.estimate.tones import even_out
 from curvseg_cli.image.field import Field
 from curvseg_cli.image.picture import Picture
-from curvseg_cli.kernels.arrays import Pixels
+from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
 
 SIGNS = {"bright": 1, "dark": -1}

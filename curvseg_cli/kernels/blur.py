@@ -1,7 +1,7 @@
 """Separable, symmetric filtering, a band of rows at a time."""
 
-from curvseg_cli.kernels.arrays import Pixels
-from curvseg_cli.kernels.jit import inlined, kernel
+from curvseg_cli.jit.arrays import Pixels
+from curvseg_cli.jit.decorators import inlined, kernel
 
 
 @inlined

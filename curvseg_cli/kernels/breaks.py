@@ -6,8 +6,8 @@ of its own ring, and edge k leaves it. A break on a point that is `staying` neit
 
 import math
 
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.jit import helper, kernel
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.decorators import helper, kernel
 from curvseg_cli.kernels.lines import ERROR, Line, fit_line, joint_error, store, stored
 
 BEHIND, AHEAD = 0, 1  # rows of the links between the breaks that are left

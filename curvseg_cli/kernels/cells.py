@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
-from curvseg_cli.kernels.jit import inlined, kernel
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.jit.decorators import inlined, kernel
 
 EDGE_SUMS = 5  # the greatest g², Σ grey, Σ g², Σ g⁴ and Σ g⁴ grey, for the gradient g
 CLASS_SUMS = 3  # Σ 1, Σ grey, Σ grey²

@@ -5,8 +5,8 @@ Edge i runs from vertex i to vertex following[i]. On whole-number coordinates ev
 
 import math
 
-from curvseg_cli.kernels.arrays import Floats, Indices
-from curvseg_cli.kernels.jit import helper, kernel
+from curvseg_cli.jit.arrays import Floats, Indices
+from curvseg_cli.jit.decorators import helper, kernel
 
 # The grid's left and top, its cells per unit of length, and its columns and rows.
 Frame = tuple[float, float, float, int, int]

@@ -1,7 +1,7 @@
 """Counting what sets a drawing apart from a photograph."""
 
-from curvseg_cli.kernels.arrays import Pixels
-from curvseg_cli.kernels.jit import inlined, kernel
+from curvseg_cli.jit.arrays import Pixels
+from curvseg_cli.jit.decorators import inlined, kernel
 
 RUN = 64  # px of a row that are passed over together where nothing happens, which is most of a drawing
 

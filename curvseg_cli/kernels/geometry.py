@@ -6,10 +6,10 @@ last and the first. Edge j ends at vertex j, which therefore lies between edges 
 
 import math
 
-from curvseg_cli.kernels.arrays import Floats
-from curvseg_cli.kernels.jit import helper, inlined
+from curvseg_cli.jit.arrays import Floats
+from curvseg_cli.jit.decorators import helper, inlined
+from curvseg_cli.units import TINY
 
-TINY = 1e-18  # px²; added under square roots, so that coinciding points divide by something
 TAN_EIGHTH = math.tan(math.pi / 8)
 # arctan(z) / z as a polynomial in z², highest power first: the Chebyshev interpolant for
 # |z| ≤ tan(π/8), within 3e-14. Unlike a call to atan2 it vectorises.

@@ -6,9 +6,9 @@ image: the first repeats the border pixels and the second is background, so ever
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
-from curvseg_cli.kernels.jit import helper, kernel
-from curvseg_cli.kernels.sampling import HALF
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.jit.decorators import helper, kernel
+from curvseg_cli.units import HALF
 
 CLEARANCE = 0.02  # px; a line stays this far from every node, so that lines never touch
 SADDLE_BIAS = 1.02  # diagonal neighbours join only if clearly the stronger pair, whatever the rounding

@@ -6,9 +6,9 @@ along its first i edges, measured from its first point, and then point i itself.
 
 import math
 
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.geometry import TINY
-from curvseg_cli.kernels.jit import helper, kernel
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.decorators import helper, kernel
+from curvseg_cli.units import TINY
 
 X, Y, COLUMNS = 6, 7, 8
 # The unit normal and offset of nx·x + ny·y = offset, 1 / the stretch's length, and its ∫ distance² ds.

@@ -5,10 +5,9 @@ Arrays are padded as in `geometry`.
 
 import math
 
-from curvseg_cli.kernels.arrays import Floats
-from curvseg_cli.kernels.jit import helper, inlined
-
-UNIT = 200.0  # px in one unit of the paper's length: φ takes k in that unit. Kernels cannot import it
+from curvseg_cli.jit.arrays import Floats
+from curvseg_cli.jit.decorators import helper, inlined
+from curvseg_cli.units import UNIT
 
 
 @inlined

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Floats, Indices, Pixels
-from curvseg_cli.kernels.geometry import TINY
-from curvseg_cli.kernels.jit import kernel
+from curvseg_cli.jit.arrays import Floats, Indices, Pixels
+from curvseg_cli.jit.decorators import kernel
 from curvseg_cli.kernels.sampling import bilinear
+from curvseg_cli.units import TINY
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f4[:, ::1])")

@@ -2,9 +2,9 @@
 
 import math
 
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.geometry import TINY
-from curvseg_cli.kernels.jit import helper, kernel
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.decorators import helper, kernel
+from curvseg_cli.units import TINY
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], f8[:, ::1])")

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Floats, Pixels
-from curvseg_cli.kernels.jit import helper, inlined, kernel
+from curvseg_cli.jit.arrays import Floats, Pixels
+from curvseg_cli.jit.decorators import helper, inlined, kernel
+from curvseg_cli.units import HALF
 
-HALF = 0.5  # the level between background and object
 # Outside the image, contrast below the half level is stretched by this factor: a border pixel
 # darker than 3/8 gives plain background, and the edge of an object stays where it is.
 OUTSIDE_STRETCH = 4.0

@@ -1,7 +1,7 @@
 """Smoothing rings by a penalty on their third derivative, which lines and gentle arcs do not pay."""
 
-from curvseg_cli.kernels.arrays import Floats, Indices
-from curvseg_cli.kernels.jit import kernel
+from curvseg_cli.jit.arrays import Floats, Indices
+from curvseg_cli.jit.decorators import kernel
 
 BAND = 4  # entries in a row of the matrix, from the diagonal on
 X, Y = BAND, BAND + 1  # the right-hand sides follow them

@@ -1,7 +1,7 @@
 """The cyclic Thomas solver, with one factorisation for both coordinates."""
 
-from curvseg_cli.kernels.arrays import Floats
-from curvseg_cli.kernels.jit import helper
+from curvseg_cli.jit.arrays import Floats
+from curvseg_cli.jit.decorators import helper
 
 RESCALE_ABOVE = 1e100  # determinants grow with every row; only their ratios matter
 FLOOR = 1e-200  # keeps the decaying spike out of the subnormal numbers, which are slow on many processors

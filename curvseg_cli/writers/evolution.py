@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from curvseg_cli.parameters import DECIMALS
 from curvseg_cli.result import Snapshot
+from curvseg_cli.units import DECIMALS
 from curvseg_cli.writers.encode import jpeg_url
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.svg import path_data

@@ -1,6 +1,6 @@
 """YOLO segmentation labels: one row an object, of class 0, in fractions of the image's size."""
 
-from curvseg_cli.parameters import DECIMALS
+from curvseg_cli.units import DECIMALS
 from curvseg_cli.writers.bridge import bridged
 from curvseg_cli.writers.subject import Subject
 

@@ -1,6 +1,7 @@
 import pytest
 
-from curvseg_cli.kernels import cache, jit
+from curvseg_cli.jit import cache
+from curvseg_cli.jit import decorators as jit
 
 
 @pytest.fixture
@@ -18,8 +19,8 @@ def double(value):
 
 def test_an_edit_to_a_callees_callee_or_to_the_settings_changes_the_folder(home, monkeypatch):
     monkeypatch.setattr(cache, "SOURCES", home)
-    (home / "top.py").write_text("from curvseg_cli.kernels.middle import f\n")
-    (home / "middle.py").write_text("from curvseg_cli.kernels.bottom import g\n")
+    (home / "top.py").write_text("from curvseg_cli.middle import f\n")
+    (home / "middle.py").write_text("from curvseg_cli.bottom import g\n")
     (home / "bottom.py").write_text("g = 1\n")
     first = cache.folder_for(home / "top.py", "plain")
     assert cache.folder_for(home / "top.py", "plain") == first
@@ -29,12 +30,15 @@ def test_an_edit_to_a_callees_callee_or_to_the_settings_changes_the_folder(home,
 
 
 def test_kernels_import_each_other_only_in_the_form_that_the_cache_follows():
-    for source in cache.SOURCES.glob("*.py"):
+    sources = [path for path in cache.SOURCES.rglob("*.py") if "kernels" in (path.parent.name, path.stem)]
+    assert sources
+    for source in sources:
         imports = [
             line for line in source.read_bytes().splitlines() if line.startswith((b"from ", b"import "))
         ]
         ours = [line for line in imports if b"curvseg_cli" in line or line.startswith(b"from .")]
-        assert all(cache.IMPORTED.match(line) for line in ours), source.name
+        modules = [cache.IMPORTED.match(line)[1].decode().replace(".", "/") for line in ours]
+        assert all((cache.SOURCES / f"{module}.py").is_file() for module in modules), source.name
 
 
 def test_a_folder_that_others_may_write_to_is_passed_over(home):

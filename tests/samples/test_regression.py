@@ -6,8 +6,8 @@ import pytest
 import curvseg_cli
 from curvseg_cli.curve import start
 from curvseg_cli.outlines import read_outlines
-from curvseg_cli.parameters import UNIT
 from curvseg_cli.shapes.distance import boundary_distances
+from curvseg_cli.units import UNIT
 from sample_images import catalogue
 from tests.command import curvseg, report
 

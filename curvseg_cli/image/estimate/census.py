@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Flags
+from curvseg_cli.jit.arrays import Flags
 
 CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
 SURELY = 4.0  # standard deviations of the number of pairs that chance makes

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.levels import Levels
 from curvseg_cli.image.estimate.polarity import CLOSE_CALL
-from curvseg_cli.kernels.arrays import Pixels
+from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
 
 LARGE = 0.25  # of the objects' area; grey patches that cover more may well be objects

@@ -12,7 +12,7 @@ from curvseg_cli.image.estimate.grid import sampled
 from curvseg_cli.image.estimate.levels import Levels, uniform
 from curvseg_cli.image.estimate.polarity import vote_bright
 from curvseg_cli.image.estimate.tones import FAINTEST
-from curvseg_cli.kernels.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.kernels.drawing import count_marks
 
 GLANCE = 32  # rows and columns that are looked at first, which turns most images away at no cost

@@ -7,7 +7,7 @@ import numpy as np
 
 from curvseg_cli.image.estimate.grid import eroded, quantile, spread, weighted_median
 from curvseg_cli.image.estimate.split import Split
-from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Pixels
 
 LEFT = 0.08  # share of the cubed gradients that the background may keep
 GROWTH = 1.4  # of the window from one try to the next

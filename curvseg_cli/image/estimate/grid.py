@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from curvseg_cli.image.bands import bands
 from curvseg_cli.image.blur import blur
-from curvseg_cli.kernels.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.kernels.cells import CLASS_SUMS, class_sums, halve_rows, rescale_rows
 
 CELL = 4  # px on a side; about the width of a pen stroke, the finest thing that has a level of its own

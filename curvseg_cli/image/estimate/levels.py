@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Pixels
+from curvseg_cli.jit.arrays import Pixels
 
 MOST_SMOOTHING = 4.0  # blocks; twice what any image needs whose objects were seen in them
 

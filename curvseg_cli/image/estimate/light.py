@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import legvander
 from curvseg_cli.image.estimate.grid import lattice, quantile, sampled
 from curvseg_cli.image.estimate.levels import uniform
 from curvseg_cli.image.estimate.view import View
-from curvseg_cli.kernels.arrays import Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Floats, Indices, Pixels
 
 NODES = 24  # cells along each axis that the rough light is read from
 LAG = 3  # nodes between the two cells of a pair: far enough to see a slope, near enough to share a class

@@ -10,7 +10,7 @@ from curvseg_cli.image.estimate.grid import CELL, eroded, local_mean, quantile, 
 from curvseg_cli.image.estimate.levels import uniform
 from curvseg_cli.image.estimate.split import Split
 from curvseg_cli.image.estimate.view import QUIET, View
-from curvseg_cli.kernels.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Flags, Pixels
 
 NEAR = 0.25  # of the objects' radius: σ over which an edge sets the level
 ROUND = 0.5  # roundness below which thin objects are strokes: writing has 0.3, and nuclei 0.9

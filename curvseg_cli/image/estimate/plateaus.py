@@ -9,7 +9,7 @@ import numpy as np
 from curvseg_cli.image.estimate.grid import CELL, eroded, local_mean, quantile
 from curvseg_cli.image.estimate.light import fitted_light
 from curvseg_cli.image.estimate.view import EDGE, View
-from curvseg_cli.kernels.arrays import Flags, Floats, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Pixels
 
 DEPTH = 2.7  # σ of the edges; a plateau so far inside is within 0.001 of its level on average
 WIDE = 0.1  # share of a class that lies a pixel deeper still, if it surely has a plateau

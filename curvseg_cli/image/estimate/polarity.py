@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from curvseg_cli.kernels.arrays import Flags
+from curvseg_cli.jit.arrays import Flags
 
 BORDER_WEIGHT = 1.5  # against 1 for the area: a border all of one class outvotes any area
 MOST_VOTES = BORDER_WEIGHT + 1

@@ -11,7 +11,7 @@ from curvseg_cli.image.estimate.grey import SAMPLE
 from curvseg_cli.image.estimate.grid import eroded, lattice, quantile, sampled, spread
 from curvseg_cli.image.estimate.light import rough_light
 from curvseg_cli.image.estimate.view import View
-from curvseg_cli.kernels.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Flags, Pixels
 
 CLEAR = 9.0  # clarity at which the level between two classes is about five σ of the noise from each
 VISIBLE = 7.0  # clarity that Gaussian noise does not reach

@@ -10,8 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-SOURCES = Path(__file__).parent
-IMPORTED = re.compile(rb"^from curvseg_cli\.kernels\.(\w+) import", re.MULTILINE)
+SOURCES = Path(__file__).parent.parent
+IMPORTED = re.compile(rb"^from curvseg_cli\.([\w.]+) import", re.MULTILINE)
 KEY_LENGTH = 16  # hex digits: 64 bits, so that no two versions meet by chance
 PRIVATE = 0o700  # Numba unpickles what it finds, so nobody else may write there
 
@@ -23,7 +23,7 @@ def folder_for(source: Path, settings: str) -> Path:
     while pending:
         text = pending.pop().read_bytes()
         digest.update(text)
-        imported = {SOURCES / f"{name.decode()}.py" for name in IMPORTED.findall(text)}
+        imported = {SOURCES / f"{name.decode().replace('.', '/')}.py" for name in IMPORTED.findall(text)}
         pending += sorted(imported - seen)
         seen |= imported
     return root() / f"{source.stem}-{digest.hexdigest()[:KEY_LENGTH]}"

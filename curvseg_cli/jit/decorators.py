@@ -2,7 +2,7 @@
 
 Kernels never allocate: Python passes in the output and scratch arrays. That lets them compile
 without reference counting, which makes views free and compilation quicker. They take constants and
-helpers only from this package, as `from curvseg_cli.kernels.NAME import ...`, which the cache follows.
+helpers only from this package, as `from curvseg_cli.MODULE import ...`, which the cache follows.
 """
 
 import shutil
@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from curvseg_cli.kernels.cache import folder_for
+from curvseg_cli.jit.cache import folder_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,0 +1,9 @@
+"""The units and limits that every stage shares. Kernels may import this module."""
+
+UNIT = 200.0  # px in one unit of the paper's length: its (-1.5, 1.5)² is 600 × 600 px
+DECIMALS = 2  # of a px, in every result: QuPath snaps to 0.01 px, and must find the same valid polygons
+
+MIN_POINTS = 3  # vertices of a triangle
+MAX_POINTS = 10_000_000  # vertices; about 2 GB of working arrays
+TINY = 1e-18  # px²; added under square roots, so that coinciding points divide by something
+HALF = 0.5  # the level between background and object

@@ -12,9 +12,9 @@ from curvseg_cli.curve.evolve import evolve, start_rings
 from curvseg_cli.curve.finish import fitted_outline, flow_outline
 from curvseg_cli.curve.guide import Guide
 from curvseg_cli.curve.missing import without_missing
-from curvseg_cli.curve.polygons import to_polygons
 from curvseg_cli.curve.scheme import Scheme
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.geometry.polygons import to_polygons
 from curvseg_cli.image.field import Field
 from curvseg_cli.image.force import build_field
 from curvseg_cli.image.picture import Picture

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from curvseg_cli.curve.rings import Rings
+from curvseg_cli.geometry.rings import Rings
 
 
 def disc(x, y, radius):

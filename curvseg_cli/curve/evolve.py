@@ -6,13 +6,14 @@ import numpy as np
 
 from curvseg_cli.curve import start
 from curvseg_cli.curve.flow import Flow
-from curvseg_cli.curve.polygons import clipped, settled
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import Scheme
 from curvseg_cli.curve.spacing import FREE_MIN_POINTS, Spacing
 from curvseg_cli.fit.dense import DENSE_STEP
+from curvseg_cli.geometry.polygons import clipped, settled
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.raster.level_lines import level_lines
 
 PAPER_STEP = 6.0  # px between vertices when the paper's short steps feed the fit; its own circle has 7.5
 MASK_STEP = 0.85  # px; that of a mask's level lines, whose vertices are kept, so they mirror as it does
@@ -23,11 +24,11 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
     """The start that is named by a word."""
     height, width = field.drive.shape
     if parameters.start == "auto":
-        lines = start.level_lines(field.drive, scheme.margin)
+        lines = level_lines(field.drive, scheme.margin)
         return lines.without_specks(AREA_SLACK * field.min_area).from_tips()
     if parameters.start == "frame":
         return start.frame(width, height)
-    radius, lines = max(width, height) / 2, start.level_lines(field.drive, 0.0)
+    radius, lines = max(width, height) / 2, level_lines(field.drive, 0.0)
     outside = lines.total(np.hypot(lines.x - width / 2, lines.y - height / 2) <= radius) == 0
     lasting = lines.sizes.areas >= max(field.min_area, math.pi * (2 / scheme.weakest) ** 2)
     if missed := int((outside & lasting).sum()):

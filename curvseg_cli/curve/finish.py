@@ -1,12 +1,11 @@
 """From the flow's rings to the final ones: clipped, rid of specks, with the vertices that were asked for."""
 
-from curvseg_cli.curve.count import topped_up
 from curvseg_cli.curve.evolve import AREA_SLACK, too_few
-from curvseg_cli.curve.polygons import clipped, settled
-from curvseg_cli.curve.rings import Rings
-from curvseg_cli.curve.spacing import largest
 from curvseg_cli.fit.dense import densified
 from curvseg_cli.fit.fit import fitted
+from curvseg_cli.geometry.count import largest, topped_up
+from curvseg_cli.geometry.polygons import clipped, settled
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
 

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from curvseg_cli.curve.rest import Window
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import TIME_UNIT, Scheme
-from curvseg_cli.curve.spacing import Spacing, largest
-from curvseg_cli.curve.topology import EdgeGrid, untangle
+from curvseg_cli.curve.spacing import Spacing
+from curvseg_cli.geometry.count import largest
+from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.topology import EdgeGrid, untangle
 from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.kernels.step import MIN_PERIMETER
 from curvseg_cli.parameters import MAX_SNAPSHOTS

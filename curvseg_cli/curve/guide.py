@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from curvseg_cli.curve.polygons import from_polygons, settled, to_polygons
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.errors import InputError
-from curvseg_cli.fit.synthesis import render
+from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
+from curvseg_cli.raster.coverage import render
 from curvseg_cli.units import HALF
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour

@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from curvseg_cli.curve.polygons import from_polygons, settled, to_polygons
-from curvseg_cli.curve.rings import Rings
-from curvseg_cli.fit.synthesis import render
+from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.raster.coverage import render
 
 LEAST_SHARE = 0.25  # of a pixel is covered when an arc or a corner of 90° or more holds its centre
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.curve.scheme import Scheme
+from curvseg_cli.geometry.kernels.rings import stop_resting
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Indices
-from curvseg_cli.kernels.rings import stop_resting
 
 WINDOW_TRAVEL = 14.0  # px that the force would move a free front in the shortest window
 WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so notice slower creeping

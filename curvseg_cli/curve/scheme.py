@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
 from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.kernels import step

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
-from curvseg_cli.curve.topology import EdgeGrid
+from curvseg_cli.geometry.count import apportioned
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.step import SPECK_PERIMETER
 from curvseg_cli.units import MIN_POINTS, UNIT
@@ -71,29 +71,5 @@ def _without_collapsed_edges(rings: Rings, moving: Flags) -> Rings:
     return rings.resampled(rings.counts, sizes.edges, collapsed) if collapsed.any() else rings
 
 
-def apportioned(total: int, demand: Floats) -> Indices:
-    """Whole numbers in proportion to the demand that add up to the total."""
-    if not len(demand):
-        return np.empty(0, np.int64)
-    running = np.cumsum(demand)
-    counts: Indices = np.diff(np.rint(running * (total / running[-1])).astype(np.int64), prepend=0)
-    return counts
-
-
 def _far_from(counts: Indices, wanted: Indices) -> Flags:
     return (counts > COUNT_DRIFT * wanted + 1) | (wanted > COUNT_DRIFT * counts + 1)
-
-
-def largest(rings: Rings, points: int) -> Flags:
-    """The largest rings that so many vertices can describe, and none without the ring that it lies in."""
-    kept = np.ones(len(rings), np.bool_)
-    if len(rings) * MIN_POINTS <= points:
-        return kept
-    areas, parents = rings.sizes.areas, EdgeGrid(rings).parents
-    holes = (areas < 0) & (parents >= 0)
-    ranks = np.abs(areas) + np.bincount(parents[holes], areas[holes], len(rings))
-    outermost_first = np.argsort(-np.abs(areas), kind="stable")
-    for ring in outermost_first[parents[outermost_first] >= 0]:
-        ranks[ring] = min(ranks[ring], ranks[parents[ring]])
-    kept[outermost_first[np.argsort(-ranks[outermost_first], kind="stable")][points // MIN_POINTS :]] = False
-    return kept

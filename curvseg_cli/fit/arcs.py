@@ -6,8 +6,8 @@ edges is given the parabola that fits best. Where those meet at an angle, there 
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.stations import Stations
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats
 from curvseg_cli.kernels import spline
 

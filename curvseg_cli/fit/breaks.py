@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.dense import Border
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.breaks import merge_edges, relax_breaks
 from curvseg_cli.kernels.lines import COLUMNS, LINE_COLUMNS, accumulate_moments, seed_breaks

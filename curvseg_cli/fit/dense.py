@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags
 
 DENSE_STEP = 1.25  # px between points, so that every pixel on the edge is read

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from curvseg_cli.curve.count import thinned
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.repair import gaps, repaired
 from curvseg_cli.fit.target import Target, flow_target, grey_target, least_worth, mask_target
+from curvseg_cli.geometry.count import thinned
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
 
 REACH = 8.0  # spreads from the dense outline that the fit may go, as to the tip of a blurred spike

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import shapely
 
-from curvseg_cli.curve.rings import Rings, starts_of
-from curvseg_cli.curve.topology import exact_grid, snapped
+from curvseg_cli.geometry.rings import Rings, starts_of
+from curvseg_cli.geometry.topology import exact_grid, snapped
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.kernels.vertices import measure_gaps
 

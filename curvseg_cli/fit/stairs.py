@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings, starts_of
-from curvseg_cli.curve.start import level_lines
-from curvseg_cli.curve.topology import GRID
 from curvseg_cli.fit.dense import Border
-from curvseg_cli.fit.synthesis import render
+from curvseg_cli.geometry.edges import expand
+from curvseg_cli.geometry.rings import Rings, starts_of
+from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
-from curvseg_cli.shapes.rings import expand
+from curvseg_cli.raster.coverage import render
+from curvseg_cli.raster.level_lines import level_lines
 
 MASK_SAY = 0.7  # the mask against 1 for the flow's outline, which so overrules it only from 85% of a pixel
 MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat side between round corners

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.breaks import Breaks
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats
 from curvseg_cli.kernels.vertices import STATION_ROWS, spread_points
 

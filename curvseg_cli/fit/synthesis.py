@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.stations import Stations
-from curvseg_cli.image.blur import blur
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats, Pixels
-from curvseg_cli.kernels.render import probe_edges, render_coverage
-from curvseg_cli.kernels.sampling import sample_image
+from curvseg_cli.raster.blur import blur
+from curvseg_cli.raster.coverage import render
+from curvseg_cli.raster.kernels.coverage import probe_edges
+from curvseg_cli.raster.kernels.sampling import sample_image
 
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
 LEAST_BLUR = 0.4  # px; a smaller σ is not told from the outline's own error, and is not modelled
@@ -44,12 +45,6 @@ def edge_blur(outline: Rings, coverage: Pixels, noise: float) -> float:
     )
     sigma = math.sqrt(max(spread**2 - PIXEL_SPREAD**2, 0.0))
     return sigma if sigma >= LEAST_BLUR else 0.0
-
-
-def render(rings: Rings, canvas: Pixels) -> None:
-    """Fill the canvas with the share of each pixel that the rings enclose."""
-    canvas.fill(0)
-    render_coverage(rings.x, rings.y, rings.following, canvas)
 
 
 class Lens:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
 from curvseg_cli.fit.arcs import denoised
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.stairs import pixel_outline, smoothed
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.fit.synthesis import PIXEL_SPREAD, Lens, edge_blur
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
 from curvseg_cli.jit.arrays import Floats, Pixels
 

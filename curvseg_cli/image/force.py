@@ -4,8 +4,6 @@ import sys
 
 import numpy as np
 
-from curvseg_cli.image.bands import bands
-from curvseg_cli.image.blur import blur, convolve
 from curvseg_cli.image.estimate.doubts import doubts
 from curvseg_cli.image.estimate.drawing import drawn_levels, has_two_values
 from curvseg_cli.image.estimate.grey import SAMPLE, Grey, load_grey
@@ -18,6 +16,8 @@ from curvseg_cli.image.field import Field
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.blur import blur, convolve
 
 SIGNS = {"bright": 1, "dark": -1}
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625

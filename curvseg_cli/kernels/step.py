@@ -6,8 +6,8 @@ from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.jit.decorators import helper, kernel
 from curvseg_cli.kernels.geometry import measure_curvature, measure_edges, wrap
 from curvseg_cli.kernels.redistribution import solve_alpha, weigh_edges, weight_loss
-from curvseg_cli.kernels.sampling import sample_force
 from curvseg_cli.kernels.tridiagonal import solve_cyclic
+from curvseg_cli.raster.kernels.sampling import sample_force
 from curvseg_cli.units import TINY
 
 # ε, ω, F_min, F_max, the margin outside the image, λ, and the longest τ.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from curvseg_cli.geometry.edges import edges_of
 from curvseg_cli.shapes.nearest import EdgeIndex, Edges
-from curvseg_cli.shapes.rings import edges_of
 
 TOLERANCE = 1e-4  # px by which the largest distance may fall short; a hundredth of the results' grid
 MEAN_SPACING = 0.1  # px between the points that give the mean

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.image.bands import bands
 from curvseg_cli.image.picture import Picture
+from curvseg_cli.raster.bands import bands
 from curvseg_cli.shapes.limits import check_vertices
 
 Mask = NDArray[np.bool_]

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.shapes.rings import expand
+from curvseg_cli.geometry.edges import expand
 
 Points = NDArray[np.complex128]  # x + iy
 Reals = NDArray[np.float64]

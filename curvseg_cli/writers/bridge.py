@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.shapes.rings import Polygons, Ring, expand, open_rings
+from curvseg_cli.geometry.edges import Polygons, Ring, expand, open_rings
 
 FIRST_REACH = 16.0  # px that a hole looks to its left, doubled until it meets a ring
 DECIMALS = 4  # of a px, where a cut lands on an edge

@@ -12,7 +12,7 @@ import numpy as np
 from ezdxf import units, zoom
 from ezdxf.filemanagement import new
 
-from curvseg_cli.shapes.rings import open_rings
+from curvseg_cli.geometry.edges import open_rings
 from curvseg_cli.writers.subject import Subject
 
 EXTERIORS, HOLES = "OUTLINES", "HOLES"  # two layers, since a cutter must do the holes first

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.shapes.rings import Polygons, expand
+from curvseg_cli.geometry.edges import Polygons, expand
 
 if TYPE_CHECKING:
     from curvseg_cli.writers.georeference import Locator, Points

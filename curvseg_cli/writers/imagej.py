@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 from roifile import ROI_OPTIONS, ROI_TYPE, ImagejRoi
 
-from curvseg_cli.shapes.rings import Ring, open_rings
+from curvseg_cli.geometry.edges import Ring, open_rings
 from curvseg_cli.writers.subject import Subject
 
 MAX_SHORT = 2**15 - 1  # a polygon ROI keeps its vertex count and its box in 16 bits; a composite one does not

@@ -2,8 +2,8 @@
 
 from PIL import Image
 
+from curvseg_cli.raster.scanline import fill
 from curvseg_cli.writers.encode import png
-from curvseg_cli.writers.scanline import fill
 from curvseg_cli.writers.subject import Subject
 
 

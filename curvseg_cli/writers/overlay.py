@@ -5,9 +5,9 @@ import shapely
 from numpy.typing import NDArray
 from PIL import Image
 
-from curvseg_cli.shapes.rings import Polygons, edges_of, expand
+from curvseg_cli.geometry.edges import Polygons, edges_of, expand
+from curvseg_cli.raster.scanline import fill
 from curvseg_cli.writers.encode import png
-from curvseg_cli.writers.scanline import fill
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.tone import displayed, shrunk
 

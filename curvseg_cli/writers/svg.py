@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from curvseg_cli.shapes.rings import Ring, open_rings
+from curvseg_cli.geometry.edges import Ring, open_rings
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import markup
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from PIL import Image
 
-from curvseg_cli.shapes.rings import Polygons, open_rings
+from curvseg_cli.geometry.edges import Polygons, open_rings
 from curvseg_cli.writers.encode import jpeg_url, png_url
 from curvseg_cli.writers.text import compact_json
 from curvseg_cli.writers.tone import shrunk

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.curve.count import thinned, topped_up
-from curvseg_cli.curve.polygons import clipped, from_polygons, settled, to_polygons
-from curvseg_cli.curve.rings import Rings
-from curvseg_cli.curve.topology import EdgeGrid, untangle
+from curvseg_cli.geometry.count import thinned, topped_up
+from curvseg_cli.geometry.polygons import clipped, from_polygons, settled, to_polygons
+from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.topology import EdgeGrid, untangle
 from tests.figures import circle_ring, disc, holes, keyhole, ring
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from curvseg_cli.image import bands
-from curvseg_cli.image.blur import blur, convolve
+from curvseg_cli.raster import bands
+from curvseg_cli.raster.blur import blur, convolve
 from tests.image.scenes import noise
 
 

@@ -5,9 +5,10 @@ import pytest
 import shapely
 
 from curvseg_cli.curve import start
-from curvseg_cli.curve.polygons import from_polygons, to_polygons
-from curvseg_cli.fit.synthesis import render
-from curvseg_cli.kernels.sampling import sample_image
+from curvseg_cli.geometry.polygons import from_polygons, to_polygons
+from curvseg_cli.raster.coverage import render
+from curvseg_cli.raster.kernels.sampling import sample_image
+from curvseg_cli.raster.level_lines import level_lines
 from tests import figures
 
 
@@ -37,7 +38,7 @@ def test_rendering_gives_the_covered_share_of_each_pixel(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_level_lines_enclose_just_the_pixels_above_one_half(shape, seed):
     image = np.random.default_rng(seed).random(shape, np.float32)
-    region = shapely.MultiPolygon(to_polygons(start.level_lines(image, 1.0)))
+    region = shapely.MultiPolygon(to_polygons(level_lines(image, 1.0)))
     rows, columns = np.indices(shape) + 0.5
     assert region.is_valid
     np.testing.assert_array_equal(shapely.contains_xy(region, columns, rows), image > 0.5)
@@ -46,6 +47,6 @@ def test_level_lines_enclose_just_the_pixels_above_one_half(shape, seed):
 def test_level_lines_of_a_cone_are_its_circle_however_little_room_they_get_at_first(monkeypatch):
     monkeypatch.setattr(start, "FIRST_ROOM", 8)
     rows, columns = np.mgrid[:60, :60] + 0.5
-    lines = start.level_lines((1 - np.hypot(columns - 30.2, rows - 29.4) / 40).astype(np.float32), 0.0)
+    lines = level_lines((1 - np.hypot(columns - 30.2, rows - 29.4) / 40).astype(np.float32), 0.0)
     assert len(lines) == 1
     np.testing.assert_allclose(np.hypot(lines.x - 30.2, lines.y - 29.4), 20, atol=0.025)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.bands import bands as row_bands
 from curvseg_cli.image.decoders.precision import typical
 from curvseg_cli.image.decoders.raster import Raster, Samples
+from curvseg_cli.raster.bands import bands as row_bands
 
 COLOURS = ("red", "green", "blue")
 LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as in JPEG

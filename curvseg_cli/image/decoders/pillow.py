@@ -12,7 +12,6 @@ import numpy as np
 from PIL import Image, ImageFile
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.bands import bands
 from curvseg_cli.image.decoders.quiet import no_pillow_warnings
 from curvseg_cli.image.decoders.raster import (
     INCH,
@@ -24,6 +23,7 @@ from curvseg_cli.image.decoders.raster import (
     range_of,
 )
 from curvseg_cli.image.decoders.truncation import check_gif, check_jpeg, load_whole_png
+from curvseg_cli.raster.bands import bands
 
 # Naming the plugin loads no other, and leaves the pixel limit to --max-pixels instead of Image.open.
 PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "BMP": "Bmp", "GIF": "Gif", "WebP": "WebP", "PNM": "Ppm"}

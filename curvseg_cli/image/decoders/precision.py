@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.image.bands import bands as row_bands
 from curvseg_cli.image.decoders.raster import Raster, Samples
+from curvseg_cli.raster.bands import bands as row_bands
 
 FLOAT32_WHOLE = 2.0**24  # up to here float32 holds every whole number
 MIN_RELATIVE_SPREAD = 2.0**-12  # of the values' size: below it float32 has under 4096 steps for the signal

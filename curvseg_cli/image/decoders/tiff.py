@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.bands import bands as row_bands
 from curvseg_cli.image.decoders.raster import (
     INCH,
     TRUNCATED,
@@ -20,6 +19,7 @@ from curvseg_cli.image.decoders.raster import (
     dpi_from_tags,
     range_of,
 )
+from curvseg_cli.raster.bands import bands as row_bands
 
 COLOUR_BANDS: dict[int, int] = {PHOTOMETRIC.RGB: 3, PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.SEPARATED: 4}
 GREY_KINDS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MASK)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.image.bands import bands
 from curvseg_cli.image.estimate.census import Census
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.grid import sampled
@@ -14,6 +13,7 @@ from curvseg_cli.image.estimate.polarity import vote_bright
 from curvseg_cli.image.estimate.tones import FAINTEST
 from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.kernels.drawing import count_marks
+from curvseg_cli.raster.bands import bands
 
 GLANCE = 32  # rows and columns that are looked at first, which turns most images away at no cost
 MOST_GREY = 0.6  # share of the pixels; even a tiny icon has more of them at its two levels

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.image.bands import bands
 from curvseg_cli.image.estimate.grid import sampled
 from curvseg_cli.image.picture import Picture
 from curvseg_cli.jit.arrays import Flags, Indices, Pixels
+from curvseg_cli.raster.bands import bands
 
 SAMPLE = 64  # rows and columns that stand for the histogram
 TAIL = 0.01  # share of the pixels at each end that may be hot

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.image.bands import bands
-from curvseg_cli.image.blur import blur
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.kernels.cells import CLASS_SUMS, class_sums, halve_rows, rescale_rows
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.blur import blur
 
 CELL = 4  # px on a side; about the width of a pen stroke, the finest thing that has a level of its own
 MIDDLE = 0.25  # share of the weight that a weighted median averages over

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from curvseg_cli.image.bands import bands
 from curvseg_cli.image.estimate.grid import eroded
 from curvseg_cli.jit.arrays import Pixels
+from curvseg_cli.raster.bands import bands
 
 FAINTEST = 0.15  # of the contrast; a patch of grey this far from the background is an object
 REACH = 3  # px from a fill to the last pixel that its edge cuts, at all but the sharpest corners

@@ -7,11 +7,11 @@ from itertools import count
 
 import numpy as np
 
-from curvseg_cli.image.blur import blur
 from curvseg_cli.image.estimate.grey import Grey
 from curvseg_cli.image.estimate.grid import Grid, eroded, halved, quantile, weighted_median
 from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.kernels.cells import EDGE_SUMS, edge_sums
+from curvseg_cli.raster.blur import blur
 
 SMOOTHING = 1.0  # px of the view; σ before gradients are taken
 LARGEST = 1 << 24  # px in a view; bounds the memory and the length of one kernel call

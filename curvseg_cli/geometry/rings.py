@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from curvseg_cli.geometry.edges import expand
+from curvseg_cli.geometry.kernels.rings import measure_rings, resample_rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.rings import measure_rings, resample_rings
-from curvseg_cli.shapes.rings import expand
 from curvseg_cli.units import MIN_POINTS
 
 

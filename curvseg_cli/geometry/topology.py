@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from curvseg_cli.curve.rings import Rings
+from curvseg_cli.geometry.kernels.crossings import find_crossings, gather_cycles, index_edges, nest_rings
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.crossings import find_crossings, gather_cycles, index_edges, nest_rings
 from curvseg_cli.units import DECIMALS, MIN_POINTS
 
 GRID = 10.0**DECIMALS  # steps in a px of the grid that results lie on

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.shapes.rings import Polygons, edges_of, expand
+from curvseg_cli.geometry.edges import Polygons, edges_of, expand
 
 TIE = 1e-9  # px; above the rounding error of a crossing, below any true distance from a pixel's centre
 

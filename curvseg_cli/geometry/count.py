@@ -5,11 +5,10 @@ import math
 import numpy as np
 import shapely
 
-from curvseg_cli.curve.polygons import settled
-from curvseg_cli.curve.rings import Rings
-from curvseg_cli.curve.spacing import apportioned, largest
-from curvseg_cli.curve.topology import GRID, exact_grid
-from curvseg_cli.jit.arrays import Flags, Indices
+from curvseg_cli.geometry.polygons import settled
+from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.topology import GRID, EdgeGrid, exact_grid
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import MIN_POINTS
 
 BATCH = 0.25  # of the vertices at most are cut off in one round, so that the cheapest go first
@@ -77,3 +76,27 @@ def topped_up(rings: Rings, points: int) -> Rings:
             break
         rings = settled(rings.subdivided(1 + apportioned(missing, room)))
     return thinned(rings, points)
+
+
+def apportioned(total: int, demand: Floats) -> Indices:
+    """Whole numbers in proportion to the demand that add up to the total."""
+    if not len(demand):
+        return np.empty(0, np.int64)
+    running = np.cumsum(demand)
+    counts: Indices = np.diff(np.rint(running * (total / running[-1])).astype(np.int64), prepend=0)
+    return counts
+
+
+def largest(rings: Rings, points: int) -> Flags:
+    """The largest rings that so many vertices can describe, and none without the ring that it lies in."""
+    kept = np.ones(len(rings), np.bool_)
+    if len(rings) * MIN_POINTS <= points:
+        return kept
+    areas, parents = rings.sizes.areas, EdgeGrid(rings).parents
+    holes = (areas < 0) & (parents >= 0)
+    ranks = np.abs(areas) + np.bincount(parents[holes], areas[holes], len(rings))
+    outermost_first = np.argsort(-np.abs(areas), kind="stable")
+    for ring in outermost_first[parents[outermost_first] >= 0]:
+        ranks[ring] = min(ranks[ring], ranks[parents[ring]])
+    kept[outermost_first[np.argsort(-ranks[outermost_first], kind="stable")][points // MIN_POINTS :]] = False
+    return kept

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from curvseg_cli.image.bands import bands
 from curvseg_cli.jit.arrays import Pixels
-from curvseg_cli.kernels.blur import filter_rows
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.kernels.blur import filter_rows
 
 REACH = 3.0  # σ; the weights beyond add up to under 0.3%
 

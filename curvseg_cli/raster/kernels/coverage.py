@@ -6,7 +6,7 @@ import numpy as np
 
 from curvseg_cli.jit.arrays import Floats, Indices, Pixels
 from curvseg_cli.jit.decorators import kernel
-from curvseg_cli.kernels.sampling import bilinear
+from curvseg_cli.raster.kernels.sampling import bilinear
 from curvseg_cli.units import TINY
 
 

@@ -1,0 +1,1 @@
+"""Rings and polygons: measuring, crossing, nesting and thinning them. Knows nothing of images."""

@@ -1,0 +1,1 @@
+"""Between pixels and outlines: blurring, sampling, tracing and drawing."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.tables import at_least, at_most, table
 from benchmarks.timing import fastest
-from curvseg_cli.curve.scheme import Scheme
+from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.force import build_field
 from curvseg_cli.image.read import read_picture

@@ -1,24 +1,16 @@
 """What segmenting one image gives."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.version import VERSION
 
 FORMAT_VERSION = 1  # of the report
 MEASURE_DECIMALS = 4  # of px and px²: an area on the 0.01 px grid has no more
-
-
-class Snapshot(NamedTuple):
-    """The curve at one moment of its evolution."""
-
-    t: float  # in the paper's units
-    rings: list[NDArray[np.float64]]  # each (n, 2) in px, not closed and not clipped to the image
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import shapely
 
 import curvseg_cli
 from curvseg_cli import CurvsegError, parameters, segment
-from curvseg_cli.kernels import redistribution
+from curvseg_cli.flow.kernels import redistribution
 from tests.figures import disc, eight_bit, keyhole, square
 
 IMAGE = eight_bit(keyhole(), 160, 140)

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from curvseg_cli import segment
-from curvseg_cli.curve import flow
+from curvseg_cli.flow import flow
 from tests.figures import error, holes, keyhole, mask, photograph, random_shape, whole
 
 CHOICES = {

@@ -6,10 +6,10 @@ edges is given the parabola that fits best. Where those meet at an angle, there 
 
 import numpy as np
 
+from curvseg_cli.fit.kernels import spline
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats
-from curvseg_cli.kernels import spline
 
 SIGNIFICANT = 3.0  # standard deviations that a kink or a bulge must exceed to be more than noise
 KINK_SHARE = 0.5  # of a vertex's turn that the parabolas must leave unexplained at a corner

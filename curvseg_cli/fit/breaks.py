@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from curvseg_cli.fit.dense import Border
+from curvseg_cli.fit.kernels.breaks import merge_edges, relax_breaks
+from curvseg_cli.fit.kernels.lines import COLUMNS, LINE_COLUMNS, accumulate_moments, seed_breaks
+from curvseg_cli.fit.kernels.vertices import place_vertices
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.breaks import merge_edges, relax_breaks
-from curvseg_cli.kernels.lines import COLUMNS, LINE_COLUMNS, accumulate_moments, seed_breaks
-from curvseg_cli.kernels.vertices import place_vertices
 from curvseg_cli.units import MIN_POINTS
 
 TRIANGLE_PERIMETER = 25.0  # cube roots of the worth; a smaller ring keeps 4 vertices, as a pixel has

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from curvseg_cli.flow.spacing import DENSE_STEP
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags
 
-DENSE_STEP = 1.25  # px between points, so that every pixel on the edge is read
 SMALL_RING_POINTS = 32  # a small ring gets about so many points to choose its vertices from
 SHORTEST_STEP = 0.3  # px; but none closer than this
 

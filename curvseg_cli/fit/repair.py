@@ -5,10 +5,10 @@ import math
 import numpy as np
 import shapely
 
+from curvseg_cli.fit.kernels.vertices import measure_gaps
 from curvseg_cli.geometry.rings import Rings, starts_of
 from curvseg_cli.geometry.topology import exact_grid, snapped
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.vertices import measure_gaps
 
 MAX_ROUNDS = 100  # each splits the faulty edges, so a few are the rule
 

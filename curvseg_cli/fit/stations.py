@@ -3,9 +3,9 @@
 import numpy as np
 
 from curvseg_cli.fit.breaks import Breaks
+from curvseg_cli.fit.kernels.vertices import STATION_ROWS, spread_points
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats
-from curvseg_cli.kernels.vertices import STATION_ROWS, spread_points
 
 
 class Stations:

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
+from curvseg_cli.fit.kernels.probe import probe_edges
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats, Pixels
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.coverage import render
-from curvseg_cli.raster.kernels.coverage import probe_edges
 from curvseg_cli.raster.kernels.sampling import sample_image
 
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from curvseg_cli.result import Snapshot
+from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.units import DECIMALS
 from curvseg_cli.writers.encode import jpeg_url
 from curvseg_cli.writers.subject import Subject

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from curvseg_cli import CurvsegError, segment
-from curvseg_cli.curve import flow
+from curvseg_cli.flow import flow
 from curvseg_cli.image.read import picture_from_array
 from curvseg_cli.parameters import resolve
 from curvseg_cli.pipeline import trace

@@ -6,7 +6,7 @@ import shapely
 
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
-from curvseg_cli.kernels import lines, spline
+from curvseg_cli.fit.kernels import lines, spline
 from tests import figures
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.curve import start
+from curvseg_cli.flow import start
 from curvseg_cli.geometry.polygons import from_polygons, to_polygons
 from curvseg_cli.raster.coverage import render
 from curvseg_cli.raster.kernels.sampling import sample_image

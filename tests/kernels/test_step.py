@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.curve.scheme import Scheme
-from curvseg_cli.kernels import step
-from curvseg_cli.kernels.geometry import angle
-from curvseg_cli.kernels.tridiagonal import solve_cyclic
+from curvseg_cli.flow.kernels import step
+from curvseg_cli.flow.kernels.curvature import angle
+from curvseg_cli.flow.kernels.tridiagonal import solve_cyclic
+from curvseg_cli.flow.scheme import Scheme
 from tests import figures, naive
 
 CENTRE = 1.5

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import curvseg_cli
-from curvseg_cli.curve import start
+from curvseg_cli.flow import start
 from curvseg_cli.outlines import read_outlines
 from curvseg_cli.shapes.distance import boundary_distances
 from curvseg_cli.units import UNIT

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import resvg_py
 
-from curvseg_cli.result import Snapshot
+from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.writers import render, render_evolution
 from tests.writers.subjects import AWKWARD_NAMES, FIGURE, HEIGHT, WIDTH, centres_in, pixels_of, subject_of
 

@@ -1,4 +1,4 @@
-"""The image that a polygon would give, and how far the true edge lies from it."""
+"""The image that a polygon would give."""
 
 import math
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from curvseg_cli.jit.arrays import Floats, Indices, Pixels
 from curvseg_cli.jit.decorators import kernel
-from curvseg_cli.raster.kernels.sampling import bilinear
 from curvseg_cli.units import TINY
 
 
@@ -41,22 +40,3 @@ def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) ->
         above, below = canvas[row - 1], canvas[row]
         for column in range(width):
             below[column] = np.float32(below[column] + above[column])
-
-
-@kernel("void(f8[:, ::1], f4[:, ::1], f4[:, ::1], f8, f8, f8[::1])")
-def probe_edges(
-    stations: Floats, coverage: Pixels, model: Pixels, near: float, far: float, excess: Floats
-) -> None:
-    """By how much the image exceeds its model, summed over two places `near` px to either side.
-
-    The first rows of `stations` are x, y and the unit normal. The model `far` px to either side shows
-    whether another edge is close, which sees the same excess and takes half of it.
-    """
-    for i in range(len(excess)):
-        x, y, nx, ny = stations[0, i], stations[1, i], stations[2, i], stations[3, i]
-        total, contrast = 0.0, 0.0
-        for side in (-1.0, 1.0):
-            u, v = x + side * near * nx, y + side * near * ny
-            total += bilinear(coverage, u, v)[0] - bilinear(model, u, v)[0]
-            contrast -= side * bilinear(model, x + side * far * nx, y + side * far * ny)[0]
-        excess[i] = total / (2.0 - min(max(contrast, 0.0), 1.0))

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from curvseg_cli.curve.rest import Window
-from curvseg_cli.curve.scheme import TIME_UNIT, Scheme
-from curvseg_cli.curve.spacing import Spacing
+from curvseg_cli.flow.kernels.step import MIN_PERIMETER
+from curvseg_cli.flow.rest import Window
+from curvseg_cli.flow.scheme import TIME_UNIT, Scheme
+from curvseg_cli.flow.snapshot import Snapshot
+from curvseg_cli.flow.spacing import Spacing
 from curvseg_cli.geometry.count import largest
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import EdgeGrid, untangle
 from curvseg_cli.jit.arrays import Flags
-from curvseg_cli.kernels.step import MIN_PERIMETER
 from curvseg_cli.parameters import MAX_SNAPSHOTS
-from curvseg_cli.result import Snapshot
 from curvseg_cli.units import MAX_POINTS
 
 ROUND_TRAVEL = 2.0  # px that the force can move a front between two searches for crossings

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curvseg_cli.flow.kernels import step
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field
 from curvseg_cli.jit.arrays import Flags, Pixels
-from curvseg_cli.kernels import step
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.units import UNIT
 

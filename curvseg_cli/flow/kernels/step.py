@@ -2,12 +2,12 @@
 
 import math
 
+from curvseg_cli.flow.kernels.curvature import measure_curvature, measure_edges, wrap
+from curvseg_cli.flow.kernels.force import sample_force
+from curvseg_cli.flow.kernels.redistribution import solve_alpha, weigh_edges, weight_loss
+from curvseg_cli.flow.kernels.tridiagonal import solve_cyclic
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.jit.decorators import helper, kernel
-from curvseg_cli.kernels.geometry import measure_curvature, measure_edges, wrap
-from curvseg_cli.kernels.redistribution import solve_alpha, weigh_edges, weight_loss
-from curvseg_cli.kernels.tridiagonal import solve_cyclic
-from curvseg_cli.raster.kernels.sampling import sample_force
 from curvseg_cli.units import TINY
 
 # ε, ω, F_min, F_max, the margin outside the image, λ, and the longest τ.

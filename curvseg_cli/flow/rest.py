@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from curvseg_cli.curve.scheme import Scheme
-from curvseg_cli.geometry.kernels.rings import stop_resting
+from curvseg_cli.flow.kernels.rest import stop_resting
+from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Indices
 

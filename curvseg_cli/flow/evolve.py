@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from curvseg_cli.curve import start
-from curvseg_cli.curve.flow import Flow
-from curvseg_cli.curve.scheme import Scheme
-from curvseg_cli.curve.spacing import FREE_MIN_POINTS, Spacing
-from curvseg_cli.fit.dense import DENSE_STEP
+from curvseg_cli.flow import start
+from curvseg_cli.flow.flow import Flow
+from curvseg_cli.flow.scheme import Scheme
+from curvseg_cli.flow.spacing import DENSE_STEP, FREE_MIN_POINTS, Spacing
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.image.field import Field

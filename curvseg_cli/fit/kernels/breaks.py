@@ -6,9 +6,9 @@ of its own ring, and edge k leaves it. A break on a point that is `staying` neit
 
 import math
 
+from curvseg_cli.fit.kernels.lines import ERROR, Line, fit_line, joint_error, store, stored
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import helper, kernel
-from curvseg_cli.kernels.lines import ERROR, Line, fit_line, joint_error, store, stored
 
 BEHIND, AHEAD = 0, 1  # rows of the links between the breaks that are left
 RELAX_SWEEPS = 3  # round each ring; more gained nothing on the generated shapes

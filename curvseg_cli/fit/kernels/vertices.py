@@ -2,10 +2,10 @@
 
 import math
 
+from curvseg_cli.fit.kernels.lines import TETHER, X, Y, fit_line, store, stored
 from curvseg_cli.geometry.kernels.rings import squared_distance
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import kernel
-from curvseg_cli.kernels.lines import TETHER, X, Y, fit_line, store, stored
 from curvseg_cli.units import TINY
 
 SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most

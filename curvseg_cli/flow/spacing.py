@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curvseg_cli.flow.kernels.step import SPECK_PERIMETER
 from curvseg_cli.geometry.count import apportioned
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.kernels.step import SPECK_PERIMETER
 from curvseg_cli.units import MIN_POINTS, UNIT
 
+DENSE_STEP = 1.25  # px between points, so that every pixel on the edge is read
 FREE_MIN_POINTS = 8  # vertices of the smallest ring when nothing limits them: it has corners and sides
 FINEST_SPACING = 0.1  # px; closer vertices see nothing new in the pixels, and τ falls with its square
 COUNT_DRIFT = 1.4  # a ring is resampled once it has this factor too many or too few vertices

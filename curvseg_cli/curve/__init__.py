@@ -1,1 +1,0 @@
-"""Start, evolution, fit and polygons: plain Python over the kernels."""

@@ -41,7 +41,9 @@ def _on_the_edge(*arguments: Any, found: Callable[..., Any] = fit._target) -> An
 OMISSIONS = {
     "nothing": Omission(),
     "levels that follow the light": Omission(options=_typical_levels),
-    "smoothing or sharpening the force": Omission("image.force._drive", lambda coverage, *_: coverage.copy()),
+    "smoothing or sharpening the force": Omission(
+        "image.force._filtered", lambda coverage, *_: coverage.copy()
+    ),
     "the flow": Omission("curve.flow.Flow.run", lambda _flow, rings, *_, **__: rings),
     "the whole fit": Omission(options=lambda _: {"fit": False}),
     "fit: reading the edge from grey values": Omission(

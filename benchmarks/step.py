@@ -9,11 +9,11 @@ import numpy as np
 
 from benchmarks.tables import at_least, at_most, table
 from benchmarks.timing import fastest
+from curvseg_cli.field.force import build_field
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.force import build_field
-from curvseg_cli.image.read import read_picture
 from curvseg_cli.parameters import resolve
+from curvseg_cli.read.images import read_picture
 from curvseg_cli.units import UNIT
 from sample_images import catalogue
 from tests import naive
@@ -51,7 +51,7 @@ def _tuned(scheme: Scheme, points: int, steps: int) -> Callable[[], np.ndarray]:
 def _naive(scheme: Scheme, points: int, steps: int) -> Callable[[], np.ndarray]:
     rings = _ellipse(points)
     settings = tuple(getattr(PARAMETERS, name) for name in ("epsilon", "omega", "f_min", "f_max", "lambda_"))
-    return lambda: UNIT * naive_steps(rings.x / UNIT, rings.y / UNIT, scheme.drive, settings, steps)
+    return lambda: UNIT * naive_steps(rings.x / UNIT, rings.y / UNIT, scheme.filtered, settings, steps)
 
 
 def _against_naive(scheme: Scheme, points: int, rounds: int) -> list[str]:

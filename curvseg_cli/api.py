@@ -9,11 +9,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from curvseg_cli.errors import InputError, ParameterError
-from curvseg_cli.image.read import picture_from_array, read_picture
 from curvseg_cli.parameters import STARTS, resolve
 from curvseg_cli.pipeline import trace, warm_up
+from curvseg_cli.read.images import picture_from_array, read_picture
+from curvseg_cli.read.partners import find_partner
 from curvseg_cli.result import Result
-from curvseg_cli.shapes.names import find_partner
 from curvseg_cli.stopwatch import Stopwatch
 
 

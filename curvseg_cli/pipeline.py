@@ -9,17 +9,17 @@ import numpy as np
 import shapely
 
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.field.field import Field
+from curvseg_cli.field.force import build_field
 from curvseg_cli.fit.finish import fitted_outline, flow_outline
 from curvseg_cli.flow.evolve import evolve, start_rings
 from curvseg_cli.flow.guide import Guide
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.geometry.polygons import to_polygons
-from curvseg_cli.image.field import Field
-from curvseg_cli.image.force import build_field
-from curvseg_cli.image.picture import Picture
 from curvseg_cli.jit.decorators import load_kernels
 from curvseg_cli.parameters import STARTS, Parameters
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.missing import without_missing
 from curvseg_cli.result import Result, blank_report, measurements
 from curvseg_cli.stopwatch import Stopwatch

@@ -4,7 +4,7 @@ import shapely
 
 from curvseg_cli import outlines
 from curvseg_cli.errors import InputError
-from curvseg_cli.outlines import read_outlines
+from curvseg_cli.read.outlines import read_outlines
 from tests.image.savings import by_pillow, stack_by_pillow
 
 BOX = shapely.box(3, 2, 9, 5)

@@ -12,7 +12,7 @@ from curvseg_cli.batch import names
 from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.job import STDIO
 from curvseg_cli.batch.reports import read_results
-from curvseg_cli.image.kinds import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of, looks_like_image
+from curvseg_cli.read.signatures import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of, looks_like_image
 from curvseg_cli.writers import REPORT
 
 OWN_IMAGES = tuple(suffix for suffix in names.SUFFIXES if PurePath(suffix).suffix in IMAGE_SUFFIXES)

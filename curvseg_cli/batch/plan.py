@@ -10,7 +10,7 @@ from curvseg_cli.batch.inputs import Identity, Input, Inputs, identity
 from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
-from curvseg_cli.shapes.names import find_partner
+from curvseg_cli.read.partners import find_partner
 from curvseg_cli.writers import REPORT
 
 ENDINGS = (*names.SUFFIXES, REPORT, *names.RUN_FILES.values())
@@ -77,7 +77,7 @@ class Plan:
 
 def _count_pages(found: Input) -> int:
     """0 for a file that cannot be opened; reading its first page then gives the cause."""
-    from curvseg_cli.image.read import count_pages
+    from curvseg_cli.read.images import count_pages
 
     try:
         return 0 if found.refusal else count_pages(found.source)

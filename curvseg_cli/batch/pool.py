@@ -13,7 +13,7 @@ from curvseg_cli.batch import stopping
 from curvseg_cli.batch.job import Job, Outcome, Task
 from curvseg_cli.batch.work import fail, load_code, perform
 from curvseg_cli.errors import CurvsegError
-from curvseg_cli.image.read import peek_size
+from curvseg_cli.read.images import peek_size
 
 BYTES_PER_PIXEL = 16  # at the peak of one image's work
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent

@@ -20,7 +20,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.stopwatch import DECIMALS, Stopwatch
 
 if TYPE_CHECKING:
-    from curvseg_cli.image.picture import Picture
+    from curvseg_cli.read.picture import Picture
 
 _suffixes_seen: set[str] = set()
 
@@ -103,7 +103,7 @@ class _Attempt:
 
     def _load_decoder(self) -> None:
         """Opening the first file of a kind imports its decoder."""
-        from curvseg_cli.image.read import peek_size
+        from curvseg_cli.read.images import peek_size
 
         source = self._task.source
         suffix = source.suffix.lower() if isinstance(source, Path) else ""
@@ -113,7 +113,7 @@ class _Attempt:
 
     def _read(self) -> Picture:
         """The fingerprint comes second, so that a file which its header rules out is not read in full."""
-        from curvseg_cli.image.read import read_picture
+        from curvseg_cli.read.images import read_picture
 
         task, parameters = self._task, self._job.parameters
         state = file_state(task.source)

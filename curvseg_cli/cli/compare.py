@@ -12,7 +12,7 @@ from curvseg_cli.cli.messages import printable
 from curvseg_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from curvseg_cli.compare import Comparison
+    from curvseg_cli.compare.compare import Comparison
 
 EXAMPLES = """\b
 Examples:
@@ -64,7 +64,7 @@ def compare(
     Each is a GeoJSON file or a mask image, or both are folders, whose files are matched by name.
     The exit status is 0 if all agree, and 1 if any differ, have no partner or cannot be read.
     """
-    from curvseg_cli.compare import Thresholds, compare_files, compare_folders
+    from curvseg_cli.compare.compare import Thresholds, compare_files, compare_folders
 
     thresholds = Thresholds(max_distance, min_iou, ignore_counts)
     verdicts = []

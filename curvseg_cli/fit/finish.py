@@ -1,12 +1,12 @@
 """From the flow's rings to the final ones: clipped, rid of specks, with the vertices that were asked for."""
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.fit.dense import densified
 from curvseg_cli.fit.fit import fitted
 from curvseg_cli.flow.evolve import AREA_SLACK, too_few
 from curvseg_cli.geometry.count import largest, topped_up
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.fit.repair import gaps, repaired
 from curvseg_cli.fit.target import Target, flow_target, grey_target, least_worth, mask_target
 from curvseg_cli.geometry.count import thinned
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.field import Field
 
 REACH = 8.0  # spreads from the dense outline that the fit may go, as to the tip of a blurred spike
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
@@ -25,7 +25,7 @@ class Fit(NamedTuple):
 
 
 def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | None) -> Fit:
-    """Polygons for a settled outline. The field's drive is used up."""
+    """Polygons for a settled outline. The field's filtered is used up."""
     breaks, dense, spread = _target(outline, field, points, tolerance)
     limit = REACH * spread + field.smoothing
     if tolerance is not None:

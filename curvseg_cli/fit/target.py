@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.fit.arcs import denoised
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
@@ -11,7 +12,6 @@ from curvseg_cli.fit.stairs import pixel_outline, smoothed
 from curvseg_cli.fit.stations import Stations
 from curvseg_cli.fit.synthesis import PIXEL_SPREAD, Lens, edge_blur
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.field import Field
 from curvseg_cli.jit.arrays import Floats, Pixels
 
 # A vertex is worth its place if it lowers ∫ distance² ds by so much, in px³.
@@ -99,5 +99,5 @@ def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
 
 
 def _canvas(field: Field) -> Pixels:
-    """Room to draw in. The flow is done with the drive, so that is used up."""
-    return np.empty_like(field.drive) if field.drive is field.coverage else field.drive
+    """Room to draw in. The flow is done with the filtered, so that is used up."""
+    return np.empty_like(field.filtered) if field.filtered is field.coverage else field.filtered

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.flow import start
 from curvseg_cli.flow.flow import Flow
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.spacing import DENSE_STEP, FREE_MIN_POINTS, Spacing
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.field import Field
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.raster.level_lines import level_lines
 
@@ -21,13 +21,13 @@ AREA_SLACK = 0.7  # of --min-area, for outlines whose corners are still rounded
 
 def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
     """The start that is named by a word."""
-    height, width = field.drive.shape
+    height, width = field.filtered.shape
     if parameters.start == "auto":
-        lines = level_lines(field.drive, scheme.margin)
+        lines = level_lines(field.filtered, scheme.margin)
         return lines.without_specks(AREA_SLACK * field.min_area).from_tips()
     if parameters.start == "frame":
         return start.frame(width, height)
-    radius, lines = max(width, height) / 2, level_lines(field.drive, 0.0)
+    radius, lines = max(width, height) / 2, level_lines(field.filtered, 0.0)
     outside = lines.total(np.hypot(lines.x - width / 2, lines.y - height / 2) <= radius) == 0
     lasting = lines.sizes.areas >= max(field.min_area, math.pi * (2 / scheme.weakest) ** 2)
     if missed := int((outside & lasting).sum()):
@@ -71,7 +71,7 @@ def too_few(parameters: Parameters, lost: int) -> str:
 
 
 def _census(rings: Rings, field: Field) -> tuple[int, int]:
-    height, width = field.drive.shape
+    height, width = field.filtered.shape
     rings = clipped(settled(rings), width, height)
     return len(rings), int((rings.sizes.areas < 0).sum())
 

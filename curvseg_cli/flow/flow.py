@@ -74,7 +74,7 @@ class Flow:
             return "converged"
         most_steps, most_work = MAX_STEPS, MAX_WORK
         if self.scheme.damped:
-            most_steps = DAMPED_STEPS_PER_PIXEL * sum(self.scheme.drive.shape) + ROUND_STEPS
+            most_steps = DAMPED_STEPS_PER_PIXEL * sum(self.scheme.filtered.shape) + ROUND_STEPS
             most_work = max(MAX_WORK // DAMPED_STEP_COST, DAMPED_STEPS_PER_VERTEX * self._first_points)
         return "step_limit" if self.steps >= most_steps or self._work >= most_work else None
 

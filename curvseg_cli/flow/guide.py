@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.field.field import Field
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.field import Field
 from curvseg_cli.raster.coverage import render
 from curvseg_cli.units import HALF
 
@@ -19,7 +19,7 @@ class Guide:
     """Outlines or a mask from a file, within the image. Outlines that overlap become one."""
 
     def __init__(self, path: Path, width: int, height: int, max_pixels: int) -> None:
-        from curvseg_cli.outlines import read_outlines
+        from curvseg_cli.read.outlines import read_outlines
 
         try:
             outlines = read_outlines(path, max_pixels=max_pixels)

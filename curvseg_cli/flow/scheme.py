@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.flow.kernels import step
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.image.field import Field
 from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.units import UNIT
@@ -22,7 +22,7 @@ MAX_MARGIN = 50.0  # px outside the image; a force that rounds corners more wide
 class Scheme:
     """v = k + F on one image. Lengths are in px, times in px², and F in 1/px."""
 
-    drive: Pixels
+    filtered: Pixels
     f_min: float
     f_max: float
     epsilon: float
@@ -43,7 +43,7 @@ class Scheme:
         elif automatic:  # F is explicit, and a strong one would throw vertices to and fro across the edge
             longest = 1 / (f_max - f_min) / (1 + parameters.lambda_)
         return cls(
-            drive=field.drive,
+            filtered=field.filtered,
             f_min=f_min,
             f_max=f_max,
             epsilon=parameters.epsilon,
@@ -75,6 +75,6 @@ class Scheme:
         force = self.f_min, self.f_max, self.margin
         settings = self.epsilon, self.omega, *force, self.lambda_, self.longest_step
         taken = step.advance(
-            x, y, rings.starts, moving, work, self.drive, settings, self.damped, enough, at_most, max_steps
+            x, y, rings.starts, moving, work, self.filtered, settings, self.damped, enough, at_most, max_steps
         )
         return rings.moved(x, y), *taken

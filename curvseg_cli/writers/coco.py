@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.read.geojson import parse_geojson
 from curvseg_cli.result import MEASURE_DECIMALS, measurements
-from curvseg_cli.shapes.geojson import parse_geojson
 from curvseg_cli.units import DECIMALS
 from curvseg_cli.writers import FORMATS
 from curvseg_cli.writers.bridge import bridged

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.image.picture import Picture
 from curvseg_cli.raster.bands import BAND_PIXELS
 from curvseg_cli.raster.scanline import Runs, find_runs
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.result import MEASURE_DECIMALS
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import printable

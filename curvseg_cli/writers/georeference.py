@@ -15,9 +15,9 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.decoders.quiet import no_library_logs
-from curvseg_cli.image.decoders.tiff import TiffDecoder
-from curvseg_cli.image.read import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
+from curvseg_cli.read.decoders.quiet import no_library_logs
+from curvseg_cli.read.decoders.tiff import TiffDecoder
+from curvseg_cli.read.images import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import printable
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from curvseg_cli.flow.snapshot import Snapshot
-    from curvseg_cli.image.picture import Picture
+    from curvseg_cli.read.picture import Picture
     from curvseg_cli.result import Result
 
 MM_PER_INCH = 25.4

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from curvseg_cli.geometry.edges import Polygons
-from curvseg_cli.image.picture import Picture
 from curvseg_cli.raster.bands import bands
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers.subject import Subject
 
 SAMPLE_PIXELS = 1 << 16  # about this many choose black and white

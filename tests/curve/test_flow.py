@@ -8,9 +8,9 @@ import shapely
 
 from curvseg_cli import CurvsegError, segment
 from curvseg_cli.flow import flow
-from curvseg_cli.image.read import picture_from_array
 from curvseg_cli.parameters import resolve
 from curvseg_cli.pipeline import trace
+from curvseg_cli.read.images import picture_from_array
 from curvseg_cli.stopwatch import Stopwatch
 from tests.figures import disc, distance, eight_bit, error, holes, keyhole, photograph, square, warned, whole
 

@@ -5,9 +5,9 @@ import io
 import numpy as np
 from PIL import Image
 
-from curvseg_cli.image.force import build_field
-from curvseg_cli.image.read import picture_from_array
+from curvseg_cli.field.force import build_field
 from curvseg_cli.parameters import resolve
+from curvseg_cli.read.images import picture_from_array
 
 
 def field_of(image, **options):

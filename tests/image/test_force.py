@@ -7,10 +7,10 @@ import pytest
 import shapely
 
 from curvseg_cli import segment
-from curvseg_cli.image.estimate import view
-from curvseg_cli.image.force import build_field
-from curvseg_cli.image.picture import Picture
+from curvseg_cli.field.estimate import view
+from curvseg_cli.field.force import build_field
 from curvseg_cli.parameters import resolve
+from curvseg_cli.read.picture import Picture
 from tests.image import scenes
 from tests.image.scenes import dice, disc, eight_bit, field_of, line, noise, particles, places, texture
 
@@ -52,7 +52,7 @@ def test_where_only_texture_is_seen_the_warning_names_levels_that_outline_it(ima
         r"noise, texture.* --levels (\S+),(\S+)", field_of(image).warnings[0]
     ).groups()
     field = field_of(image, levels=(float(background), float(figure)))
-    assert dice(field.drive > 0.5, image > (image.min() + image.max()) / 2) > 0.9
+    assert dice(field.filtered > 0.5, image > (image.min() + image.max()) / 2) > 0.9
     assert not field.warnings
 
 
@@ -86,13 +86,13 @@ def test_hot_and_dead_pixels_change_nothing(value):
     image[np.random.default_rng(0).random(SHAPE) < 0.002] = value
     field = field_of(image)
     assert field.levels == pytest.approx((30000, 31000), abs=2)
-    assert dice(field.drive > 0.5, FIGURE > 0.5) > 0.998
+    assert dice(field.filtered > 0.5, FIGURE > 0.5) > 0.998
 
 
 def test_a_lone_pixel_of_a_mask_is_an_object():
     mask = np.zeros((50, 60), np.uint8)
     mask[20, 30] = 1
-    assert np.argwhere(field_of(mask).drive > 0.5).tolist() == [[20, 30]]
+    assert np.argwhere(field_of(mask).filtered > 0.5).tolist() == [[20, 30]]
 
 
 def test_missing_pixels_are_never_object_and_spoil_no_estimate():
@@ -101,7 +101,7 @@ def test_missing_pixels_are_never_object_and_spoil_no_estimate():
     field = field_of(image)
     assert field.levels == pytest.approx((5, 4), abs=0.01)
     assert field.noise == pytest.approx(0.1, rel=0.1)
-    assert field.drive[np.isnan(image)].max() == field.coverage[np.isnan(image)].max() == 0
+    assert field.filtered[np.isnan(image)].max() == field.coverage[np.isnan(image)].max() == 0
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(1e-30, 0), (1e30, 0), (1, 1e4), (4e38, -2e38)])
@@ -129,7 +129,7 @@ def awkward_picture(random):
 def test_any_picture_gives_a_finite_field(seed, options):
     grey = awkward_picture(np.random.default_rng(seed))
     field = build_field(Picture(grey, (0, 1)), resolve(**options))
-    for part in (field.coverage, field.drive):
+    for part in (field.coverage, field.filtered):
         assert (part.shape, part.dtype, part.flags.c_contiguous) == (grey.shape, np.float32, True)
         assert np.isfinite(part).all()
     assert np.isfinite([field.noise, field.smoothing, field.min_area, *field.levels]).all()
@@ -171,7 +171,7 @@ def test_the_outline_does_not_depend_on_how_the_image_is_turned_or_toned(scene, 
 def test_an_option_overrides_its_own_value_only(preset, option):
     usual, field = field_of(NOISY, preset=preset), field_of(NOISY, preset=preset, **option)
     assert {name: getattr(field, name) for name in CHOSEN} == {n: getattr(usual, n) for n in CHOSEN} | option
-    assert np.array_equal(field.drive, usual.drive)
+    assert np.array_equal(field.filtered, usual.filtered)
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])
@@ -191,7 +191,7 @@ def test_levels_and_polarity_under_both_presets(preset, options, levels):
     assert field.object == ("bright" if levels[1] > levels[0] else "dark")
     assert field.noise == pytest.approx(15 / abs(levels[1] - levels[0]), rel=0.08)
     np.testing.assert_allclose(field.coverage, (1.0 * NOISY - levels[0]) / (levels[1] - levels[0]), atol=0.01)
-    assert (field.drive is field.coverage) == (preset == "paper") == (field.smoothing == 0)
+    assert (field.filtered is field.coverage) == (preset == "paper") == (field.smoothing == 0)
 
 
 def test_full_levels_take_the_polarity_from_the_image():

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.kinds import looks_like_image
-from curvseg_cli.image.read import count_pages, peek_size, picture_from_array, read_picture
+from curvseg_cli.read.images import count_pages, peek_size, picture_from_array, read_picture
+from curvseg_cli.read.signatures import looks_like_image
 from tests.image.savings import (
     GREY,
     NOISE,
@@ -175,7 +175,7 @@ def test_a_forbidden_file_says_so(tmp_path):
 )
 def test_a_library_is_imported_only_for_files_that_need_it(data, libraries):
     script = (
-        "import sys; from curvseg_cli.image.read import read_picture; read_picture(sys.stdin.buffer.read());"
+        "import sys; from curvseg_cli.read.images import read_picture; read_picture(sys.stdin.buffer.read());"
         "print(*sorted({'imageio', 'tifffile', 'numba', 'shapely'} & set(sys.modules)));"
         "print('imagecodecs' in sys.modules and 'tifffile' not in sys.modules)"
     )

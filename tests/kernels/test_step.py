@@ -21,7 +21,7 @@ def evolved(
     x, y, *, t=math.inf, steps=10**7, image=BLACK, epsilon=0.0, omega=0.0, force=(0.0, 0.0), lambda_=1.0
 ):
     scheme = Scheme(
-        drive=image,
+        filtered=image,
         f_min=force[0] / 200,
         f_max=force[1] / 200,
         epsilon=epsilon,
@@ -127,7 +127,7 @@ def test_one_step_is_the_naive_twins(points, epsilon, omega, lambda_):
 
 def test_resting_rings_do_not_move_or_shorten_the_step():
     rings = figures.circle_ring(100, 100, 50).joined(figures.circle_ring(300, 300, 1))
-    scheme = Scheme(drive=BLACK, f_min=-0.1, f_max=0.1, epsilon=0.2, omega=1, lambda_=1)
+    scheme = Scheme(filtered=BLACK, f_min=-0.1, f_max=0.1, epsilon=0.2, omega=1, lambda_=1)
     options = {"enough": math.inf, "at_most": math.inf, "max_steps": 5}
     both, t, _, _ = scheme.advanced(rings, np.array([True, False]), **options)
     alone, t_alone, _, _ = scheme.advanced(rings.take(np.array([True, False])), np.ones(1, bool), **options)

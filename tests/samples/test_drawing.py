@@ -5,7 +5,7 @@ import pytest
 import shapely
 from PIL import Image
 
-from curvseg_cli.image.kinds import looks_like_image
+from curvseg_cli.read.signatures import looks_like_image
 from sample_images import catalogue
 from sample_images.drawing.raster import coverage
 from sample_images.drawing.scenes import SCENES, SIZE

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import curvseg_cli
+from curvseg_cli.compare.distance import boundary_distances
 from curvseg_cli.flow import start
-from curvseg_cli.outlines import read_outlines
-from curvseg_cli.shapes.distance import boundary_distances
+from curvseg_cli.read.outlines import read_outlines
 from curvseg_cli.units import UNIT
 from sample_images import catalogue
 from tests.command import curvseg, report

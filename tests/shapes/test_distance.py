@@ -5,8 +5,8 @@ import pytest
 import shapely
 from shapely import box
 
-from curvseg_cli.shapes.distance import TOLERANCE, boundary_distances
-from curvseg_cli.shapes.nearest import EdgeIndex, Edges
+from curvseg_cli.compare.distance import TOLERANCE, boundary_distances
+from curvseg_cli.compare.nearest import EdgeIndex, Edges
 
 
 def test_nested_squares():

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.shapes import limits
-from curvseg_cli.shapes.geojson import parse_geojson
+from curvseg_cli.read import limits
+from curvseg_cli.read.geojson import parse_geojson
 
 PLATE = shapely.Polygon([(1.5, 1), (40, 1), (40, 30.25), (2, 20)], [[(5, 5), (5, 9), (9, 9)]])
 CHIP = shapely.box(50, 1, 60, 8)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.image.read import picture_from_array, read_picture
-from curvseg_cli.shapes.masks import object_pixels, outline_pixels
+from curvseg_cli.read.images import picture_from_array, read_picture
+from curvseg_cli.read.masks import object_pixels, outline_pixels
 from tests.image.savings import by_pillow
 
 Y, X = np.mgrid[:40, :60] + 0.5

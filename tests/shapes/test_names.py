@@ -3,7 +3,7 @@ from pathlib import PurePath
 import pytest
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.shapes.names import find_partner, pair_folders
+from curvseg_cli.read.partners import find_partner, pair_folders
 
 RESULTS = (
     "a.geojson a.svg a.mask.png a.overlay.png a.report.json a.evolution.svg a.csv a.txt a.rois.zip a.dxf "

@@ -8,8 +8,8 @@ import shapely
 from PIL import Image
 
 from curvseg_cli import writers
-from curvseg_cli.image.picture import Picture
 from curvseg_cli.parameters import resolve
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.result import Result, blank_report, measurements
 
 WIDTH, HEIGHT = 160, 100

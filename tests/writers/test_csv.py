@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.image.picture import Picture
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import csv as csv_writer
 from curvseg_cli.writers import render
 from tests.writers.subjects import AWKWARD_NAMES, centres_in, random_polygons, subject_of

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from roifile import ROI_TYPE, ImagejRoi
 
-from curvseg_cli.image.picture import Picture
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import render
 from tests.writers.subjects import FIGURE, subject_of
 

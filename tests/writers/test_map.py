@@ -15,7 +15,7 @@ from rasterio import Affine
 from rasterio.control import GroundControlPoint
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.read import read_picture
+from curvseg_cli.read.images import read_picture
 from curvseg_cli.writers import render
 from tests.writers.subjects import (
     AWKWARD_NAMES,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.image.picture import Picture
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import overlay, render
 from tests.writers.subjects import FIGURE, HEIGHT, WIDTH, centres_in, pixels_of, subject_of
 

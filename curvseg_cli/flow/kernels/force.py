@@ -14,7 +14,7 @@ OUTSIDE_STRETCH = 4.0
 
 @helper
 def sample_force(
-    drive: Pixels,
+    filtered: Pixels,
     x: Floats,
     y: Floats,
     f_min: float,
@@ -28,9 +28,9 @@ def sample_force(
     Outside the image F is f_max, except that an object cut by the border continues for `margin` px:
     the curve then rounds its corners outside the image, where they are clipped away.
     """
-    height, width = drive.shape
+    height, width = filtered.shape
     for i in range(len(x)):
-        value, along_x, along_y = bilinear(drive, x[i], y[i])
+        value, along_x, along_y = bilinear(filtered, x[i], y[i])
         if not (0.0 <= x[i] <= width and 0.0 <= y[i] <= height):
             wall = margin + HALF - max(-x[i], x[i] - width, -y[i], y[i] - height)
             value = min(value, HALF + OUTSIDE_STRETCH * (value - HALF), wall)

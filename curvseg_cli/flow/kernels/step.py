@@ -26,7 +26,7 @@ MAX_SLIDE = 0.5  # dual edges in one damped step: keeps the matrix diagonally do
 
 @helper
 def prepare(
-    x: Floats, y: Floats, work: Floats, at: int, drive: Pixels, settings: Settings, damped: bool
+    x: Floats, y: Floats, work: Floats, at: int, filtered: Pixels, settings: Settings, damped: bool
 ) -> tuple[float, float, float]:
     """Measure one ring, sample F and solve for α. Returns its perimeter, shortest edge and largest |α|."""
     epsilon, omega, f_min, f_max, margin, _, _ = settings
@@ -43,7 +43,7 @@ def prepare(
         perimeter += length[j]
     epsilon *= perimeter > SPECK_PERIMETER
     slope = work[SLOPE, at + 1 : end if damped else at]
-    sample_force(drive, x, y, f_min, f_max, margin, work[FORCE, at + 1 : end], slope)
+    sample_force(filtered, x, y, f_min, f_max, margin, work[FORCE, at + 1 : end], slope)
     if epsilon > 0.0 or not damped:
         measure_curvature(inverse, tx, ty, curvature)
     if not damped:
@@ -51,7 +51,7 @@ def prepare(
         for i in range(count):
             middle_x[i] = x[i] - 0.5 * length[i + 1] * tx[i + 1]
             middle_y[i] = y[i] - 0.5 * length[i + 1] * ty[i + 1]
-        sample_force(drive, middle_x, middle_y, f_min, f_max, margin, work[E, at + 1 : end], slope)
+        sample_force(filtered, middle_x, middle_y, f_min, f_max, margin, work[E, at + 1 : end], slope)
         wrap(work[E, at:end])
     weigh_edges(length, curvature, epsilon, weight, inverse_phi, loss)
     if damped:  # f is explicit and of fourth order, so unstable in a long step; at rest it is zero
@@ -112,7 +112,7 @@ def advance(
     starts: Indices,
     moving: Flags,
     work: Floats,
-    drive: Pixels,
+    filtered: Pixels,
     settings: Settings,
     damped: bool,
     enough: float,
@@ -132,7 +132,7 @@ def advance(
             if moving[ring]:
                 a, b = starts[ring], starts[ring + 1]
                 at = a + PADDING * ring
-                perimeter, edge, speed = prepare(x[a:b], y[a:b], work, at, drive, settings, damped)
+                perimeter, edge, speed = prepare(x[a:b], y[a:b], work, at, filtered, settings, damped)
                 if perimeter < MIN_PERIMETER:
                     moving[ring] = False
                 else:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.read import picture_from_array
+from curvseg_cli.read.images import picture_from_array
 from tests.image.savings import GREY, NOISE
 
 BLACK, WHITE = np.zeros_like(GREY), np.full_like(GREY, 255)

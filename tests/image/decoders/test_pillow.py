@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from curvseg_cli.image.read import read_picture
+from curvseg_cli.read.images import read_picture
 from tests.image.savings import DEEP, GREY, by_pillow, interlaced_rows, raw_png
 
 INSIDE = GREY > 125

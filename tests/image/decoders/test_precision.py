@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from curvseg_cli.image.read import picture_from_array
+from curvseg_cli.read.images import picture_from_array
 from tests.image.savings import DEEP, GREY, NOISE
 
 pytestmark = pytest.mark.filterwarnings("error")

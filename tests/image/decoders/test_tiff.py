@@ -7,7 +7,7 @@ import tifffile
 from PIL import Image
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.read import read_picture
+from curvseg_cli.read.images import read_picture
 from tests.image.savings import DEEP, GREY, NOISE, by_pillow, by_tifffile
 
 

@@ -3,8 +3,8 @@ import pytest
 from PIL import Image
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.image.decoders.truncation import CANVAS_MARKS
-from curvseg_cli.image.read import read_picture
+from curvseg_cli.read.decoders.truncation import CANVAS_MARKS
+from curvseg_cli.read.images import read_picture
 from tests.image.savings import NOISE, by_pillow, by_tifffile, interlaced_rows, raw_png, stack_by_pillow
 
 SMALL = NOISE[:9, :11]

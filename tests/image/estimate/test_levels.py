@@ -92,7 +92,7 @@ def test_a_spot_of_light_stronger_than_the_contrast(truth, expected):
     light = 0.3 + np.exp(-((X - 100) ** 2 + (Y - 200) ** 2) / 1e4)
     image = light * (1 - 0.6 * truth) + noise(SHAPE, 0.01)
     assert topology(image) == expected
-    assert dice(field_of(image).drive > 0.5, truth > 0.5) > 0.98
+    assert dice(field_of(image).filtered > 0.5, truth > 0.5) > 0.98
 
 
 @pytest.mark.parametrize("sigma", [0, 0.02])
@@ -119,7 +119,7 @@ def test_grey_blotches_on_both_classes_are_damage():
 def test_ink_keeps_its_strokes_where_shade_halves_its_contrast():
     ink, light = writing((280, 322), 3), 0.35 + 0.65 * np.sin(places((280, 322))[1] / 200) ** 2
     paper = 1 + 0.03 * texture(ink.shape, 3) - 0.2 * blurred(np.roll(ink, 20, axis=0), 1.5)
-    found = field_of(light * paper * (1 - 0.8 * ink) + noise(ink.shape, 0.01)).drive > 0.5
+    found = field_of(light * paper * (1 - 0.8 * ink) + noise(ink.shape, 0.01)).filtered > 0.5
     assert dice(found[:, :100], ink[:, :100] > 0.5) > 0.85
 
 
@@ -129,7 +129,7 @@ def test_a_large_object_among_many_small_ones_stays_whole():
     large, apart = disc(shape, 300, 300, 80), np.kron(~near, np.ones((20, 20)))
     image = 0.6 * large + particles(shape, 5, 20) * apart + noise(shape, 0.02)
     assert topology(image) == [0] * (1 + np.count_nonzero(~near))
-    assert (field_of(image).drive[large == 1] > 0.5).all()
+    assert (field_of(image).filtered[large == 1] > 0.5).all()
 
 
 def test_ink_is_found_in_a_stain_and_what_shows_through_is_not():
@@ -137,7 +137,7 @@ def test_ink_is_found_in_a_stain_and_what_shows_through_is_not():
     paper = 1 - 0.45 * blurred(disc(SHAPE, 150, 150, 70), 8)
     field = field_of(paper * (1 - 0.75 * ink) * (1 - 0.25 * back) + noise(SHAPE, 0.02))
     assert field.object == "dark"
-    assert dice(field.drive > 0.5, ink > 0.5) > 0.9
+    assert dice(field.filtered > 0.5, ink > 0.5) > 0.9
 
 
 @pytest.mark.parametrize("sigma", [0, 0.02, 0.1, 0.3, 0.75])
@@ -167,11 +167,11 @@ PURE_NOISE = {
 @pytest.mark.parametrize("ramp", [0, 3])
 def test_noise_and_light_alone_have_no_objects(kind, shape, ramp):
     image = PURE_NOISE[kind](np.random.default_rng(1), shape) + ramp * places(shape)[1] / shape[1]
-    assert field_of(image).drive.max() < 0.5
+    assert field_of(image).filtered.max() < 0.5
 
 
 def test_the_bands_of_a_rounded_ramp_are_not_objects():
-    assert field_of(eight_bit(100 + X / 20)).drive.max() < 0.5
+    assert field_of(eight_bit(100 + X / 20)).filtered.max() < 0.5
 
 
 @pytest.mark.parametrize(
@@ -187,11 +187,11 @@ def test_a_stroke_one_pixel_wide_outlasts_slight_noise():
 
 def test_a_noisy_pattern_that_fills_the_image_is_not_noise():
     stripes = np.sin(X / 1.5) > 0
-    assert dice(field_of(stripes + noise(SHAPE, 0.1), object="bright").drive > 0.5, stripes) > 0.99
+    assert dice(field_of(stripes + noise(SHAPE, 0.1), object="bright").filtered > 0.5, stripes) > 0.99
 
 
 @pytest.mark.parametrize(("radius", "pitch"), [(5, 14), (8, 20)])
 def test_a_crowd_of_particles_is_not_noise(radius, pitch):
     truth = particles(SHAPE, radius, pitch)
     field = field_of(scenes.vignette(SHAPE) * (1 - 0.6 * blurred(truth, 1)) + noise(SHAPE, 0.02))
-    assert dice(field.drive > 0.5, truth > 0.5) > 0.95
+    assert dice(field.filtered > 0.5, truth > 0.5) > 0.95

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from curvseg_cli.image.estimate.census import Census
-from curvseg_cli.image.estimate.grid import Grid, eroded, halved, lattice, rescale, spread, weighted_median
-from curvseg_cli.image.estimate.light import fitted_light
-from curvseg_cli.image.estimate.tones import even_out
-from curvseg_cli.kernels.cells import EDGE_SUMS, edge_sums
-from curvseg_cli.kernels.drawing import count_marks
+from curvseg_cli.field.estimate.census import Census
+from curvseg_cli.field.estimate.grid import Grid, eroded, halved, lattice, rescale, spread, weighted_median
+from curvseg_cli.field.estimate.light import fitted_light
+from curvseg_cli.field.estimate.tones import even_out
+from curvseg_cli.field.kernels.cells import EDGE_SUMS, edge_sums
+from curvseg_cli.field.kernels.drawing import count_marks
 from curvseg_cli.raster import bands
 from tests.image.scenes import blurred, disc, noise, particles, places, writing
 

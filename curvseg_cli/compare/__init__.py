@@ -1,0 +1,1 @@
+"""The regression check: whether two sets of outlines agree."""

@@ -1,1 +1,0 @@
-"""From a file or an array to the force that moves the curve."""

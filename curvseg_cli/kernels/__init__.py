@@ -1,1 +1,0 @@
-"""Numba loops. Arrays go in and out; Python checks and allocates them."""

@@ -1,0 +1,1 @@
+"""Images and outlines, from files and arrays."""

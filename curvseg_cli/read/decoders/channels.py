@@ -1,0 +1,151 @@
+"""Choose the one channel that is segmented."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from curvseg_cli.errors import InputError
+from curvseg_cli.raster.bands import bands as row_bands
+from curvseg_cli.read.decoders.precision import typical
+from curvseg_cli.read.decoders.raster import Raster, Samples
+
+COLOURS = ("red", "green", "blue")
+LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as in JPEG
+
+# Contrast is a standard deviation, and these are shares of the strongest colour's.
+MIN_GREY_CONTRAST = 0.4  # pure red keeps 0.3 of its contrast in grey, red ink on white paper 0.7
+MAX_IDLE_CONTRAST = 0.1  # a colour with less holds noise or crosstalk alone
+MAX_UNSEEN_CONTRAST = 0.25  # more than this, unrelated to the chosen colour, is a second signal
+BLOCK = 4  # px; contrast is measured on the means of such squares, in which noise counts a quarter
+MIN_BLOCKS = 16  # along the shorter side; smaller images get smaller squares
+
+ONE_COLOUR_SPREAD = 0.01  # of the brightest value: rounding, not content
+CUT_OUT_SHARE = 0.25  # of the pixels; with as many transparent, it is not a margin (a round field has 0.21)
+ALPHA_DOUBT = "the outline follows the transparency, not what is drawn inside it: --channel grey follows that"
+MARGIN_DOUBT = "transparent parts were left out: --channel alpha outlines the opaque part instead"
+
+
+class Channel(NamedTuple):
+    name: str
+    values: Samples  # (height, width), in the type of the samples
+    missing: NDArray[np.bool_] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def take_channel(raster: Raster, wanted: str) -> Channel:
+    """The wanted channel of a raster of uint8, uint16 or float32."""
+    bands = raster.samples.shape[2]
+    colour = raster.samples[..., : 1 if bands < 3 else 3]
+    alpha = raster.samples[..., -1] if bands in (2, 4) else None
+    if alpha is None and wanted == "alpha" and raster.missing is not None:
+        return Channel("alpha", ~raster.missing * np.array(raster.full_range[1], raster.samples.dtype))
+    present = ("grey", *COLOURS * (bands >= 3), *("alpha",) * (alpha is not None))
+    if wanted not in ("auto", *present):
+        raise InputError(f"the image has no {wanted} channel: --channel can be auto or {', '.join(present)}")
+    if alpha is not None and wanted == "alpha":
+        return Channel("alpha", alpha)
+    if alpha is None or alpha.min() == alpha.max():
+        return _of_colour(colour, wanted)
+    return _with_transparency(colour, alpha, wanted, raster.full_range[1])
+
+
+def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: float) -> Channel:
+    """The colour of a transparent pixel means nothing: alpha is the shape, or a backdrop shows there."""
+    opaque = float(alpha.max())
+    clear = alpha < opaque / 2
+    clear_share = np.count_nonzero(clear) / clear.size
+    solid = alpha >= (1 - ONE_COLOUR_SPREAD) * opaque if clear_share and opaque > 0 else np.ones_like(clear)
+    plain = _is_one_colour(colour, solid)
+    cut_out = plain or clear_share >= CUT_OUT_SHARE
+    if wanted == "auto" and cut_out:
+        return Channel("alpha", alpha, warnings=() if plain else (ALPHA_DOUBT,))
+    if not clear_share or opaque <= 0:
+        return _of_colour(colour, wanted)
+    backdrop = typical(colour, solid)
+    if cut_out:
+        white = max(float(colour.max()), 1.0) if colour.dtype.kind == "f" else white
+        backdrop = np.full_like(backdrop, white if backdrop.mean() < white / 2 else 0)
+    channel = _of_colour(_over_backdrop(colour, alpha, opaque, backdrop), wanted)
+    if cut_out:
+        return channel
+    doubts = (MARGIN_DOUBT,) if wanted == "auto" else ()
+    return channel._replace(missing=clear, warnings=channel.warnings + doubts)
+
+
+def _is_one_colour(colour: Samples, chosen: NDArray[np.bool_]) -> bool:
+    bands = (colour[..., band][chosen] for band in range(colour.shape[2]))
+    ends = np.array([(values.min(), values.max()) for values in bands], float)
+    return bool(np.ptp(ends, axis=1).max() <= ONE_COLOUR_SPREAD * np.abs(ends).max())
+
+
+def _over_backdrop(colour: Samples, alpha: Samples, opaque: float, backdrop: Samples) -> Samples:
+    shown = np.empty(colour.shape, colour.dtype)
+    for rows in row_bands(*alpha.shape):
+        opacity = alpha[rows, :, None].clip(0) / np.float32(opaque)
+        shown[rows] = _rounded(opacity * colour[rows] + (1 - opacity) * backdrop, colour)
+    return shown
+
+
+def _of_colour(colour: Samples, wanted: str) -> Channel:
+    if wanted in COLOURS:
+        return Channel(wanted, colour[..., COLOURS.index(wanted)])
+    if _is_grey(colour):
+        return Channel("grey", colour[..., 0])
+    if wanted == "auto" and (single := _single_colour(colour)):
+        return single
+    return Channel("grey", _luminance(colour))
+
+
+def _is_grey(colour: Samples) -> bool:
+    return all(
+        np.array_equal(colour[rows, :, 0], colour[rows, :, band])
+        for band in range(1, colour.shape[2])
+        for rows in row_bands(*colour.shape[:2])
+    )
+
+
+def _single_colour(colour: Samples) -> Channel | None:
+    """The strongest colour, if it alone varies or grey would lose most of the contrast."""
+    covariance = _covariance(colour)
+    variances = covariance.diagonal()
+    _, second, best = np.argsort(variances)
+    weak_grey = LUMINANCE @ covariance @ LUMINANCE < MIN_GREY_CONTRAST**2 * variances[best]
+    if not (weak_grey or variances[second] < MAX_IDLE_CONTRAST**2 * variances[best]):
+        return None
+    unseen = variances - covariance[best] ** 2 / variances[best]
+    warnings = [
+        f"the {COLOURS[best]} channel was taken, but {COLOURS[other]} shows something else: --channel chooses"
+        for other in np.flatnonzero(unseen > MAX_UNSEEN_CONTRAST**2 * variances[best])
+    ]
+    return Channel(COLOURS[best], colour[..., best], warnings=tuple(warnings[:1]))
+
+
+def _covariance(colour: Samples) -> NDArray[np.float64]:
+    """Between the three colours, over squares that cover the image, up to a common factor."""
+    block = min(max(min(colour.shape[:2]) // MIN_BLOCKS, 1), BLOCK)
+    height, width = (size - size % block for size in colour.shape[:2])
+    exact = np.uint16 if colour.dtype == np.uint8 else np.float64  # holds the sum of a square
+    origin = colour[0, 0, :, None].astype(float) * block**2
+    sums, products = np.zeros(3), np.zeros((3, 3))
+    for rows in row_bands(height // block, width * block):
+        part = colour[rows.start * block : rows.stop * block, :width]
+        lines = part.reshape(-1, block, width, 3).sum(axis=1, dtype=exact).reshape(-1, block, 3).T
+        squares = np.ascontiguousarray(lines).sum(axis=1, dtype=exact) - origin
+        sums += squares.sum(axis=1)
+        products += np.einsum("ji,ki->jk", squares, squares)
+    return np.asarray(products - np.outer(sums, sums) * block**2 / (height * width))
+
+
+def _luminance(colour: Samples) -> Samples:
+    grey = np.empty(colour.shape[:2], colour.dtype)
+    for rows in row_bands(*colour.shape[:2]):
+        total = colour[rows, :, 0] * LUMINANCE[0]
+        total += colour[rows, :, 1] * LUMINANCE[1]
+        total += colour[rows, :, 2] * LUMINANCE[2]
+        grey[rows] = _rounded(total, colour)
+    return grey
+
+
+def _rounded(values: Samples, like: Samples) -> Samples:
+    return values if like.dtype.kind == "f" else np.rint(values, out=values)

@@ -8,7 +8,7 @@ OUT = curvseg-out
 SHOWN = -f svg,geojson,overlay,html
 PAPER_SAMPLES = $(basename $(notdir $(wildcard sample_images/settings/*.txt)))
 OTHER_SAMPLES = $(filter-out $(PAPER_SAMPLES:%=sample_images/%.png),$(wildcard sample_images/*.png))
-KERNEL_TESTS = tests/kernels tests/curve tests/fit tests/image
+KERNEL_TESTS = $(addprefix tests/,jit geometry raster field regions flow fit)
 # Compiles the kernels once, where each test process would otherwise do so.
 WARM_UP = $(BIN)/python -c "import curvseg_cli; curvseg_cli.segment('sample_images/kanji.png')"
 PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4

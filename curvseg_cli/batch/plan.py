@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 
-from curvseg_cli.batch import names
 from curvseg_cli.batch.inputs import Identity, Input, Inputs, identity
 from curvseg_cli.batch.job import Job, Task
+from curvseg_cli.batch.store import names
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
 from curvseg_cli.read.partners import find_partner

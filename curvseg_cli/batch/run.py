@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Protocol
 
 from curvseg_cli.batch.causes import cause_of
-from curvseg_cli.batch.compiling import second_compiler
 from curvseg_cli.batch.job import Job, Outcome
-from curvseg_cli.batch.names import RUN_FILES
 from curvseg_cli.batch.plan import Plan
-from curvseg_cli.batch.resources import usable_cores, usable_memory
-from curvseg_cli.batch.run_files import formats_kept_in, write_run_file
-from curvseg_cli.batch.schedule import schedule
-from curvseg_cli.batch.staging import Staging
+from curvseg_cli.batch.store.names import RUN_FILES
+from curvseg_cli.batch.store.run_files import formats_kept_in, write_run_file
+from curvseg_cli.batch.store.staging import Staging
 from curvseg_cli.batch.work import load_code, perform
+from curvseg_cli.batch.workers.compiling import second_compiler
+from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
+from curvseg_cli.batch.workers.schedule import schedule
 from curvseg_cli.errors import CurvsegError
 
 MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
@@ -70,7 +70,7 @@ def _outcomes(
         listener.loaded(image_cpu)
 
     if scheduler is not None:
-        from curvseg_cli.batch.cluster import Cluster
+        from curvseg_cli.batch.workers.cluster import Cluster
 
         _start_collecting()
         with Cluster(job, scheduler, jobs, listener.say) as cluster:
@@ -81,7 +81,7 @@ def _outcomes(
     elif plan.total == 1:
         yield from (perform(task, job, get_ready) for task in plan)
     else:
-        from curvseg_cli.batch.pool import Pool
+        from curvseg_cli.batch.workers.pool import Pool
 
         get_ready()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:

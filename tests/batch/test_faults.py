@@ -33,13 +33,13 @@ sys.addaudithook(hook)
 """
 STALL_IN_WRITE = """
 import time
-from curvseg_cli.batch.staging import Staging
+from curvseg_cli.batch.store.staging import Staging
 Staging.commit = lambda *_: time.sleep(600)
 """
 # A stop waits only a moment for the workers and for its last line, which a slow machine can overrun.
 UNHURRIED = f"""
-import curvseg_cli.batch.pool, curvseg_cli.cli.messages
-curvseg_cli.batch.pool.GRACE_SECONDS = curvseg_cli.cli.messages.PARTING_SECONDS = {PATIENCE}
+import curvseg_cli.batch.workers.pool, curvseg_cli.cli.messages
+curvseg_cli.batch.workers.pool.GRACE_SECONDS = curvseg_cli.cli.messages.PARTING_SECONDS = {PATIENCE}
 """
 # Room for a GeoJSON file, but not for a report. Python would keep bytecode that the limit has cut short.
 SMALL_FILES = """
@@ -50,7 +50,7 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600))
 # Root may read and write anything, so the process becomes another user, who can still read the code.
 AS_NOBODY = """
 if os.getuid() == 0:
-    import curvseg_cli.cli.exits, curvseg_cli.cli.progress, curvseg_cli.batch.run, curvseg_cli.batch.pool
+    import curvseg_cli.cli.exits, curvseg_cli.cli.progress, curvseg_cli.batch.run, curvseg_cli.batch.workers.pool
     curvseg_cli.cli.exits.exit_status(["segment", *{warm_up!r}, "-q"])
     os.setuid(65534)
 """

@@ -1,0 +1,1 @@
+"""The output folder: naming, replacing and resuming results."""

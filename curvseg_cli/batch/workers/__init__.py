@@ -1,0 +1,1 @@
+"""Where images are worked on: local processes or a Dask cluster."""

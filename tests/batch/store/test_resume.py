@@ -1,0 +1,115 @@
+"""--resume, and the files that cover a folder."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.command import contents, draw, draw_many, segment
+
+
+def is_skipped(*flags):
+    run = segment("a.png", "-o", "out", "--resume", *flags)
+    assert run.status == 0
+    return "skipped" in run.err
+
+
+def images_in_coco():
+    return [image["file_name"] for image in json.loads(Path("out/coco.json").read_text())["images"]]
+
+
+@pytest.fixture
+def first_run():
+    segment(draw("a.png"), "-o", "out")
+
+
+@pytest.mark.parametrize("flags", ["", "-f svg", "--max-pixels 5000", "--strict", "--preset auto", "-j 3"])
+def test_what_changes_no_result_is_skipped(first_run, flags):
+    before = contents("out")
+    os.utime("a.png", (0, 0))
+    assert is_skipped(*flags.split())
+    assert contents("out") == before
+
+
+@pytest.mark.parametrize(
+    "flags", ["-N 3", "--object bright", "-f csv", "-f coco", "--dpi 72", "--snapshots 1"]
+)
+def test_other_flags_are_run_once(first_run, flags):
+    assert [is_skipped(*flags.split()) for _ in range(2)] == [False, True]
+
+
+def edit_report(change):
+    path = Path("out/a.report.json")
+    path.write_text(json.dumps(change(json.loads(path.read_text()))))
+
+
+CHANGES = {
+    "output missing": lambda: Path("out/a.svg").unlink(),
+    "output cut": lambda: os.truncate("out/a.geojson", 10),
+    "report missing": lambda: Path("out/a.report.json").unlink(),
+    "report cut": lambda: os.truncate("out/a.report.json", 100),
+    "report a list": lambda: edit_report(list),
+    "report of a failure": lambda: edit_report(lambda report: report | {"status": "error"}),
+    "report with a wrong type": lambda: edit_report(lambda report: report | {"output_fingerprints": 3}),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_damaged_results_are_made_again(first_run, change):
+    before = contents("out", reports=False)
+    CHANGES[change]()
+    assert not is_skipped()
+    assert contents("out", reports=False) == before
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_report_saved_by_an_editor_still_counts(first_run, encoding):
+    path = Path("out/a.report.json")
+    path.write_text(path.read_text(), encoding=encoding, newline="\r\n")
+    assert is_skipped()
+
+
+def test_another_version_runs_again(first_run, monkeypatch):
+    monkeypatch.setattr("curvseg_cli.batch.store.reports.VERSION", "99")
+    assert not is_skipped()
+
+
+def test_new_content_counts_though_size_and_date_are_the_same():
+    draw("a.bmp", 10).rename("a.png")
+    before = Path("a.png").stat()
+    assert not is_skipped()
+    Path("a.png").write_bytes(draw("a.bmp", 20).read_bytes())
+    os.utime("a.png", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert Path("a.png").stat().st_size == before.st_size
+    assert not is_skipped()
+
+
+@pytest.mark.parametrize("start", ["start", "start/a.png"])
+def test_the_start_files_content_counts(start):
+    draw("a.png")
+    for side in (18, 22):
+        draw("start/a.png", side)
+        assert [is_skipped("--start", start) for _ in range(2)] == [False, True]
+
+
+def test_run_files_cover_skipped_images_and_those_of_other_runs():
+    draw_many("in", 2)
+    segment(draw("before.png"), "-o", "out")
+    segment("in", "-o", "out", "-f", "coco,html")
+    draw("in/sub/new.png")
+    assert "1 done, 0 failed, 2 skipped" in segment("in", "-o", "out", "-f", "coco,html", "--resume").err
+    names = ["000.png", "001.png", "before.png", "sub/new.png"]
+    assert images_in_coco() == names
+    assert all(name in Path("out/index.html").read_text() for name in names)
+
+
+def test_a_run_file_is_kept_true_by_later_runs_until_it_is_deleted():
+    segment(draw("a.png"), "-o", "out", "-f", "coco")
+    segment(draw("b.png"), "-o", "out", "-f", "svg")
+    assert images_in_coco() == ["a.png", "b.png"]
+    Path("out/coco.json").unlink()
+    Path("out/index.html").write_text("the user's own")
+    segment("b.png", "-o", "out")
+    assert not Path("out/coco.json").exists()
+    assert Path("out/index.html").read_text() == "the user's own"

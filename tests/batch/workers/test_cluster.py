@@ -1,0 +1,93 @@
+"""--scheduler, on a real cluster of processes on the loopback interface."""
+
+import contextlib
+import socket
+from pathlib import Path
+
+import pytest
+from distributed import LocalCluster
+
+from tests.command import PATIENCE, contents, draw, draw_many, finish, launch, litter, report, segment
+
+FORMATS = ("-f", "svg,geojson,csv,mask,coco")
+# Each worker dies on opening once.png, if it is the first to, and whenever it opens always.png.
+MORTAL = """
+import os, signal, sys
+def hook(event, arguments):
+    path = str(arguments[0]) if event == "open" else ""
+    if path.endswith("once.png") and not os.path.exists(path + ".tried"):
+        os.mkdir(path + ".tried")
+        os.kill(os.getpid(), signal.SIGKILL)
+    if path.endswith("always.png"):
+        os.kill(os.getpid(), signal.SIGKILL)
+sys.addaudithook(hook)
+"""
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """A slow machine can take longer to connect than a user is made to wait."""
+    monkeypatch.setattr("curvseg_cli.batch.workers.cluster.CONNECT_SECONDS", PATIENCE)
+
+
+def start_cluster(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"allowed_failures": 1, "dashboard_address": "127.0.0.1:0", "dashboard": False},
+        preload=[MORTAL],
+    )
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("workers")), start_cluster(2) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_the_same_bytes_as_on_one_machine_though_a_worker_dies(address):
+    draw_many("in", 12)
+    draw("in/sub/once.png")
+    draw("in/000.tif", 25)
+    here = segment("in", "-o", "here", *FORMATS)
+    there = segment("in", "-o", "there", *FORMATS, "--scheduler", address)
+    assert Path("in/sub/once.png.tried").exists()
+    assert "13 done, 1 failed" in here.err and "13 done, 1 failed" in there.err
+    assert contents("there", reports=False) == contents("here", reports=False)
+    assert "13 skipped" in segment("in", "-o", "there", *FORMATS, "--scheduler", address, "--resume").err
+    piped = segment("in/001.png", "-o", "-", "--scheduler", address)
+    assert piped.out == Path("here/001.geojson").read_bytes()
+
+
+def test_an_image_that_kills_every_worker_fails_alone(address):
+    images = draw_many("in", 12)
+    images.insert(10, draw("always.png"))
+    run = segment(*images, "-o", "out", "--scheduler", address, "-j", 1)
+    assert "12 done, 1 failed" in run.err
+    assert "died" in report("out/always")["error"]
+    assert litter("out") == []
+
+
+def test_a_run_says_that_it_waits_for_workers_and_that_its_scheduler_is_gone():
+    prelude = f"import curvseg_cli.batch.workers.cluster as cluster; cluster.CONNECT_SECONDS = {PATIENCE}"
+    with start_cluster(0) as cluster:
+        process = launch("segment", draw("a.png"), "--scheduler", cluster.scheduler_address, prelude=prelude)
+        assert process.stderr.readline().startswith(b"waiting for workers")
+    run = finish(process)
+    assert run.status == 1
+    assert run.err.startswith("error: lost the Dask scheduler") and run.err.count("\n") == 1
+
+
+def test_no_scheduler_answers():
+    with socket.socket() as refusing, socket.socket() as silent:
+        for held in (refusing, silent):
+            held.bind(("127.0.0.1", 0))
+        silent.listen()
+        addresses = [f"tcp://127.0.0.1:{held.getsockname()[1]}" for held in (refusing, silent)]
+        processes = [launch("segment", draw("a.png"), "--scheduler", address) for address in addresses]
+        for process, address in zip(processes, addresses, strict=True):
+            message = f"error: no Dask scheduler answers at {address}: check --scheduler\n"
+            assert finish(process) == (1, b"", message)
+    assert not Path("curvseg-out").exists()

@@ -42,9 +42,9 @@ OMISSIONS = {
     "nothing": Omission(),
     "levels that follow the light": Omission(options=_typical_levels),
     "smoothing or sharpening the force": Omission(
-        "image.force._filtered", lambda coverage, *_: coverage.copy()
+        "field.force._filtered", lambda coverage, *_: coverage.copy()
     ),
-    "the flow": Omission("curve.flow.Flow.run", lambda _flow, rings, *_, **__: rings),
+    "the flow": Omission("flow.flow.Flow.run", lambda _flow, rings, *_, **__: rings),
     "the whole fit": Omission(options=lambda _: {"fit": False}),
     "fit: reading the edge from grey values": Omission(
         "fit.synthesis.Lens.offsets", lambda _lens, stations, *_: stations.offsets()

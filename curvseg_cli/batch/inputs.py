@@ -8,10 +8,10 @@ from contextlib import nullcontext
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
-from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.job import STDIO
 from curvseg_cli.batch.store import names
 from curvseg_cli.batch.store.reports import read_results
+from curvseg_cli.errors import cause_of
 from curvseg_cli.read.signatures import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of, looks_like_image
 from curvseg_cli.writers import REPORT
 

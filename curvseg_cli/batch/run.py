@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
-from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.job import Job, Outcome
 from curvseg_cli.batch.plan import Plan
 from curvseg_cli.batch.store.names import RUN_FILES
@@ -18,7 +17,7 @@ from curvseg_cli.batch.work import load_code, perform
 from curvseg_cli.batch.workers.compiling import second_compiler
 from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
 from curvseg_cli.batch.workers.schedule import schedule
-from curvseg_cli.errors import CurvsegError
+from curvseg_cli.errors import CurvsegError, cause_of
 
 MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
 

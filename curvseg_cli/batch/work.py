@@ -11,12 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from curvseg_cli import writers
-from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.job import Job, Outcome, Report, Task
 from curvseg_cli.batch.store import names
 from curvseg_cli.batch.store.reports import file_state, input_fingerprint, settings_fingerprint
 from curvseg_cli.batch.store.results import Store
-from curvseg_cli.errors import CurvsegError
+from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.stopwatch import DECIMALS, Stopwatch
 
 if TYPE_CHECKING:

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import click
 
-from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.cli.group import main
 from curvseg_cli.cli.messages import printable, write_message
-from curvseg_cli.errors import ParameterError
+from curvseg_cli.errors import ParameterError, cause_of
 
 FAILED = 1
 WRONG_USAGE = 2

@@ -4,8 +4,7 @@ import contextlib
 import sys
 import threading
 
-from curvseg_cli.batch.causes import cause_of
-from curvseg_cli.errors import CurvsegError
+from curvseg_cli.errors import CurvsegError, cause_of
 
 PARTING_SECONDS = 0.1  # that a stop waits for a stalled standard error
 

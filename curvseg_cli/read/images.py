@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from curvseg_cli.errors import InputError
+from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
 from curvseg_cli.read.decoders.channels import take_channel
 from curvseg_cli.read.decoders.precision import narrowed
@@ -127,7 +127,7 @@ def _opened(source: Path | bytes) -> Iterator[Decoder]:
         raise InputError("not enough memory to decode the image") from error
     except Exception as error:
         if isinstance(error, OSError) and error.strerror and (kind is None or error.errno != errno.EINVAL):
-            raise InputError(error.strerror.lower()) from error
+            raise InputError(cause_of(error)) from error
         if re.search("truncated|not enough image data", str(error), re.IGNORECASE):
             raise InputError(TRUNCATED) from error
         if isinstance(error.__cause__ or error, struct.error | IndexError | EOFError):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import shapely
 
-from curvseg_cli.errors import InputError
+from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
 from curvseg_cli.read.decoders.channels import COLOURS
 from curvseg_cli.read.geojson import parse_geojson
@@ -34,7 +34,7 @@ def read_outlines(path: Path, *, max_pixels: int = DEFAULT_MAX_PIXELS) -> Outlin
             if file.read(1):
                 raise InputError(f"the file is over the limit of {MAX_GEOJSON_BYTES:,} bytes for outlines")
     except OSError as error:
-        raise InputError((error.strerror or "cannot be read").lower()) from error
+        raise InputError(cause_of(error)) from error
     if is_mask:
         return _from_mask(data, max_pixels)
     polygons, warnings = parse_geojson(data)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PurePath
 
-from curvseg_cli.errors import InputError
+from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.read.signatures import IMAGE_SUFFIXES
 
 # Of the files with one name the first kind counts, so an image beside its GeoJSON is not taken for a mask.
@@ -29,7 +29,7 @@ def find_partner(folder: Path, name: PurePath) -> Path:
                 if found:
                     return _only(list(found.values()), name.name)
     except OSError as error:
-        raise InputError(f"cannot look for its outlines in {folder}: {error.strerror}") from error
+        raise InputError(f"cannot look for its outlines in {folder}: {cause_of(error)}") from error
     raise InputError(f"found no {name.parent / name.stem}.geojson and no mask of that name in {folder}")
 
 
@@ -76,7 +76,7 @@ def _index(folder: Path, other: Path) -> dict[str, Path]:
 
 def _files(folder: Path, skipped: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: {str(error.strerror).lower()}")
+        raise InputError(f"{error.filename}: {cause_of(error)}")
 
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if name[0] != "." and Path(parent, name).resolve() != skipped]

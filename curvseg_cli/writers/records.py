@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from curvseg_cli.errors import cause_of
 from curvseg_cli.result import FORMAT_VERSION
 from curvseg_cli.writers import PARTS, REPORT
 
@@ -68,7 +69,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         report = json.loads(path.read_bytes())
     except OSError as error:
-        return {"error": f"its report cannot be read: {error.strerror}"}
+        return {"error": f"its report cannot be read: {cause_of(error)}"}
     except (ValueError, RecursionError):
         report = None
     if isinstance(report, dict) and report.get("format_version") == FORMAT_VERSION:

@@ -5,9 +5,8 @@ import hashlib
 import json
 from pathlib import Path
 
-from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.job import Job, Report, Task
-from curvseg_cli.errors import CurvsegError
+from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.version import VERSION
 
 DIGITS = 32  # of a SHA-256 in hex: 128 bits

@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from curvseg_cli import writers
-from curvseg_cli.batch.causes import cause_of
 from curvseg_cli.batch.store.names import RUN_FILES
 from curvseg_cli.batch.store.staging import Staging
-from curvseg_cli.errors import CurvsegError
+from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.writers import OWN_FOLDER, REPORT
 
 

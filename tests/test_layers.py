@@ -1,0 +1,39 @@
+"""Imports point one way, and the tests' folders mirror the package's."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import curvseg_cli
+
+PACKAGE = Path(curvseg_cli.__file__).parent
+# A folder or a module may import only what comes after it.
+LAYERS = [
+    *("__main__", "cli", "batch", "compare", "writers", "__init__", "api", "pipeline", "result"),
+    *("fit", "flow", "regions", "field", "read", "report", "stopwatch", "parameters"),
+    *("raster", "geometry", "jit", "units", "errors", "version"),
+]
+
+
+def imported_layers(source):
+    for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{source} has a relative import"
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            names = ((prefix + alias.name).split(".") for alias in node.names)
+            yield from (name[1] for name in names if name[0] == PACKAGE.name)
+
+
+@pytest.mark.parametrize(
+    "layer", sorted({path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")})
+)
+def test_a_layer_imports_only_those_below_it(layer):
+    allowed = set(LAYERS[LAYERS.index(layer.removesuffix(".py")) :])
+    for source in [PACKAGE / layer] if layer.endswith(".py") else (PACKAGE / layer).rglob("*.py"):
+        assert set(imported_layers(source)) <= allowed, source
+
+
+def test_each_folder_of_the_package_has_a_folder_of_tests():
+    folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert folders <= {path.parent.name for path in Path(__file__).parent.glob("*/test_*.py")}

@@ -3,7 +3,7 @@
 A centre exactly on an outline belongs to the side below it or to its right, so no pixel is in two objects.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,14 +36,14 @@ def find_runs(polygons: Polygons, width: int) -> Runs:
     return Runs(crossings[entries[order]], crossings[exits[order]], owners[edge[entries[order]]])
 
 
-def fill(polygons: Polygons, width: int, height: int, value: int) -> NDArray[np.uint8]:
-    """An image that is `value` in the polygons and 0 elsewhere. Allocates one byte a pixel."""
+def fill(polygons: Polygons, width: int, height: int, values: NDArray[Any]) -> NDArray[Any]:
+    """An image of the values' type, with each polygon's value inside it and 0 elsewhere."""
     runs = find_runs(polygons, width)
     bounds = np.column_stack([runs.starts, runs.stops]).ravel()
     lengths = np.diff(bounds, prepend=0, append=width * height)
-    values = np.zeros(len(lengths), np.uint8)
-    values[1::2] = value
-    return np.repeat(values, lengths).reshape(height, width)
+    stretches = np.zeros(len(lengths), values.dtype)
+    stretches[1::2] = values[runs.owners]
+    return np.repeat(stretches, lengths).reshape(height, width)
 
 
 def _next_centre(position: NDArray[np.float64]) -> NDArray[np.intp]:

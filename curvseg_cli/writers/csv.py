@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from curvseg_cli.raster.bands import BAND_PIXELS
-from curvseg_cli.raster.scanline import Runs, find_runs
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.scanline import fill
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.result import MEASURE_DECIMALS
 from curvseg_cli.writers.subject import Subject
@@ -60,27 +60,17 @@ def _measure(polygons: NDArray[np.object_], picture: Picture) -> dict[str, list[
 
 def _mean_grey(polygons: NDArray[np.object_], picture: Picture) -> NDArray[np.float64]:
     """Over the pixels of the mask; for an object that holds no pixel's centre, the pixel it lies on."""
-    runs = find_runs(polygons, picture.width)
-    sums, counts = (np.bincount(runs.owners, weights, len(polygons)) for weights in _sum_runs(runs, picture))
-    means: NDArray[np.float64] = sums / np.maximum(counts, 1)
-    means[counts == 0] = grey_inside(polygons[counts == 0], picture)
-    return means
-
-
-def _sum_runs(runs: Runs, picture: Picture) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The sum of the grey values in each run and their number, leaving out missing pixels."""
-    sums, counts = np.zeros(len(runs.starts)), (runs.stops - runs.starts).astype(np.float64)
-    grey = picture.grey.ravel()
-    missing = None if picture.missing is None else picture.missing.ravel()
-    first = 0
-    while first < len(sums):
-        band = slice(first, int(np.searchsorted(runs.starts, runs.starts[first] + BAND_PIXELS)))
-        pixels = slice(runs.starts[first], runs.stops[band][-1])
-        bounds = np.column_stack([runs.starts[band], runs.stops[band]]).ravel()[:-1] - pixels.start
-        values = grey[pixels].astype(np.float64)
-        if missing is not None:
-            values[missing[pixels]] = 0
-            counts[band] -= np.add.reduceat(missing[pixels], bounds, dtype=np.intp)[::2]
-        sums[band] = np.add.reduceat(values, bounds)[::2]
-        first = band.stop
-    return sums, counts
+    size = len(polygons) + 1  # the background is number 0
+    numbers = fill(
+        polygons, picture.width, picture.height, np.arange(1, size, dtype=np.min_scalar_type(size))
+    )
+    if picture.missing is not None:
+        numbers[picture.missing] = 0
+    sums, counts = np.zeros((2, size))
+    for rows in bands(*numbers.shape):
+        inside = numbers[rows] > 0
+        sums += np.bincount(numbers[rows][inside], picture.grey[rows][inside], size)
+        counts += np.bincount(numbers[rows][inside], minlength=size)
+    means = sums[1:] / np.maximum(counts[1:], 1)
+    means[counts[1:] == 0] = grey_inside(polygons[counts[1:] == 0], picture)
+    return np.asarray(means)

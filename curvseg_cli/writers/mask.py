@@ -1,5 +1,6 @@
 """An 8-bit PNG: 255 where a pixel's centre is in an object, else 0."""
 
+import numpy as np
 from PIL import Image
 
 from curvseg_cli.raster.scanline import fill
@@ -8,5 +9,6 @@ from curvseg_cli.writers.subject import Subject
 
 
 def render(subject: Subject) -> bytes:
-    picture = subject.picture
-    return png(Image.fromarray(fill(subject.result.polygons, picture.width, picture.height, 255)))
+    picture, polygons = subject.picture, subject.result.polygons
+    white = np.full(len(polygons), 255, np.uint8)
+    return png(Image.fromarray(fill(polygons, picture.width, picture.height, white)))

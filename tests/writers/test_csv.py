@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
+from curvseg_cli.raster import bands
 from curvseg_cli.read.picture import Picture
-from curvseg_cli.writers import csv as csv_writer
 from curvseg_cli.writers import render
 from tests.writers.subjects import AWKWARD_NAMES, centres_in, random_polygons, subject_of
 
@@ -40,7 +40,7 @@ def test_each_side_of_the_image_is_border():
 
 @pytest.mark.parametrize("seed", [3, 9])
 def test_mean_grey_is_over_the_pixels_inside_that_have_data(seed, monkeypatch):
-    monkeypatch.setattr(csv_writer, "BAND_PIXELS", 50)
+    monkeypatch.setattr(bands, "BAND_PIXELS", 50)
     random = np.random.default_rng(seed)
     picture = Picture(random.normal(size=(24, 24)).astype(np.float32), (0, 1), random.random((24, 24)) < 0.2)
     polygons = [polygon for polygon in random_polygons(seed) if polygon.area > 3]

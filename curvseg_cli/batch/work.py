@@ -166,5 +166,5 @@ def _render(subject: writers.Subject, job: Job) -> dict[str, bytes]:
         suffix = writers.FORMATS[name].suffix
         files |= {suffix: writers.render(name, subject)} if suffix else writers.run_parts(name, subject)
     if job.parameters.snapshots is not None:
-        files[names.EVOLUTION] = writers.render_evolution(subject)
+        files[names.EVOLUTION] = writers.render("evolution", subject)
     return files

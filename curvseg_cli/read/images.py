@@ -94,6 +94,7 @@ def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture
         full_range=raster.full_range,
         missing=_upright(masks[0] | masks[-1], header.orientation) if masks else None,
         channel=channel.name,
+        orientation=header.orientation,
         dpi=(header.dpi[1], header.dpi[0]) if header.dpi and header.orientation in TRANSPOSED else header.dpi,
         pages=pages,
         warnings=warnings,

@@ -17,6 +17,7 @@ class Picture:
     missing: NDArray[np.bool_] | None = None  # NaN and no-data pixels, which are never object
     channel: str = "grey"  # the channel that was taken; with "alpha", the object is the opaque part
     dpi: tuple[float, float] | None = None  # along x and y, where the file states it
+    orientation: int = 1  # the EXIF orientation that was applied to the stored pixels
     pages: int = 1  # in the whole file
     warnings: tuple[str, ...] = ()
 

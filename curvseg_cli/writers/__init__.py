@@ -62,20 +62,14 @@ def load(formats: Iterable[str], coordinates: str) -> None:
 
 
 def render(format_name: str, subject: Subject) -> bytes:
-    """One image's file in a format that has a suffix."""
+    """One image's file in a format that has a suffix, or its "evolution" drawing."""
     content: bytes = _module(format_name).render(subject)
     return content
 
 
-def render_evolution(subject: Subject) -> bytes:
-    """The drawing of the snapshots."""
-    return render("evolution", subject)
-
-
 def run_parts(format_name: str, subject: Subject) -> dict[str, bytes]:
     """What a run-wide format keeps of one image, by suffix."""
-    parts = _module(format_name).parts(subject)
-    return dict(zip(FORMATS[format_name].part_suffixes, parts, strict=True))
+    return dict(zip(FORMATS[format_name].part_suffixes, _module(format_name).parts(subject), strict=True))
 
 
 def render_run(

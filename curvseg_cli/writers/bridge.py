@@ -2,6 +2,7 @@
 
 Each hole is joined to the ring that lies to the left of its leftmost vertex, by a level cut that is
 walked there and back. The cut has no area, stays inside the object and crosses no other cut.
+By hand: shapely has no such operation.
 """
 
 from collections import defaultdict
@@ -9,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from curvseg_cli.geometry.edges import Polygons, Ring, expand, open_rings
 
@@ -66,7 +66,9 @@ def _find_cuts(rings: list[Ring]) -> dict[int, list[Cut]]:
     while len(waiting) and np.isfinite(reach):
         x, y = origins[waiting].T
         ray, edge = tree.query(shapely.box(x - reach, y, x, y))
-        along, landing = _meet(segments[edge], y[ray])
+        (x0, y0), (x1, y1) = segments[edge].transpose(1, 2, 0)
+        along = (y[ray] - y0) / (y1 - y0)
+        landing = np.round(x0 + along * (x1 - x0), DECIMALS)
         met = (landing <= x[ray]) & (landing >= x[ray] - reach) & (origins[owner[edge], 0] < x[ray])
         by_nearness = np.flatnonzero(met)[np.lexsort((edge[met], -landing[met]))]
         served, nearest = np.unique(ray[by_nearness], return_index=True)
@@ -75,12 +77,3 @@ def _find_cuts(rings: list[Ring]) -> dict[int, list[Cut]]:
             cuts[int(owner[edge[hit]])].append(cut)
         waiting, reach = np.delete(waiting, served), 2 * reach
     return cuts
-
-
-def _meet(
-    segments: NDArray[np.float64], y: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """How far along each segment it reaches the level y, and its x there."""
-    (x0, y0), (x1, y1) = segments[:, 0].T, segments[:, 1].T
-    along = (y - y0) / (y1 - y0)
-    return along, np.round(x0 + along * (x1 - x0), DECIMALS)

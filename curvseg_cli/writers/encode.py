@@ -24,11 +24,3 @@ def jpeg(image: Image.Image) -> bytes:
 def data_url(content: bytes, media_type: str) -> str:
     """A URL that holds the content itself."""
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
-
-
-def png_url(image: Image.Image) -> str:
-    return data_url(png(image), "image/png")
-
-
-def jpeg_url(image: Image.Image) -> str:
-    return data_url(jpeg(image), "image/jpeg")

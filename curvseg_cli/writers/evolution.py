@@ -4,7 +4,7 @@ import numpy as np
 
 from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.units import DECIMALS
-from curvseg_cli.writers.encode import jpeg_url
+from curvseg_cli.writers.encode import data_url, jpeg
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.svg import path_data
 from curvseg_cli.writers.text import markup
@@ -29,7 +29,7 @@ def render(subject: Subject) -> bytes:
     left, top = points.min(axis=0) - MARGIN * unit
     width = max(round(extent[0] / unit), LEGEND_WIDTH) + 2 * MARGIN
     height = round(extent[1] / unit) + 2 * MARGIN + LEGEND_HEIGHT
-    backdrop = jpeg_url(shrunk(displayed(subject), SIDE))
+    backdrop = data_url(jpeg(shrunk(displayed(subject), SIDE)), "image/jpeg")
     end = snapshots[-1].t if snapshots else 0.0
     lines = [
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'

@@ -7,11 +7,9 @@ from curvseg_cli.writers.text import compact_json
 def render(subject: Subject) -> bytes:
     features = subject.result.__geo_interface__["features"]
     if subject.coordinates == "map":
-        from curvseg_cli.writers.georeference import locate
-        from curvseg_cli.writers.globe import on_globe
+        from curvseg_cli.writers.georeference import located
 
-        shapes = on_globe(subject.result.polygons, locate(subject))
-        for feature, shape in zip(features, shapes, strict=True):
+        for feature, shape in zip(features, located(subject), strict=True):
             feature["geometry"] = shape.__geo_interface__
     lines = ",".join("\n" + compact_json(feature) for feature in features)
     return f'{{"type":"FeatureCollection","features":[{lines}\n]}}\n'.encode()

@@ -1,28 +1,22 @@
 """Where on Earth the pixels of a GeoTIFF lie, as GDAL reads it."""
 
-import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 import rasterio
 import rasterio.warp
-from numpy.typing import NDArray
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.read.decoders.quiet import no_library_logs
-from curvseg_cli.read.decoders.tiff import TiffDecoder
 from curvseg_cli.read.images import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
+from curvseg_cli.writers.globe import Points, Shapes, on_globe
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import printable
-
-Points = NDArray[np.float64]  # (n, 2)
-Locator = Callable[[Points], Points]  # from px to degrees of longitude and latitude
 
 WGS_84 = "EPSG:4326"  # rasterio puts longitude first
 MAX_DEGREES = (540, 100)  # a grid may run on past 180° or end beyond a pole, but metres are no degrees
@@ -31,16 +25,17 @@ ADVICE = "give a georeferenced GeoTIFF, or leave out --coordinates map"
 NO_SYSTEM = f"the image has no coordinate system: {ADVICE}"
 
 
-def locate(subject: Subject) -> Locator:
-    """The map from the subject's pixels to WGS 84. Raises InputError where there is none."""
+def located(subject: Subject) -> Shapes:
+    """The subject's polygons on WGS 84. Raises InputError where the image has no place there."""
     crs, affine = _read(subject)
-    with _stream(subject.source) as file, no_library_logs():
-        orientation = TiffDecoder(file).select(subject.page - 1).orientation
-    size = (subject.picture.width, subject.picture.height)
+    orientation, size = subject.picture.orientation, (subject.picture.width, subject.picture.height)
+    mirrored = (orientation in MIRRORED_IN_X, orientation in MIRRORED_IN_Y)
 
     def to_degrees(points: Points) -> Points:
-        stored = _as_stored(points, orientation, size)
-        x, y = (row[0] * stored[:, 0] + row[1] * stored[:, 1] + row[2] for row in (affine[:3], affine[3:]))
+        stored = np.where(mirrored, size - points, points).T  # GDAL ignores the orientation tag
+        columns, rows = stored[::-1] if orientation in TRANSPOSED else stored
+        x = affine.a * columns + affine.b * rows + affine.c
+        y = affine.d * columns + affine.e * rows + affine.f
         try:
             with rasterio.Env():
                 degrees = np.column_stack(rasterio.warp.transform(crs, WGS_84, x, y))
@@ -53,11 +48,11 @@ def locate(subject: Subject) -> Locator:
             )
         return degrees
 
-    return to_degrees
+    return on_globe(subject.result.polygons, to_degrees)
 
 
-def _read(subject: Subject) -> tuple[Any, tuple[float, ...]]:
-    """The coordinate system, and the two rows of the matrix that takes stored pixels into it."""
+def _read(subject: Subject) -> tuple[Any, Any]:
+    """The coordinate system, and the affine transform that takes stored pixels into it."""
     warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # for good: threads share the filters
     try:
         with _opened(subject.source, subject.page) as dataset:
@@ -72,7 +67,7 @@ def _read(subject: Subject) -> tuple[Any, tuple[float, ...]]:
         raise InputError(NO_SYSTEM)
     if transform.is_identity or transform.is_degenerate:
         raise InputError(f"the image has no position in its coordinate system: {ADVICE}")
-    return crs, tuple(transform)[:6]
+    return crs, transform
 
 
 @contextmanager
@@ -90,14 +85,3 @@ def _opened(source: Path | bytes, page: int) -> Iterator[Any]:
             names = [text for key, text in dataset.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
             dataset = stack.enter_context(rasterio.open(names[page - 1], driver="GTiff"))
         yield dataset
-
-
-def _stream(source: Path | bytes) -> BinaryIO:
-    return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
-
-
-def _as_stored(points: Points, orientation: int, size: tuple[int, int]) -> Points:
-    """Undo the orientation tag, which GDAL ignores."""
-    mirrored = (orientation in MIRRORED_IN_X, orientation in MIRRORED_IN_Y)
-    points = np.where(mirrored, size - points, points)
-    return points[:, ::-1] if orientation in TRANSPOSED else points

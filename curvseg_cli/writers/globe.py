@@ -2,12 +2,11 @@
 
 There an edge is straight in degrees, exteriors run anticlockwise, and nothing crosses the antimeridian.
 So edges get vertices where the projection bends them, and an object on the antimeridian is cut in parts.
+By hand: `rasterio.warp.transform_geom` adds no vertices, and fails at a pole in a hole and past 180°.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -15,9 +14,8 @@ from numpy.typing import NDArray
 
 from curvseg_cli.geometry.edges import Polygons, expand
 
-if TYPE_CHECKING:
-    from curvseg_cli.writers.georeference import Locator, Points
-
+Points = NDArray[np.float64]  # (n, 2)
+Locator = Callable[[Points], Points]  # from px to degrees of longitude and latitude
 Shapes = NDArray[np.object_]
 
 TOLERANCES = (1e-2, 1e-3, 1e-4)  # px that an edge may stray; the next is tried if that closed a gap
@@ -34,21 +32,23 @@ def on_globe(polygons: Polygons, locator: Locator) -> Shapes:
         return np.empty(0, object)
     rings, owners = shapely.get_rings(np.array(polygons, dtype=object), return_index=True)
     for tolerance in TOLERANCES:
-        degrees, ring, decimals = _follow(rings, locator, tolerance)
+        degrees, ring, decimals = _densified(rings, locator, tolerance)
         degrees = np.round(degrees, decimals) + 0.0  # no negative zero
         closed = np.asarray(shapely.linearrings(degrees, indices=ring))
         shapes = np.asarray(shapely.polygons(closed, indices=owners))
-        jumps = (np.abs(np.diff(degrees[:, 0], append=0)) > 180) & (np.diff(ring, append=-1) == 0)
-        for index in np.unique(owners[ring[jumps | (np.abs(degrees) > (180, 90)).any(axis=1)]]):
-            shapes[index] = _rebuilt(shapes[index], decimals)
+        jumps = np.abs(np.diff(degrees[:, 0], append=0)) > 180
+        within_ring = np.diff(ring, append=-1) == 0
+        off_the_map = (np.abs(degrees) > (180, 90)).any(axis=1)
+        for index in np.unique(owners[ring[(jumps & within_ring) | off_the_map]]):
+            shapes[index] = _cut_at_antimeridian(shapes[index], decimals)
         if shapely.is_valid(shapes).all() and not _overlaps(shapes):
             break
     else:
-        _mend(shapes, decimals)
+        _repair(shapes, decimals)
     return np.asarray(shapely.orient_polygons(shapes))
 
 
-def _follow(rings: Shapes, locator: Locator, tolerance: float) -> tuple[Points, NDArray[np.intp], int]:
+def _densified(rings: Shapes, locator: Locator, tolerance: float) -> tuple[Points, NDArray[np.intp], int]:
     """Vertices in degrees that keep to the rings, the ring of each, and the decimals that they need."""
     points, ring = shapely.get_coordinates(rings, return_index=True)
     degrees = locator(points)
@@ -90,7 +90,7 @@ def _arc(step: Points, place: Points) -> NDArray[np.float64]:
     return np.asarray(np.hypot(step[..., 0] * np.cos(np.radians(place[..., 1])), step[..., 1]))
 
 
-def _rebuilt(polygon: shapely.Polygon, decimals: int) -> shapely.Geometry:
+def _cut_at_antimeridian(polygon: shapely.Polygon, decimals: int) -> shapely.Geometry:
     """What a polygon covers of the world, whichever way its longitudes jump."""
     exterior, *holes = (_enclosed(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon))
     return _snapped(shapely.difference(exterior, shapely.union_all(holes)), decimals)
@@ -117,7 +117,7 @@ def _overlaps(shapes: Shapes) -> list[tuple[int, int]]:
     return [(one, other) for one, other in pairs if not shapes[one].touches(shapes[other])]
 
 
-def _mend(shapes: Shapes, decimals: int) -> None:
+def _repair(shapes: Shapes, decimals: int) -> None:
     """For gaps finer than any tolerance, and for a grid that shows one meridian at both of its ends."""
     for index in np.flatnonzero(~shapely.is_valid(shapes)):
         shapes[index] = _snapped(_valid(shapes[index]), decimals)

@@ -41,6 +41,5 @@ def _roi(rings: list[Ring], name: str) -> ImagejRoi:
 
 
 def _path(ring: Ring) -> Ring:
-    commands = np.full(len(ring), LINE)
-    commands[0] = MOVE
+    commands = [MOVE] + [LINE] * (len(ring) - 1)
     return np.append(np.column_stack([commands, ring]), CLOSE)

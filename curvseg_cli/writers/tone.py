@@ -32,11 +32,9 @@ def displayed(subject: Subject) -> Image.Image:
 
 def shrunk(image: Image.Image, longest: int) -> Image.Image:
     """The image, reduced if need be until no side is over `longest` px."""
-    scale = longest / max(image.size)
-    if scale >= 1:
-        return image
-    size = (max(1, round(image.width * scale)), max(1, round(image.height * scale)))
-    return image.resize(size, Image.Resampling.HAMMING, reducing_gap=3)
+    image = image.copy()
+    image.thumbnail((longest, longest), Image.Resampling.HAMMING, reducing_gap=3)
+    return image
 
 
 def grey_inside(polygons: Polygons, picture: Picture) -> NDArray[np.float64]:

@@ -7,7 +7,7 @@ import shapely
 from PIL import Image
 
 from curvseg_cli.geometry.edges import Polygons, open_rings
-from curvseg_cli.writers.encode import jpeg_url, png_url
+from curvseg_cli.writers.encode import data_url, jpeg, png
 from curvseg_cli.writers.text import compact_json
 from curvseg_cli.writers.tone import shrunk
 
@@ -20,14 +20,12 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 def view_script(image: Image.Image, polygons: Polygons) -> bytes:
     """A call of the page's `showView` with an 8-bit grey image and its outlines."""
-    is_whole = max(image.size) <= WHOLE_SIDE
-    view = {
-        "width": image.width,
-        "height": image.height,
-        "whole": png_url(image) if is_whole else jpeg_url(shrunk(image, WHOLE_SIDE)),
-        "tiles": [] if is_whole else list(_tiles(image, polygons)),
-        "objects": [[ring.ravel().tolist() for ring in rings] for rings in open_rings(polygons)],
-    }
+    if max(image.size) <= WHOLE_SIDE:
+        whole, tiles = data_url(png(image), "image/png"), []
+    else:
+        whole, tiles = data_url(jpeg(shrunk(image, WHOLE_SIDE)), "image/jpeg"), list(_tiles(image, polygons))
+    objects = [[ring.ravel().tolist() for ring in rings] for rings in open_rings(polygons)]
+    view = {"width": image.width, "height": image.height, "whole": whole, "tiles": tiles, "objects": objects}
     return f"showView({compact_json(view)});\n".encode()
 
 
@@ -43,7 +41,7 @@ def _tiles(image: Image.Image, polygons: Polygons) -> Iterator[dict[str, Box | s
     crossed = set(tree.query(outlines, predicate="intersects")[1].tolist())
     room = MAX_TILE_BYTES
     for index in sorted(range(len(boxes)), key=lambda index: index not in crossed):
-        url = png_url(image.crop(boxes[index]))
+        url = data_url(png(image.crop(boxes[index])), "image/png")
         room -= len(url)
         if room < 0:
             return

@@ -7,7 +7,7 @@ import pytest
 import resvg_py
 
 from curvseg_cli.flow.snapshot import Snapshot
-from curvseg_cli.writers import render, render_evolution
+from curvseg_cli.writers import render
 from tests.writers.subjects import AWKWARD_NAMES, FIGURE, HEIGHT, WIDTH, centres_in, pixels_of, subject_of
 
 
@@ -56,7 +56,7 @@ def test_no_objects_draw_nothing():
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)
 def test_names_stay_text(name):
-    for content in (render("svg", subject_of(name=name)), render_evolution(subject_of(name=name))):
+    for content in (render("svg", subject_of(name=name)), render("evolution", subject_of(name=name))):
         title = ElementTree.fromstring(content).find("{*}title")
         assert (title.text, len(title)) == (AWKWARD_NAMES[name], 0)
 
@@ -64,7 +64,7 @@ def test_names_stay_text(name):
 def test_evolution_draws_each_curve_in_its_place_even_outside_the_image():
     square = np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)])
     snapshots = [Snapshot(0, [square * 200 - 20]), Snapshot(0.5, [square * 30 + (100, 20)]), Snapshot(1, [])]
-    content = render_evolution(subject_of(snapshots=snapshots))
+    content = render("evolution", subject_of(snapshots=snapshots))
     root = ElementTree.fromstring(content)
     assert [title.text for title in root.findall("{*}g/{*}title")] == ["t = 0", "t = 0.5", "t = 1"]
     left, top, width, _ = map(float, root.get("viewBox").split())

@@ -11,7 +11,6 @@ import shapely
 
 import curvseg_cli
 from curvseg_cli import CurvsegError, parameters, segment
-from curvseg_cli.flow.kernels import redistribution
 from tests.figures import disc, eight_bit, keyhole, square
 
 IMAGE = eight_bit(keyhole(), 160, 140)
@@ -120,7 +119,3 @@ def test_a_stack_says_that_it_has_more_pages(tmp_path):
 def test_an_unreadable_file_is_named(tmp_path):
     with pytest.raises(CurvsegError, match=r"missing\.png: no such file"):
         segment(tmp_path / "missing.png")
-
-
-def test_the_kernels_use_the_same_unit_of_length():
-    assert redistribution.UNIT == parameters.UNIT

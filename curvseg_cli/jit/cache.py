@@ -24,7 +24,7 @@ def folder_for(source: Path, settings: str) -> Path:
         text = pending.pop().read_bytes()
         digest.update(text)
         imported = {SOURCES / f"{name.decode().replace('.', '/')}.py" for name in IMPORTED.findall(text)}
-        pending += sorted(imported - seen)
+        pending += sorted(filter(Path.is_file, imported - seen))
         seen |= imported
     return root() / f"{source.stem}-{digest.hexdigest()[:KEY_LENGTH]}"
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli.flow import start
 from curvseg_cli.geometry.polygons import from_polygons, to_polygons
 from curvseg_cli.raster.coverage import render
 from curvseg_cli.raster.kernels.sampling import sample_image
@@ -45,7 +44,7 @@ def test_level_lines_enclose_just_the_pixels_above_one_half(shape, seed):
 
 
 def test_level_lines_of_a_cone_are_its_circle_however_little_room_they_get_at_first(monkeypatch):
-    monkeypatch.setattr(start, "FIRST_ROOM", 8)
+    monkeypatch.setattr("curvseg_cli.raster.level_lines.FIRST_ROOM", 8)
     rows, columns = np.mgrid[:60, :60] + 0.5
     lines = level_lines((1 - np.hypot(columns - 30.2, rows - 29.4) / 40).astype(np.float32), 0.0)
     assert len(lines) == 1

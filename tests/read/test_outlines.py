@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from curvseg_cli import outlines
 from curvseg_cli.errors import InputError
+from curvseg_cli.read import outlines
 from curvseg_cli.read.outlines import read_outlines
 from tests.read.savings import by_pillow, stack_by_pillow
 

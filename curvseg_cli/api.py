@@ -9,8 +9,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from curvseg_cli.errors import InputError, ParameterError
-from curvseg_cli.parameters import STARTS, resolve
-from curvseg_cli.pipeline import trace, warm_up
+from curvseg_cli.jit.decorators import load_kernels
+from curvseg_cli.parameters import STARTS, Parameters, resolve
+from curvseg_cli.pipeline import trace
 from curvseg_cli.read.images import picture_from_array, read_picture
 from curvseg_cli.read.partners import find_partner
 from curvseg_cli.result import Result
@@ -31,35 +32,30 @@ def segment(
         raise ParameterError("snapshots are a file that only the command writes")
     if page is not None and (not isinstance(page, numbers.Integral) or page < 1):
         raise ParameterError(f"page must be a whole number from 1, not {page!r}")
-    parameters, stopwatch = resolve(**options), _warm_stopwatch()
-    channel, max_pixels = parameters.channel, parameters.max_pixels
-    if not isinstance(image, str | os.PathLike):
-        if page not in (None, 1):
-            raise ParameterError("an array has one page: pass the page itself")
-        with stopwatch.stage("read"):
-            picture = picture_from_array(image, channel=channel, max_pixels=max_pixels)
-        return trace(picture, parameters, stopwatch)[0]
+    parameters = resolve(**options)
+    load_kernels()
+    stopwatch = Stopwatch()
+    if isinstance(image, str | os.PathLike):
+        return _segment_file(Path(image), page, parameters, stopwatch)
+    if page not in (None, 1):
+        raise ParameterError("an array has one page: pass the page itself")
+    with stopwatch.stage("read"):
+        picture = picture_from_array(image, channel=parameters.channel, max_pixels=parameters.max_pixels)
+    polygons, report, _ = trace(picture, parameters, stopwatch)
+    return Result(polygons, report.as_dict(with_files=False))
 
-    path = Path(image)
+
+def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatch: Stopwatch) -> Result:
+    channel, max_pixels = parameters.channel, parameters.max_pixels
     try:
         if parameters.start not in STARTS and Path(parameters.start).is_dir():
-            parameters = replace(
-                parameters, start=str(find_partner(Path(parameters.start), PurePath(path.name)))
-            )
+            partner = find_partner(Path(parameters.start), PurePath(path.name))
+            parameters = replace(parameters, start=str(partner))
         with stopwatch.stage("read"):
             picture = read_picture(path, channel=channel, page=page or 1, max_pixels=max_pixels)
-        result = trace(picture, parameters, stopwatch)[0]
+        polygons, report, _ = trace(picture, parameters, stopwatch)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    result.report["input"] = str(path)
     if page is None and picture.pages > 1:
-        result.report["warnings"].append(
-            f"only the first of {picture.pages} pages was read: page=N takes another"
-        )
-    return result
-
-
-def _warm_stopwatch() -> Stopwatch:
-    """A stopwatch that starts once the kernels are loaded."""
-    warm_up(lambda: None)
-    return Stopwatch()
+        report = report.warned(f"only the first of {picture.pages} pages was read: page=N takes another")
+    return Result(polygons, replace(report, input=str(path)).as_dict(with_files=False))

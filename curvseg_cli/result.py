@@ -1,15 +1,22 @@
 """What segmenting one image gives."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
 from curvseg_cli.parameters import Parameters
-from curvseg_cli.version import VERSION
+from curvseg_cli.report import Report
+from curvseg_cli.stopwatch import Stopwatch
 
-FORMAT_VERSION = 1  # of the report
+if TYPE_CHECKING:
+    from curvseg_cli.field.field import Field
+    from curvseg_cli.flow.flow import Flow
+    from curvseg_cli.read.picture import Picture
+
 MEASURE_DECIMALS = 4  # of px and px²: an area on the 0.01 px grid has no more
 
 
@@ -43,14 +50,32 @@ def _feature(polygon: shapely.Polygon) -> dict[str, Any]:
     }
 
 
-def blank_report(parameters: Parameters) -> dict[str, Any]:
-    """Every key of a report, as for an image that failed before anything was known of it."""
-    known = {"format_version": FORMAT_VERSION, "curvseg_version": VERSION, "input": None, "fingerprint": None}
-    known |= {"status": "error", "error": None}
-    sizes = dict.fromkeys(("width", "height", "noise", "smoothing"))
-    figures = dict.fromkeys(("objects", "holes", "points", "area", "perimeter", "steps", "t", "stopped"))
-    times = {"wall_seconds": 0.0, "cpu_seconds": {"total": 0.0}}
-    return {**known, "warnings": [], **sizes, "parameters": parameters.as_report(), **figures, **times}
+def report_on(
+    polygons: list[shapely.Polygon],
+    picture: Picture,
+    field: Field,
+    flow: Flow,
+    parameters: Parameters,
+    warnings: list[str],
+    stopwatch: Stopwatch,
+) -> Report:
+    """What was found, with the values that the parameters left to the image."""
+    chosen = {"object": field.object, "levels": list(field.levels), "channel": picture.channel}
+    force = {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
+    return Report(
+        status="ok",
+        warnings=tuple(warnings),
+        width=picture.width,
+        height=picture.height,
+        noise=field.noise,
+        smoothing=field.smoothing,
+        parameters=parameters.as_report() | chosen | force,
+        steps=flow.steps,
+        t=flow.t,
+        stopped=flow.stopped,
+        **measurements(polygons),
+        **stopwatch.readings(),
+    )
 
 
 def measurements(polygons: list[shapely.Polygon]) -> dict[str, Any]:

@@ -23,6 +23,15 @@ class Stopwatch:
         finally:
             self._stages[name] = self._stages.get(name, 0.0) + time.thread_time() - began
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For loading code, which is no part of any image's wall time."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._began += time.perf_counter() - began
+
     def readings(self) -> dict[str, Any]:
         """The report's `wall_seconds` and `cpu_seconds` as of now."""
         cpu = {"total": sum(self._stages.values()), **self._stages}

@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import imageio.v3 as iio
 import numpy as np
@@ -119,3 +120,19 @@ def test_a_stack_says_that_it_has_more_pages(tmp_path):
 def test_an_unreadable_file_is_named(tmp_path):
     with pytest.raises(CurvsegError, match=r"missing\.png: no such file"):
         segment(tmp_path / "missing.png")
+
+
+def test_threads_may_share_the_function():
+    shapes = [disc(40 + number, 50, 10 + 2 * number) for number in range(8)]
+    noise = np.random.default_rng(0).normal(0, 12, (100, 100))
+    images = [eight_bit(shape, 100, 100) + noise for shape in shapes]
+    expected = [segment(image).polygons for image in images]
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)  # so that threads take turns within every stage
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            found = [result.polygons for result in threads.map(segment, 4 * images)]
+    finally:
+        sys.setswitchinterval(usual)
+    assert found == 4 * expected
+    assert [polygon.area for (polygon,) in expected] == pytest.approx([one.area for one in shapes], rel=0.05)

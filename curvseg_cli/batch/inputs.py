@@ -128,5 +128,5 @@ def _is_result(path: Path) -> bool:
                 report = read_results(path.with_name(path.name.removesuffix(suffix) + REPORT))
             except OSError:
                 return False
-            return report is not None and suffix in report["output_fingerprints"]
+            return report is not None and suffix in report.output_fingerprints
     return False

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any, Literal
+from typing import Literal
 
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.report import Report
 
 STDIO = "-"  # as an input standard input, as the output standard output
-
-Report = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)

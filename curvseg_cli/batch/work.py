@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import time
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from curvseg_cli import writers
-from curvseg_cli.batch.job import Job, Outcome, Report, Task
+from curvseg_cli.batch.job import Job, Outcome, Task
 from curvseg_cli.batch.store import names
 from curvseg_cli.batch.store.reports import file_state, input_fingerprint, settings_fingerprint
 from curvseg_cli.batch.store.results import Store
 from curvseg_cli.errors import CurvsegError, cause_of
-from curvseg_cli.stopwatch import DECIMALS, Stopwatch
+from curvseg_cli.report import Report
+from curvseg_cli.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from curvseg_cli.read.picture import Picture
@@ -26,9 +26,10 @@ _suffixes_seen: set[str] = set()
 
 def load_code(job: Job, announce: Callable[[], None]) -> None:
     """Load the kernels and writers, so that no image pays for that. `announce` is called before compiling."""
-    from curvseg_cli.pipeline import warm_up
+    import curvseg_cli.pipeline  # noqa: F401  # which registers the kernels
+    from curvseg_cli.jit.decorators import load_kernels
 
-    warm_up(announce)
+    load_kernels(announce)
     writers.load(job.formats, job.coordinates)
 
 
@@ -52,10 +53,9 @@ class _Attempt:
     def __init__(self, task: Task, job: Job) -> None:
         self._task, self._job = task, job
         self._store = Store(job.folder, job, task) if job.folder else None
-        self._known: Report = {"input": task.given, "input_uri": task.uri}
-        self._found: Report = {}  # the pipeline's report
+        self._known: dict[str, Any] = {"input": task.given, "input_uri": task.uri}
+        self._found = Report(parameters=job.parameters.as_report())  # until the pipeline gives its own
         self._stopwatch = Stopwatch()
-        self._untimed_seconds = 0.0
 
     def carry_out(self, get_ready: Callable[[float], None]) -> Outcome:
         task, store = self._task, self._store
@@ -65,10 +65,12 @@ class _Attempt:
         if store and earlier and self._job.resume and store.is_current(earlier):
             store.tidy()
             return Outcome(task.label, task.name, "skipped", earlier)
-        self._untimed(self._load_decoder)
+        with self._stopwatch.paused():
+            self._load_decoder()
         with self._stopwatch.stage("read"):
             picture = self._read()
-        self._untimed(lambda: get_ready(self._stopwatch.readings()["cpu_seconds"]["total"]))
+        with self._stopwatch.paused():
+            get_ready(self._stopwatch.readings()["cpu_seconds"]["total"])
         subject = self._trace(picture)
         with self._stopwatch.stage("write"):
             files = _render(subject, self._job)
@@ -76,7 +78,7 @@ class _Attempt:
         if store is None:
             return Outcome(task.label, task.name, "done", report, content=next(iter(files.values())))
         try:
-            store.save(files, report)
+            report = store.save(files, report)
         except OSError as error:
             raise CurvsegError(f"cannot write to {self._job.folder}: {cause_of(error)}") from error
         note = f"replaced the results of {store.displaced}" if store.displaced else ""
@@ -85,20 +87,13 @@ class _Attempt:
     def fail(self, cause: str, trace: str = "") -> Outcome:
         """What is no file gets no report on disk: it may be a slip of the keyboard."""
         task, store = self._task, self._store
-        report = self._report() | {"status": "error", "error": cause}
+        report = replace(self._report(), status="error", error=cause)
         note = ""
         with contextlib.suppress(OSError):  # the disk may be what failed
             note = "its earlier results stand" if store and store.has_results() else ""
             if store and (isinstance(task.source, bytes) or task.source.is_file()):
                 store.save_failure(report)
         return Outcome(task.label, task.name, "failed", report, note, trace)
-
-    def _untimed(self, action: Callable[[], None]) -> None:
-        began = time.perf_counter()
-        try:
-            action()
-        finally:
-            self._untimed_seconds += time.perf_counter() - began
 
     def _load_decoder(self) -> None:
         """Opening the first file of a kind imports its decoder."""
@@ -128,18 +123,21 @@ class _Attempt:
 
     def _trace(self, picture: Picture) -> writers.Subject:
         from curvseg_cli.pipeline import trace
+        from curvseg_cli.result import Result
 
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
-        result, snapshots = trace(picture, parameters, self._stopwatch)
-        self._found, warnings = result.report, result.report["warnings"]
+        polygons, self._found, snapshots = trace(picture, parameters, self._stopwatch)
         if picture.pages > 1 and job.page is None:
-            warnings.append(f"only the first of {picture.pages} pages was read: give --page N or --page all")
-        if job.strict and warnings:
-            raise CurvsegError(f"{'; '.join(warnings)} (--strict makes a warning an error)")
+            advice = "give --page N or --page all"
+            self._found = self._found.warned(f"only the first of {picture.pages} pages was read: {advice}")
+        report = self._report()
+        if job.strict and report.warnings:
+            raise CurvsegError(f"{'; '.join(report.warnings)} (--strict makes a warning an error)")
         return writers.Subject(
             name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
-            result=replace(result, report=self._report()),
+            result=Result(polygons, report.as_dict()),
+            report=report,
             picture=picture,
             page=task.page or 1,
             snapshots=snapshots,
@@ -149,15 +147,10 @@ class _Attempt:
         )
 
     def _report(self) -> Report:
-        from curvseg_cli.result import blank_report
-
-        job = self._job
-        report: Report = {**(self._found or blank_report(job.parameters)), **self._stopwatch.readings()}
-        report["wall_seconds"] = round(max(report["wall_seconds"] - self._untimed_seconds, 0.0), DECIMALS)
-        report["parameters"] |= {"page": self._task.page or 1, "coordinates": job.coordinates, "dpi": job.dpi}
-        report |= {"pages": None, "outputs": [], "input_uri": None}
-        report |= {"settings_fingerprint": None, "output_fingerprints": {}}
-        return report | self._known
+        """The pipeline's report, with what is known of the file and the time up to now."""
+        flags = {"page": self._task.page or 1, "coordinates": self._job.coordinates, "dpi": self._job.dpi}
+        known = self._known | self._stopwatch.readings()
+        return replace(self._found, parameters=self._found.parameters | flags, **known)
 
 
 def _render(subject: writers.Subject, job: Job) -> dict[str, bytes]:

@@ -80,25 +80,25 @@ class Progress:
         self._states[outcome.state] += 1
         self._moments.append(time.perf_counter())
         if outcome.state != "skipped":
-            self._image_cpu += outcome.report["cpu_seconds"]["total"]
-        self._warned += outcome.state == "done" and bool(outcome.report["warnings"])
+            self._image_cpu += outcome.report.cpu_seconds["total"]
+        self._warned += outcome.state == "done" and bool(outcome.report.warnings)
         if self._as_json:
             if self._has_bar:
                 write_message(ERASE_LINE)
                 self._drawn = 0.0
-            write_data(json.dumps(outcome.report).encode() + b"\n")
+            write_data(json.dumps(outcome.report.as_dict()).encode() + b"\n")
         self._print(*self._lines(outcome))
 
     def _lines(self, outcome: Outcome) -> list[str]:
         label, report = outcome.label, outcome.report
         if outcome.state == "failed":
-            error = f"error: {label}: {report['error']}" + (f" ({outcome.note})" if outcome.note else "")
+            error = f"error: {label}: {report.error}" + (f" ({outcome.note})" if outcome.note else "")
             return [*outcome.traceback.splitlines(), error] if self._verbosity > 0 else [error]
         place = f"[{self._states.total()}/{self._total}] " if self._total > 1 and not self._has_bar else ""
         if outcome.state == "skipped":
             shown = self._verbosity > 0 or (self._total == 1 and self._verbosity == 0)
             return [f"{place}{label}: skipped, its results are up to date"] if shown else []
-        lines = [f"warning: {label}: {text}" for text in filter(None, [*report["warnings"], outcome.note])]
+        lines = [f"warning: {label}: {text}" for text in filter(None, [*report.warnings, outcome.note])]
         if self._verbosity < 0:
             return lines
         line = f"{place}{label}: {summary(report)}"
@@ -133,6 +133,7 @@ class Progress:
             write_message(text)
 
     def _bar(self) -> str:
+        """By hand: click's bar cannot have lines printed above it, and a kill leaves its cursor hidden."""
         ended = min(self._states.total(), self._total)
         figures = f" {ended}/{self._total}"
         if self.has_failures:

@@ -1,33 +1,28 @@
 """Reports and times in words."""
 
-from curvseg_cli.batch.job import Report
+from curvseg_cli.report import Report
 
-STOPS = {
-    "converged": "converged",
-    "t_end": "reached t_end",
-    "vanished": "vanished",
-    "step_limit": "hit the step limit",
-}
+STOPS: dict[str | None, str] = {"t_end": "reached t_end", "step_limit": "hit the step limit"}
 CHOSEN = ("object", "levels", "channel", "f_min", "f_max", "min_area")  # what a preset may leave to the image
 
 
 def summary(report: Report) -> str:
     """One image's result in a line."""
-    found = counted(report["objects"], "object")
-    if report["holes"]:
-        found += f" with {counted(report['holes'], 'hole')}"
+    found = counted(report.objects, "object")
+    if report.holes:
+        found += f" with {counted(report.holes, 'hole')}"
     return (
-        f"{found}, {counted(report['points'], 'vertex', 'vertices')}, "
-        f"{STOPS[report['stopped']]} after {counted(report['steps'], 'step')}, "
-        f"preset {report['parameters']['preset']}, {duration(report['cpu_seconds']['total'])} CPU"
+        f"{found}, {counted(report.points, 'vertex', 'vertices')}, "
+        f"{STOPS.get(report.stopped, report.stopped)} after {counted(report.steps, 'step')}, "
+        f"preset {report.parameters['preset']}, {duration(report.cpu_seconds['total'])} CPU"
     )
 
 
 def details(report: Report) -> list[str]:
     """What -v adds to the summary."""
-    values = (f"{name} {_value(report['parameters'][name])}" for name in CHOSEN)
-    stages = (f"{name} {duration(time)}" for name, time in report["cpu_seconds"].items() if name != "total")
-    return [f"{report['width']} × {report['height']} px, {', '.join(values)}", ", ".join(stages)]
+    values = (f"{name} {_value(report.parameters[name])}" for name in CHOSEN)
+    stages = (f"{name} {duration(time)}" for name, time in report.cpu_seconds.items() if name != "total")
+    return [f"{report.width} × {report.height} px, {', '.join(values)}", ", ".join(stages)]
 
 
 def _value(value: object) -> str:
@@ -36,7 +31,7 @@ def _value(value: object) -> str:
     return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else str(value)
 
 
-def counted(number: int, one: str, many: str | None = None) -> str:
+def counted(number: int | None, one: str, many: str | None = None) -> str:
     return f"{number} {one if number == 1 else many or one + 's'}"
 
 

@@ -10,6 +10,10 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import Parameters
 
 
+def final_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
+    return (fitted_outline if parameters.fit else flow_outline)(rings, field, parameters, warnings)
+
+
 def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
     """The flow's own vertices: exactly N of them, but for what clipping to the image adds or takes."""
     height, width = field.coverage.shape

@@ -7,6 +7,7 @@ import numpy as np
 from curvseg_cli.field.field import Field
 from curvseg_cli.flow import start
 from curvseg_cli.flow.flow import Flow
+from curvseg_cli.flow.guide import Guide
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.spacing import DENSE_STEP, FREE_MIN_POINTS, Spacing
 from curvseg_cli.geometry.polygons import clipped, settled
@@ -19,8 +20,12 @@ MASK_STEP = 0.85  # px; that of a mask's level lines, whose vertices are kept, s
 AREA_SLACK = 0.7  # of --min-area, for outlines whose corners are still rounded
 
 
-def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
-    """The start that is named by a word."""
+def start_rings(
+    scheme: Scheme, field: Field, guide: Guide | None, parameters: Parameters, warnings: list[str]
+) -> Rings:
+    """The user's own outlines, or the start that is named by a word."""
+    if guide:
+        return guide.rings
     height, width = field.filtered.shape
     if parameters.start == "auto":
         lines = level_lines(field.filtered, scheme.margin)
@@ -38,7 +43,12 @@ def start_rings(scheme: Scheme, field: Field, parameters: Parameters, warnings: 
 
 
 def evolve(
-    rings: Rings, scheme: Scheme, field: Field, parameters: Parameters, warnings: list[str]
+    rings: Rings,
+    scheme: Scheme,
+    field: Field,
+    guide: Guide | None,
+    parameters: Parameters,
+    warnings: list[str],
 ) -> tuple[Rings, Flow]:
     """The rings at the end of the flow, and the flow with its figures."""
     flow = Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots)
@@ -63,7 +73,7 @@ def evolve(
         warnings.append(
             f"no snapshots were drawn from t = {flow.snapshots[-2].t:g} to the end: raise --snapshots"
         )
-    return rings, flow
+    return guide.claimed(rings, warnings) if guide else rings, flow
 
 
 def too_few(parameters: Parameters, lost: int) -> str:

@@ -1,5 +1,6 @@
 """The user's own start outlines, which also say what the objects are."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,12 @@ import shapely
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.field.field import Field
+from curvseg_cli.field.force import build_field
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.raster.coverage import render
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.units import HALF
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
@@ -51,3 +55,20 @@ class Guide:
         if lost := len(outlines) - len(np.unique(outline[meant])):
             warnings.append(f"{lost} of the outlines from --start found no object")
         return from_polygons(objects[np.unique(found[meant])])
+
+
+def read_guide(picture: Picture, parameters: Parameters) -> Guide | None:
+    """None for a start that is named by a word."""
+    if parameters.start in STARTS:
+        return None
+    return Guide(Path(parameters.start), picture.width, picture.height, parameters.max_pixels)
+
+
+def guided_field(picture: Picture, parameters: Parameters, guide: Guide | None, warnings: list[str]) -> Field:
+    """The picture's field, with the other polarity if the guide shows the estimated one to be wrong."""
+    field = build_field(picture, parameters)
+    if guide and parameters.object == "auto" and guide.contradicts(field):
+        opposite = "dark" if field.object == "bright" else "bright"
+        field = build_field(picture, replace(parameters, object=opposite))
+    warnings += [*field.warnings, *(guide.warnings if guide else ())]
+    return field

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from curvseg_cli.jit.cache import folder_for
@@ -21,6 +22,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Lets sums vectorise. Without "nnan" and "ninf", tests for NaN stay in the code.
 REORDERED = {"reassoc", "contract", "nsz", "arcp"}
+# Bytes. Once it has freed a block so large, glibc keeps smaller ones for reuse. Otherwise it hands every
+# image's arrays back to the system, and faulting them in again takes a tenth of a small image's time.
+KEPT_HEAP = 1 << 24
 
 _kernels: list["Kernel"] = []
 _loading = threading.Lock()
@@ -105,9 +109,10 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Numba requires the method; only the start matters here."""
 
 
-def load_kernels(announce: Callable[[], None], *, backwards: bool = False) -> None:
+def load_kernels(announce: Callable[[], None] = lambda: None, *, backwards: bool = False) -> None:
     """Load every imported kernel. `announce` is called once if any has to be compiled."""
     if waiting := [entry for entry in _kernels if entry._compiled is None]:
         with event.install_listener("numba:compile", _Announcer(announce)):
             for entry in reversed(waiting) if backwards else waiting:
                 entry.load()
+        np.empty(KEPT_HEAP, np.uint8)

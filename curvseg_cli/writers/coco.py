@@ -24,7 +24,7 @@ SAME_SIZE = 2 * 10.0**-MEASURE_DECIMALS  # px or px²; two sums may round to eit
 
 def parts(subject: Subject) -> tuple[bytes]:
     lines = b"".join(line + b"\n" for line in _describe(subject.result.polygons))
-    return (stamp(subject.result.report) + lines,)
+    return (stamp(subject.report) + lines,)
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
@@ -37,9 +37,9 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
         image = {"file_name": record.image} | ({"page": record.page} if record.page else {})
         lines = None if record.failed else _lines(record)
         if lines is None:
-            left_out.append(image | {"reason": record.report.get("error") if record.failed else NO_OUTLINES})
+            left_out.append(image | {"reason": record.report.error if record.failed else NO_OUTLINES})
             continue
-        size = {key: record.report[key] for key in ("width", "height")}
+        size = {"width": record.report.width, "height": record.report.height}
         images.append(compact_json({"id": len(images) + 1, **image, **size}))
         yield b"".join(
             b'%s\n{"id":%d,"image_id":%d,%s' % (b"," * (number > 1), number, len(images), line[1:])
@@ -75,11 +75,11 @@ def _describe(polygons: list[shapely.Polygon]) -> list[bytes]:
 
 def _lines(record: Record) -> list[bytes] | None:
     """From the result's part, or else from its GeoJSON. None if neither is what the report describes."""
-    if record.report.get("objects") == 0:
+    if record.report.objects == 0:
         return []
     try:
         first, *lines = (record.folder / record.part(PART)).read_bytes().splitlines(keepends=True)
-        is_whole = len(lines) == record.report["objects"] and lines[-1].endswith(b"}\n")
+        is_whole = len(lines) == record.report.objects and lines[-1].endswith(b"}\n")
         if is_whole and first == stamp(record.report):
             return [line.rstrip() for line in lines]
     except (OSError, ValueError):
@@ -89,5 +89,5 @@ def _lines(record: Record) -> list[bytes] | None:
     except (OSError, InputError):
         return None
     found, stated = measurements(polygons), record.report  # they differ if it is stale, edited or in degrees
-    is_same = all(math.isclose(found[key], stated.get(key, -1), abs_tol=SAME_SIZE) for key in found)
+    is_same = all(math.isclose(found[key], getattr(stated, key) or 0, abs_tol=SAME_SIZE) for key in found)
     return _describe(polygons) if is_same else None

@@ -26,7 +26,7 @@ FIGURES = ("width", "height", "objects", "holes", "points", "area", "perimeter",
 def parts(subject: Subject) -> tuple[bytes, bytes]:
     image, polygons = displayed(subject), subject.result.polygons
     thumbnail = overlay.draw(image, polygons, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
-    return jpeg(thumbnail), stamp(subject.result.report) + view_script(image, polygons)
+    return jpeg(thumbnail), stamp(subject.report) + view_script(image, polygons)
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
@@ -53,12 +53,12 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
 
 def _entry(record: Record) -> dict[str, Any]:
     report, stem = record.report, record.name.name
-    outputs = [*report.get("outputs", ()), stem + REPORT]
+    outputs = [*report.outputs, stem + REPORT]
     return {
         "name": printable(record.image) + (f", page {record.page}" if record.page else ""),
-        "error": printable(str(report.get("error"))) if record.failed else None,
-        "warnings": [printable(warning) for warning in report.get("warnings", ())],
-        **{key: report.get(key) for key in FIGURES},
+        "error": printable(str(report.error)) if record.failed else None,
+        "warnings": [printable(warning) for warning in report.warnings],
+        **{key: getattr(report, key) for key in FIGURES},
         "base": _url(record.name),
         "suffixes": [printable(name.removeprefix(stem)) for name in outputs if name.startswith(stem)],
     }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from curvseg_cli.flow.snapshot import Snapshot
     from curvseg_cli.read.picture import Picture
+    from curvseg_cli.report import Report
     from curvseg_cli.result import Result
 
 MM_PER_INCH = 25.4
@@ -20,6 +21,7 @@ class Subject:
 
     name: str  # for display; may hold any character
     result: Result
+    report: Report
     picture: Picture
     page: int = 1  # of the file, counted from 1
     snapshots: list[Snapshot] = field(default_factory=list)

@@ -187,9 +187,9 @@ def test_first_runs_share_a_cold_cache_without_a_writable_home(tmp_path):
     environment |= {"HOME": str(tmp_path / "file/home"), "TMPDIR": str(tmp_path / "tmp")}
     # Compiling all kernels twice would take most of the suite's time, so these runs get by with one.
     prelude = (
-        "import curvseg_cli.pipeline as p, curvseg_cli.jit.decorators as jit, curvseg_cli.result as r\n"
+        "import curvseg_cli.pipeline as p, curvseg_cli.jit.decorators as jit, curvseg_cli.report as r\n"
         "del jit._kernels[1:]\n"
-        f"p.trace = lambda *_: (r.Result([], {segment(draw('a.png'), '--json').reports[0]!r}), [])"
+        "p.trace = lambda _, given, __: ([], r.Report(status='ok', parameters=given.as_report()), [])"
     )
 
     def start(name):

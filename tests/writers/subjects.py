@@ -8,9 +8,9 @@ import shapely
 from PIL import Image
 
 from curvseg_cli import writers
-from curvseg_cli.parameters import resolve
 from curvseg_cli.read.picture import Picture
-from curvseg_cli.result import Result, blank_report, measurements
+from curvseg_cli.report import Report
+from curvseg_cli.result import Result, measurements
 
 WIDTH, HEIGHT = 160, 100
 DARK, BRIGHT = 30, 220
@@ -48,11 +48,13 @@ def subject_of(polygons=FIGURE, *, grey=None, size=(WIDTH, HEIGHT), picture=None
         if grey is None:
             grey = np.where(centres_in(polygons, *size), BRIGHT, DARK).astype(np.uint8)
         picture = Picture(grey, (0, 1 if grey.dtype.kind == "f" else np.iinfo(grey.dtype).max))
-    report = blank_report(resolve()) | measurements(polygons)
-    report |= {"status": "ok", "width": picture.width, "height": picture.height}
-    report |= {"steps": 12, "stopped": "converged"}
+    source = {"input": "figure.png", "input_uri": "file:", "fingerprint": "0", "settings_fingerprint": "0"}
+    size = {"width": picture.width, "height": picture.height}
+    report = Report(status="ok", steps=12, stopped="converged", **source, **size, **measurements(polygons))
     fields.setdefault("name", "figure.png")
-    return writers.Subject(result=Result(polygons, report), picture=picture, **fields)
+    return writers.Subject(
+        result=Result(polygons, report.as_dict()), report=report, picture=picture, **fields
+    )
 
 
 def random_polygons(seed, size=24):
@@ -101,7 +103,7 @@ def store(folder, subject, formats, **report):
 
 
 def store_failure(folder, name, error):
-    store(folder, subject_of([], name=name), [], **blank_report(resolve()) | {"input": name, "error": error})
+    store(folder, subject_of([], name=name), [], **Report(input=name, error=error).as_dict())
 
 
 def finish(folder, format_name):

@@ -1,41 +1,25 @@
-"""Reports as files, and the fingerprints in them."""
+"""The reports of earlier results, and the fingerprints that tell whether those still hold."""
 
 import functools
 import hashlib
 import json
 from pathlib import Path
 
-from curvseg_cli.batch.job import Job, Report, Task
+from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.errors import CurvsegError, cause_of
+from curvseg_cli.report import Report, read_report
 from curvseg_cli.version import VERSION
 
 DIGITS = 32  # of a SHA-256 in hex: 128 bits
-# What a later run relies on in a report of results, and what it shows of one that it skips.
-RELIED_ON = {
-    "input": str,
-    "input_uri": str,
-    "fingerprint": str,
-    "settings_fingerprint": str,
-    "output_fingerprints": dict,
-    "outputs": list,
-    "warnings": list,
-}
-
-
-def encode_report(report: Report) -> bytes:
-    """As ASCII, which every reader decodes alike and which holds any file name."""
-    return (json.dumps(report, indent=2) + "\n").encode()
 
 
 def read_results(path: Path) -> Report | None:
     """The report at `path`, if it is whole and tells of results. That of a failure holds no name."""
     try:
-        report = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError, RecursionError):
+        report = read_report(path)
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
         return None
-    if not isinstance(report, dict) or report.get("status") != "ok":
-        return None
-    return report if all(isinstance(report.get(key), kind) for key, kind in RELIED_ON.items()) else None
+    return report if report and report.status == "ok" else None
 
 
 def fingerprint(content: bytes) -> str:

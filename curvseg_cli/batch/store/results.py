@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Container
+from dataclasses import replace
 from pathlib import Path
 
-from curvseg_cli.batch.job import Job, Report, Task
+from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.batch.store import names
 from curvseg_cli.batch.store.reports import (
-    encode_report,
     file_fingerprint,
     fingerprint,
     input_fingerprint,
@@ -16,6 +16,7 @@ from curvseg_cli.batch.store.reports import (
 )
 from curvseg_cli.batch.store.staging import Staging
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.report import Report
 from curvseg_cli.writers import REPORT
 
 
@@ -35,7 +36,7 @@ class Store:
                 raise CurvsegError(f"{self._path(suffix)} is an input and is not replaced: choose another -o")
         for name, suffix in filter(None, (names.svg_rival(self._task.name, suffix) for suffix in wanted)):
             rival = read_results(self._path(REPORT, name))
-            if rival and suffix in rival["output_fingerprints"]:
+            if rival and suffix in rival.output_fingerprints:
                 self._contest(rival)
         earlier = read_results(self._report_path)
         if earlier and not self._is_same_image(earlier):
@@ -45,48 +46,47 @@ class Store:
     def is_current(self, earlier: Report) -> bool:
         """Whether running the image again would give the files that are there."""
         return (
-            not (self._job.strict and earlier["warnings"])
-            and earlier["settings_fingerprint"] == settings_fingerprint(self._job, self._task)
-            and earlier["fingerprint"] == input_fingerprint(self._task.source)
+            not (self._job.strict and earlier.warnings)
+            and earlier.settings_fingerprint == settings_fingerprint(self._job, self._task)
+            and earlier.fingerprint == input_fingerprint(self._task.source)
             and all(self._is_intact(earlier, suffix) for suffix in names.wanted_suffixes(self._job))
         )
 
-    def save(self, files: dict[str, bytes], report: Report) -> None:
-        """Replace the name's results by `files`, given by suffix. The report gains their list.
+    def save(self, files: dict[str, bytes], report: Report) -> Report:
+        """Replace the name's results by `files`, given by suffix. Gives the report with their list.
 
         Earlier files in other formats stay if they show the same result, and go if they do not.
         """
-        paths = {suffix: self._path(suffix) for suffix in files}
-        for parent in {self._report_path.parent, *(path.parent for path in paths.values())}:
+        for parent in {self._path(suffix).parent for suffix in (*files, REPORT)}:
             parent.mkdir(parents=True, exist_ok=True)
         with self._staging() as staging:
-            earlier = self.check_name() or {}  # another process may have come first
+            earlier = self.check_name() or Report()  # another process may have come first
             others = self._intact(earlier, besides=files)
-            agree = all(earlier.get(key) == report[key] for key in ("fingerprint", "settings_fingerprint"))
             for suffix, content in files.items():
-                staging.add(paths[suffix], content)
+                staging.add(self._path(suffix), content)
             written = {suffix: fingerprint(content) for suffix, content in files.items()}
-            if agree:
-                written |= {suffix: earlier["output_fingerprints"][suffix] for suffix in others}
-            visible = (suffix for suffix in written if suffix not in names.PART_SUFFIXES)
-            report["outputs"] = [self._path(suffix).name for suffix in visible]
-            report["output_fingerprints"] = written
-            stale = [] if agree else [suffix for suffix in others if suffix not in self._task.protected]
-            staging.commit([encode_report(report)], map(self._path, stale))
+            same_input = earlier.fingerprint == report.fingerprint
+            if same_input and earlier.settings_fingerprint == report.settings_fingerprint:
+                written |= {suffix: earlier.output_fingerprints[suffix] for suffix in others}
+            visible = (self._path(suffix).name for suffix in written if suffix not in names.PART_SUFFIXES)
+            report = replace(report, outputs=tuple(visible), output_fingerprints=written)
+            stale = set(others) - set(written) - self._task.protected
+            staging.commit([report.encode()], map(self._path, stale))
         if self._task.is_last_page:
             self._remove_later_pages()
+        return report
 
     def save_failure(self, report: Report) -> None:
         """Write the report of a failure, unless it would take the place of one of results."""
         self._report_path.parent.mkdir(parents=True, exist_ok=True)
         with self._staging() as staging:
             if not read_results(self._report_path) and REPORT not in self._task.protected:
-                staging.commit([encode_report(report)])
+                staging.commit([report.encode()])
 
     def has_results(self) -> bool:
         """Whether an earlier run left results of this very input."""
         earlier = read_results(self._report_path)
-        return earlier is not None and earlier["input_uri"] == self._task.uri
+        return earlier is not None and earlier.input_uri == self._task.uri
 
     def tidy(self) -> None:
         """Clear what a killed writer left."""
@@ -103,11 +103,11 @@ class Store:
         return Staging(self._report_path, [self._path(suffix) for suffix in names.SUFFIXES], key)
 
     def _is_same_image(self, report: Report) -> bool:
-        uri, source = self._task.uri, self._task.source
-        return bool(report["input_uri"] == uri or report["fingerprint"] == input_fingerprint(source))
+        task = self._task
+        return report.input_uri == task.uri or report.fingerprint == input_fingerprint(task.source)
 
     def _contest(self, holder: Report) -> None:
-        other = holder["input"] if holder["input"] != self._task.given else holder["input_uri"]
+        other = holder.input if holder.input != self._task.given else holder.input_uri
         if not self._job.overwrite:
             raise CurvsegError(
                 f"the name {self._task.name} is taken by the results of {other}: "
@@ -116,7 +116,7 @@ class Store:
         self.displaced = other
 
     def _is_intact(self, report: Report, suffix: str, name: str | None = None) -> bool:
-        expected = report["output_fingerprints"].get(suffix)
+        expected = report.output_fingerprints.get(suffix)
         try:
             return expected is not None and expected == file_fingerprint(self._path(suffix, name))
         except OSError:
@@ -124,7 +124,7 @@ class Store:
 
     def _intact(self, report: Report, besides: Container[str], name: str | None = None) -> list[str]:
         """The suffixes of the report's files that are as they were written. An edited one is the user's."""
-        suffixes = (suffix for suffix in names.SUFFIXES if report and suffix not in besides)
+        suffixes = (suffix for suffix in names.SUFFIXES if suffix not in besides)
         return [suffix for suffix in suffixes if self._is_intact(report, suffix, name)]
 
     def _remove_later_pages(self) -> None:
@@ -132,7 +132,7 @@ class Store:
         for page in itertools.count((self._task.page or 1) + 1):
             name = names.output_name(self._task.relative, page, self._job.keep_suffix)
             report = read_results(self._path(REPORT, name))
-            if not report or report["input_uri"] != self._task.uri:
+            if not report or report.input_uri != self._task.uri:
                 return
             for suffix in (*self._intact(report, (), name), REPORT):
                 self._path(suffix, name).unlink(missing_ok=True)

@@ -95,7 +95,7 @@ class Cluster:
 
     def _resize(self, outcomes: list[Outcome]) -> None:
         """Skipped and failed images say nothing of the work to come."""
-        if seconds := [outcome.report["wall_seconds"] for outcome in outcomes if outcome.state == "done"]:
+        if seconds := [outcome.report.wall_seconds for outcome in outcomes if outcome.state == "done"]:
             fitting = int(BUNDLE_SECONDS * len(seconds) / sum(seconds))
             self._bundle_size = max(1, min(fitting, 2 * self._bundle_size, MAX_BUNDLE))
 

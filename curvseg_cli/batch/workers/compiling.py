@@ -45,4 +45,4 @@ if __name__ == "__main__":
     import curvseg_cli.pipeline  # noqa: F401  # which registers every kernel
     from curvseg_cli.jit.decorators import load_kernels
 
-    load_kernels(lambda: None, backwards=True)
+    load_kernels(backwards=True)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from curvseg_cli.compare.nearest import EdgeIndex, Edges
 from curvseg_cli.geometry.edges import edges_of
+
+Segments = NDArray[np.float64]  # (n, 2, 2): the start and the end of each
 
 TOLERANCE = 1e-4  # px by which the largest distance may fall short; a hundredth of the results' grid
 MEAN_SPACING = 0.1  # px between the points that give the mean
@@ -18,54 +20,61 @@ def boundary_distances(
     first: Sequence[shapely.Polygon], second: Sequence[shapely.Polygon]
 ) -> tuple[float, float]:
     """The mean along both outlines, and the largest (Hausdorff) distance. Neither may be empty."""
-    sides = _edges(first), _edges(second)
-    integral = largest = 0.0
-    for edges, others in (sides, sides[::-1]):
-        index = EdgeIndex(others)
-        integral += _mean(edges, index) * float(edges.lengths().sum())
-        largest = _largest(edges, index, largest)
-    return integral / sum(float(edges.lengths().sum()) for edges in sides), largest
+    sides = _segments(first), _segments(second)
+    means, perimeters, largest = [], [], 0.0
+    for segments, others in (sides, sides[::-1]):
+        tree = shapely.STRtree(np.asarray(shapely.linestrings(others)), node_capacity=4)  # 30% quicker
+        lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
+        means.append(_distances(_spread_points(segments, lengths), tree).mean())
+        perimeters.append(lengths.sum())
+        largest = _hausdorff(segments, tree, largest)
+    return float(np.average(means, weights=perimeters)), largest
 
 
-def _edges(polygons: Sequence[shapely.Polygon]) -> Edges:
+def _segments(polygons: Sequence[shapely.Polygon]) -> Segments:
     """In an order that depends on the shapes alone, so that the figures do too."""
     starts, ends, _ = edges_of(shapely.get_parts(shapely.normalize(shapely.multipolygons(polygons))))
-    edges = Edges(*(points[:, 0] + 1j * points[:, 1] for points in (starts, ends)))
-    return edges.pick(np.flatnonzero(edges.start != edges.end))
+    return np.asarray(np.stack([starts, ends], axis=1)[(starts != ends).any(axis=1)])
 
 
-def _mean(edges: Edges, index: EdgeIndex) -> float:
-    """From one point in each of many equal stretches of the outline."""
-    lengths = edges.lengths()
+def _spread_points(segments: Segments, lengths: NDArray[np.float64]) -> NDArray[np.float64]:
+    """One point in each of many equal stretches of the outline."""
     ends = np.cumsum(lengths)
     steps = np.arange(int(np.clip(ends[-1] / MEAN_SPACING, *MEAN_POINTS)))
-    places = (steps + steps * GOLDEN_RATIO % 1) * ends[-1] / len(steps)
-    numbers = np.searchsorted(ends[:-1], places)
-    start, end = edges.pick(numbers)
-    points = end + (start - end) * (ends[numbers] - places) / lengths[numbers]
-    return float(index.nearest(points)[0].mean())
+    arc_lengths = (steps + steps * GOLDEN_RATIO % 1) * ends[-1] / len(steps)
+    owners = np.searchsorted(ends[:-1], arc_lengths)
+    start, end = segments[owners, 0], segments[owners, 1]
+    share_left = (ends[owners] - arc_lengths) / lengths[owners]
+    return np.asarray(end + (start - end) * share_left[:, None])
 
 
-def _largest(edges: Edges, index: EdgeIndex, largest: float) -> float:
-    """The greater of `largest` and the distance of the farthest point on these edges."""
-    edges, largest = _doubtful(edges, index, largest)
-    if len(edges.start):  # the farthest point is often a vertex, which halving would only approach
-        largest = max(largest, float(index.nearest(np.concatenate(edges))[0].max()))
-    while len(edges.start):
-        middles = (edges.start + edges.end) / 2
-        halves = Edges(np.concatenate([edges.start, middles]), np.concatenate([middles, edges.end]))
-        edges, largest = _doubtful(halves, index, largest)
+def _distances(coordinates: NDArray[np.float64], tree: shapely.STRtree) -> NDArray[np.float64]:
+    points = shapely.points(coordinates)
+    return np.asarray(shapely.distance(points, tree.geometries[tree.nearest(points)]))
+
+
+def _hausdorff(segments: Segments, tree: shapely.STRtree, largest: float) -> float:
+    """The greater of `largest` and the distance of the farthest point on these segments, by bisection.
+
+    shapely's own Hausdorff distance looks only at vertices, and takes quadratic time.
+    """
+    segments, largest = _pruned(segments, tree, largest)
+    if len(segments):  # the farthest point is often a vertex, which halving would only approach
+        largest = max(largest, float(_distances(segments.reshape(-1, 2), tree).max()))
+    while len(segments):
+        halves = np.stack([segments[:, 0], segments.mean(axis=1), segments[:, 1]], axis=1)
+        segments, largest = _pruned(np.concatenate([halves[:, :2], halves[:, 1:]]), tree, largest)
     return largest
 
 
-def _doubtful(edges: Edges, index: EdgeIndex, largest: float) -> tuple[Edges, float]:
-    """The edges that could hold a point farther off than the farthest so far, and that distance.
+def _pruned(segments: Segments, tree: shapely.STRtree, largest: float) -> tuple[Segments, float]:
+    """The segments that could hold a point farther off than the farthest so far, and that distance.
 
-    Along an edge the distance to any one other edge is convex, so it is largest at an end. The other edge
+    Along a segment the distance to any one other is convex, so it is largest at an end. The other segment
     that is nearest to the middle therefore gives an upper bound, and the middle itself a lower bound.
     """
-    distances, numbers = index.nearest((edges.start + edges.end) / 2)
-    largest = max(largest, float(distances.max()))
-    nearest = index.edges.pick(numbers)
-    bounds = np.maximum(nearest.distances(edges.start), nearest.distances(edges.end))
-    return edges.pick(np.flatnonzero(bounds > largest + TOLERANCE)), largest
+    middles = shapely.points(segments.mean(axis=1))
+    nearest = tree.geometries[tree.nearest(middles)]
+    largest = max(largest, float(np.max(shapely.distance(middles, nearest))))
+    bounds = np.max(shapely.distance(shapely.points(segments), nearest[:, None]), axis=1)
+    return segments[bounds > largest + TOLERANCE], largest

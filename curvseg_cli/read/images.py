@@ -86,7 +86,7 @@ def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture
     raster = narrowed(raster)
     channel = take_channel(raster, wanted)
     warnings = raster.warnings + channel.warnings
-    if raster.missing is not None and _is_blank(channel.values) and not raster.missing.all():
+    if raster.missing is not None and np.ptp(channel.values) == 0 and not raster.missing.all():
         warnings += ("all pixels with data have one value: --channel alpha outlines them",)
     masks = [mask for mask in (raster.missing, channel.missing) if mask is not None]
     return Picture(
@@ -99,10 +99,6 @@ def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture
         pages=pages,
         warnings=warnings,
     )
-
-
-def _is_blank(values: Samples) -> bool:
-    return bool(values.min() == values.max())
 
 
 def _upright(values: Samples, orientation: int) -> Samples:

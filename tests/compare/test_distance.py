@@ -6,7 +6,6 @@ import shapely
 from shapely import box
 
 from curvseg_cli.compare.distance import TOLERANCE, boundary_distances
-from curvseg_cli.compare.nearest import EdgeIndex, Edges
 
 
 def test_nested_squares():
@@ -51,13 +50,3 @@ def test_against_dense_points(seed):
     mean, largest = boundary_distances(shapely.get_parts(first), shapely.get_parts(second))
     assert mean == pytest.approx(distances.mean(), rel=3e-3)
     assert distances.max() - TOLERANCE <= largest <= distances.max() + 0.05
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_the_index_finds_the_nearest_of_edges_of_very_different_lengths(seed):
-    random = np.random.default_rng(seed)
-    start, points = random.uniform(0, 100, (300, 2)), random.uniform(-20, 120, (3000, 2))
-    end = start + random.normal(size=(300, 2)) * 10 ** random.uniform(-3, 1.5, (300, 1))
-    truth = shapely.distance(shapely.points(points), shapely.multilinestrings(np.stack([start, end], 1)))
-    found, _ = EdgeIndex(Edges(start @ (1, 1j), end @ (1, 1j))).nearest(points @ (1, 1j))
-    assert found == pytest.approx(truth, abs=1e-9)

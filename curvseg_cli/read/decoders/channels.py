@@ -15,15 +15,17 @@ LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as in J
 
 # Contrast is a standard deviation, and these are shares of the strongest colour's.
 MIN_GREY_CONTRAST = 0.4  # pure red keeps 0.3 of its contrast in grey, red ink on white paper 0.7
-MAX_IDLE_CONTRAST = 0.1  # a colour with less holds noise or crosstalk alone
-MAX_UNSEEN_CONTRAST = 0.25  # more than this, unrelated to the chosen colour, is a second signal
+MAX_CROSSTALK = 0.1  # a colour with less holds noise or crosstalk alone
+MAX_RESIDUAL = 0.25  # more than this, unrelated to the chosen colour, is a second signal
 BLOCK = 4  # px; contrast is measured on the means of such squares, in which noise counts a quarter
 MIN_BLOCKS = 16  # along the shorter side; smaller images get smaller squares
 
 ONE_COLOUR_SPREAD = 0.01  # of the brightest value: rounding, not content
 CUT_OUT_SHARE = 0.25  # of the pixels; with as many transparent, it is not a margin (a round field has 0.21)
-ALPHA_DOUBT = "the outline follows the transparency, not what is drawn inside it: --channel grey follows that"
-MARGIN_DOUBT = "transparent parts were left out: --channel alpha outlines the opaque part instead"
+ALPHA_WARNING = (
+    "the outline follows the transparency, not what is drawn inside it: --channel grey follows that"
+)
+MARGIN_WARNING = "transparent parts were left out: --channel alpha outlines the opaque part instead"
 
 
 class Channel(NamedTuple):
@@ -59,7 +61,7 @@ def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: floa
     plain = _is_one_colour(colour, solid)
     cut_out = plain or clear_share >= CUT_OUT_SHARE
     if wanted == "auto" and cut_out:
-        return Channel("alpha", alpha, warnings=() if plain else (ALPHA_DOUBT,))
+        return Channel("alpha", alpha, warnings=() if plain else (ALPHA_WARNING,))
     if not clear_share or opaque <= 0:
         return _of_colour(colour, wanted)
     backdrop = typical(colour, solid)
@@ -69,8 +71,8 @@ def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: floa
     channel = _of_colour(_over_backdrop(colour, alpha, opaque, backdrop), wanted)
     if cut_out:
         return channel
-    doubts = (MARGIN_DOUBT,) if wanted == "auto" else ()
-    return channel._replace(missing=clear, warnings=channel.warnings + doubts)
+    warnings = (MARGIN_WARNING,) if wanted == "auto" else ()
+    return channel._replace(missing=clear, warnings=channel.warnings + warnings)
 
 
 def _is_one_colour(colour: Samples, chosen: NDArray[np.bool_]) -> bool:
@@ -111,12 +113,12 @@ def _single_colour(colour: Samples) -> Channel | None:
     variances = covariance.diagonal()
     _, second, best = np.argsort(variances)
     weak_grey = LUMINANCE @ covariance @ LUMINANCE < MIN_GREY_CONTRAST**2 * variances[best]
-    if not (weak_grey or variances[second] < MAX_IDLE_CONTRAST**2 * variances[best]):
+    if not (weak_grey or variances[second] < MAX_CROSSTALK**2 * variances[best]):
         return None
-    unseen = variances - covariance[best] ** 2 / variances[best]
+    residuals = variances - covariance[best] ** 2 / variances[best]
     warnings = [
         f"the {COLOURS[best]} channel was taken, but {COLOURS[other]} shows something else: --channel chooses"
-        for other in np.flatnonzero(unseen > MAX_UNSEEN_CONTRAST**2 * variances[best])
+        for other in np.flatnonzero(residuals > MAX_RESIDUAL**2 * variances[best])
     ]
     return Channel(COLOURS[best], colour[..., best], warnings=tuple(warnings[:1]))
 
@@ -126,15 +128,9 @@ def _covariance(colour: Samples) -> NDArray[np.float64]:
     block = min(max(min(colour.shape[:2]) // MIN_BLOCKS, 1), BLOCK)
     height, width = (size - size % block for size in colour.shape[:2])
     exact = np.uint16 if colour.dtype == np.uint8 else np.float64  # holds the sum of a square
-    origin = colour[0, 0, :, None].astype(float) * block**2
-    sums, products = np.zeros(3), np.zeros((3, 3))
-    for rows in row_bands(height // block, width * block):
-        part = colour[rows.start * block : rows.stop * block, :width]
-        lines = part.reshape(-1, block, width, 3).sum(axis=1, dtype=exact).reshape(-1, block, 3).T
-        squares = np.ascontiguousarray(lines).sum(axis=1, dtype=exact) - origin
-        sums += squares.sum(axis=1)
-        products += np.einsum("ji,ki->jk", squares, squares)
-    return np.asarray(products - np.outer(sums, sums) * block**2 / (height * width))
+    row_sums = colour[:height, :width].reshape(-1, block, width, 3).sum(axis=1, dtype=exact)
+    by_colour = np.ascontiguousarray(row_sums.reshape(-1, block, 3).T)
+    return np.asarray(np.cov(by_colour.sum(axis=1, dtype=exact), bias=True))
 
 
 def _luminance(colour: Samples) -> Samples:

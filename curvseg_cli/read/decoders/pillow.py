@@ -1,35 +1,25 @@
-"""Every kind but TIFF. Pillow reads the headers, and imageio the pixels wherever it is safe to.
+"""Every kind but TIFF. Pillow reads the headers, and imageio the pixels.
 
-imageio cannot be kept from parsing EXIF data, which may be damaged, nor from Pillow's own pixel limit, and it
-holds several copies of the image. Those cases go to Pillow itself, as does PNG, which needs its own checks.
+Where imageio is gone round, tests/read/decoders/test_imageio.py shows why.
 """
 
 import importlib
 import struct
 from typing import BinaryIO
 
+import imageio.v3 as iio
 import numpy as np
 from PIL import Image, ImageFile
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.raster.bands import bands
 from curvseg_cli.read.decoders.quiet import no_pillow_warnings
-from curvseg_cli.read.decoders.raster import (
-    INCH,
-    TRUNCATED,
-    Header,
-    Raster,
-    Samples,
-    dpi_from_tags,
-    range_of,
-)
-from curvseg_cli.read.decoders.truncation import check_gif, check_jpeg, load_whole_png
+from curvseg_cli.read.decoders.raster import INCH, TRUNCATED, Header, Raster, Samples, dpi_from_tags, range_of
+from curvseg_cli.read.decoders.truncation import check_gif, check_jpeg
 
 # Naming the plugin loads no other, and leaves the pixel limit to --max-pixels instead of Image.open.
 PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "BMP": "Bmp", "GIF": "Gif", "WebP": "WebP", "PNM": "Ppm"}
 EXIF_TAGS = ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
-PNG_DEPTH_OFFSET = 24  # bytes from the start of a PNG to its bits a sample
-MAX_IMAGEIO_PIXELS = 1 << 24  # its copies of so many take about 250 MB
+IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
 
 
 class PillowDecoder:
@@ -66,48 +56,35 @@ class PillowDecoder:
             return self._decode_netpbm()
         if self._kind == "GIF":
             check_gif(self._content())
-        if self._kind == "PNG":
-            samples = self._decode_png()
-        elif self._kind == "JPEG":
-            data = self._content()
-            samples = self._decode_frame()
-            check_jpeg(data, self._open, samples)
-        else:
-            samples = self._decode_frame()
-        del self._image  # and with it Pillow's copy of the pixels
+        samples = self._decode_png() if self._kind == "PNG" else self._decode_frame()
+        if self._kind == "JPEG":
+            check_jpeg(self._content(), self._open, samples)
         return Raster(np.atleast_3d(samples), range_of(samples.dtype))
 
     def _decode_frame(self) -> Samples:
         """The selected frame as it is shown: drawn over the frames before it."""
-        image = self._image
-        if self._index or "exif" in image.info or image.width * image.height > MAX_IMAGEIO_PIXELS:
+        image = self._open(self._file)
+        # imageio fails on damaged EXIF data and over Pillow's pixel limit, and keeps the first frame's mode.
+        if self._index or "exif" in image.info or image.width * image.height > IMAGEIO_PIXELS:
             image.seek(self._index)
-            return _samples(image)
-        import imageio.v3 as iio
-
-        self._file.seek(0)
+            return np.asarray(image.convert(_plain_mode(image)))
         with no_pillow_warnings():
-            frames = iio.imopen(self._file, "r", plugin="pillow")
+            frames = iio.imopen(self._content(), "r", plugin="pillow")
         with frames:
             return frames.read(index=0, mode=_plain_mode(image))
 
     def _decode_png(self) -> Samples:
+        self._open(self._file).verify()  # imageio skips the checksums, and would take damage for pixels
         if self._index:
-            self._open(self._file).verify()
-            self._image = self._open(self._file)
             return self._decode_frame()
-        if not self._needs_libpng():
-            return _samples(load_whole_png(self._file, self._open))
+        # imageio cuts 16-bit colour to 8 bits, and drops a transparent colour.
+        if self._image.mode not in ("RGB", "RGBA", "LA") and "transparency" not in self._image.info:
+            samples = self._decode_frame()
+            if not any(np.all(row == row[0]) for row in samples[-2:]):  # it leaves absent rows blank
+                return samples
         import imagecodecs
 
-        self._open(self._file).verify()
         return imagecodecs.png_decode(self._content())
-
-    def _needs_libpng(self) -> bool:
-        """Pillow cuts 16-bit colour to 8 bits, and misses a transparent grey at depths other than 8."""
-        self._file.seek(PNG_DEPTH_OFFSET)
-        deep_colour = self._file.read(1)[0] == 16 and self._image.mode in ("RGB", "RGBA", "LA")
-        return deep_colour or ("transparency" in self._image.info and self._image.mode != "P")
 
     def _decode_netpbm(self) -> Raster:
         """Pillow rescales PGM and PPM to its own types, which loses their units and 16-bit colour."""
@@ -139,20 +116,6 @@ def _exif(image: Image.Image) -> dict[int, object]:
             return {tag: exif[tag] for tag in EXIF_TAGS if tag in exif}
         except (SyntaxError, ValueError, TypeError, OSError, struct.error):
             return {}
-
-
-def _samples(image: Image.Image) -> Samples:
-    """Copy the pixels out in bands: in one piece Pillow would hold three copies at once."""
-    mode = _plain_mode(image)
-    samples = np.empty(0)
-    for rows in bands(image.height, image.width):
-        box = (0, rows.start, image.width, rows.stop)
-        strip = image if box == (0, 0, *image.size) else image.crop(box)
-        values = np.asarray(strip if strip.mode == mode else strip.convert(mode))
-        if rows.start == 0:
-            samples = np.empty((image.height, *values.shape[1:]), values.dtype)
-        samples[rows] = values
-    return samples
 
 
 def _plain_mode(image: Image.Image) -> str:

@@ -1,9 +1,10 @@
-"""TIFF, through tifffile, which gives the samples as stored and leaves their meaning to us."""
+"""TIFF. tifffile reads the tags, and imageio the samples, which come as stored: their meaning is up to us."""
 
 import contextlib
 import struct
 from typing import Any, BinaryIO, cast
 
+import imageio.v3 as iio
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
@@ -11,16 +12,9 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.raster.bands import bands as row_bands
-from curvseg_cli.read.decoders.raster import (
-    INCH,
-    TRUNCATED,
-    Header,
-    Raster,
-    Samples,
-    dpi_from_tags,
-    range_of,
-)
+from curvseg_cli.read.decoders.raster import INCH, TRUNCATED, Header, Raster, Samples, dpi_from_tags, range_of
 
+PLAIN_PAGES: dict[str, Any] = {"name": "image", "offset": 0, "is_ome": False, "is_scanimage": False}
 COLOUR_BANDS: dict[int, int] = {PHOTOMETRIC.RGB: 3, PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.SEPARATED: 4}
 GREY_KINDS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MASK)
 LAB_KINDS = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB, PHOTOMETRIC.ITULAB)
@@ -30,7 +24,8 @@ RGB_FROM_YCBCR = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 
 
 class TiffDecoder:
     def __init__(self, file: BinaryIO) -> None:
-        self._tiff = tifffile.TiffFile(file, name="image", is_ome=False, is_scanimage=False)
+        self._tiff = tifffile.TiffFile(file, **PLAIN_PAGES)
+        self._pixels: Any = iio.imopen(file, "r", plugin="tifffile", **PLAIN_PAGES)
         self._indices = self._full_pages()
         if not self._indices or not self._list_ends():
             raise InputError(f"{TRUNCATED} or damaged: its list of pages breaks off")
@@ -90,7 +85,8 @@ class TiffDecoder:
             raise InputError(f"{TRUNCATED} or damaged: some of its strips or tiles are not listed")
         if page.dtype is None or page.dtype.kind not in "buif" or page.imagedepth > 1:
             raise InputError("a TIFF of complex numbers, 3-D tiles or an odd sample type cannot be read")
-        planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]  # (plane, height, width, band)
+        samples: Samples = self._pixels.read(index=..., page=page.index, maxworkers=1)
+        planes = samples.reshape(page.shaped)[:, 0]  # (plane, height, width, band)
         stored = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
         return stored.astype(np.uint8) if stored.dtype == bool else stored
 

@@ -5,14 +5,11 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 import numpy as np
-from PIL import Image, ImageFile
+from PIL import ImageFile
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.read.decoders.raster import TRUNCATED, Samples
 
-Opener = Callable[[BinaryIO], ImageFile.ImageFile]
-
-CANVAS_MARKS = (171, 0)  # no row holds both, and few hold the first, so that one decoding nearly always does
 JPEG_END = b"\xff\xd9"
 JPEG_FILL = 128  # the grey that libjpeg gives to blocks without data
 JPEG_PADDING = bytes(range(1, 255))  # any data that holds no marker
@@ -20,25 +17,7 @@ GIF_SCREEN_BYTES, GIF_FRAME_BYTES = 13, 9  # of the two kinds of header
 GIF_SCREEN_FLAGS = 10  # the place of the byte that describes the file's palette
 
 
-def load_whole_png(file: BinaryIO, opener: Opener) -> Image.Image:
-    """The first frame. The row that is decoded last is marked beforehand, and has to lose its mark."""
-    opener(file).verify()  # decoding skips the checksums, and would take damage for pixels
-    for mark in CANVAS_MARKS:
-        image = opener(file)
-        row = image.height - 1
-        if image.info.get("interlace") and row % 2 == 0:  # the odd rows come last
-            row = max(row - 1, 0)
-        box = (0, row, image.width, row + 1)
-        canvas = Image.new(image.mode, image.size)
-        canvas.paste(mark, box)
-        marked = canvas.crop(box).tobytes()
-        image.im = canvas.im
-        if image.crop(box).tobytes() != marked:
-            return image
-    raise InputError(TRUNCATED)
-
-
-def check_jpeg(data: bytes, opener: Opener, samples: Samples) -> None:
+def check_jpeg(data: bytes, opener: Callable[[BinaryIO], ImageFile.ImageFile], samples: Samples) -> None:
     """The pixel data must be followed by an end mark, and more data before that mark must change nothing."""
     file = io.BytesIO(data)
     image = opener(file)

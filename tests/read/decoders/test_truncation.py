@@ -3,7 +3,6 @@ import pytest
 from PIL import Image
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.read.decoders.truncation import CANVAS_MARKS
 from curvseg_cli.read.images import read_picture
 from tests.read.savings import NOISE, by_pillow, by_tifffile, interlaced_rows, raw_png, stack_by_pillow
 
@@ -52,7 +51,7 @@ def test_a_png_with_a_row_too_few_is_refused(interlaced, height):
         read_picture(raw_png(11, height, rows[:-1], interlaced=interlaced))
 
 
-@pytest.mark.parametrize("value", [*CANVAS_MARKS, 255])
+@pytest.mark.parametrize("value", [0, 255])
 @pytest.mark.parametrize("mode", ["1", "L", "P", "LA", "RGB", "RGBA", "I;16"])
 def test_a_png_of_any_one_colour_is_whole(mode, value):
     assert read_picture(by_pillow(Image.new(mode, (3, 2), value), "PNG")).grey.shape == (2, 3)

@@ -1,5 +1,6 @@
 """Turn greyscale images into polygons. Only the names in `__all__` are public."""
 
+import importlib
 from typing import TYPE_CHECKING
 
 from curvseg_cli.errors import CurvsegError
@@ -15,12 +16,6 @@ __version__ = VERSION
 
 def __getattr__(name: str) -> object:
     """Import the numerical code on first use, so that `curvseg --help` does without it."""
-    if name == "segment":
-        from curvseg_cli.api import segment
-
-        return segment
-    if name == "Result":
-        from curvseg_cli.result import Result
-
-        return Result
+    if name in __all__:
+        return getattr(importlib.import_module("curvseg_cli.api"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

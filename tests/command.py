@@ -16,7 +16,7 @@ import psutil
 import pytest
 from PIL import Image
 
-from curvseg_cli.cli.exits import exit_status
+from curvseg_cli.cli.main import exit_status
 
 PATIENCE = 120  # seconds; only a hang takes this long
 ENDLESS = ("-N", "100000", "--t-end", "1", "--lambda", "1000000")  # keeps an image at work for minutes

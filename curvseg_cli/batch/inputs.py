@@ -1,16 +1,17 @@
-"""From the command's arguments to the images that they stand for."""
+"""From the command's arguments to the images that they stand for, as tasks that have no name yet."""
 
 import os
 import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path, PurePath
-from typing import IO, NamedTuple
+from typing import IO
 
-from curvseg_cli.batch.job import STDIO
+from curvseg_cli.batch.job import STDIO, Task
 from curvseg_cli.batch.store import names
-from curvseg_cli.batch.store.reports import read_results
+from curvseg_cli.batch.store.results import read_results
 from curvseg_cli.errors import cause_of
 from curvseg_cli.read.signatures import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of, looks_like_image
 from curvseg_cli.writers import REPORT
@@ -18,16 +19,6 @@ from curvseg_cli.writers import REPORT
 OWN_IMAGES = tuple(suffix for suffix in names.SUFFIXES if PurePath(suffix).suffix in IMAGE_SUFFIXES)
 
 Identity = tuple[int, int]
-
-
-class Input(NamedTuple):
-    """An image, or something that was meant to be one."""
-
-    given: str
-    source: Path | bytes
-    uri: str
-    relative: PurePath
-    refusal: str | None = None
 
 
 def identity(path: Path, *, follow: bool = True) -> Identity | None:
@@ -46,23 +37,23 @@ class Inputs:
         self._arguments, self._output = arguments, output
         self._piped: dict[str, bytes] = {}
 
-    def __iter__(self) -> Iterator[Input]:
+    def __iter__(self) -> Iterator[Task]:
         for argument in self._arguments:
             if argument != STDIO and os.path.isdir(argument):  # noqa: PTH112 (Path.is_dir can raise)
                 yield from self._folder(Path(argument))
             else:
                 yield self._file(argument)
 
-    def _file(self, given: str) -> Input:
+    def _file(self, given: str) -> Task:
         if given == STDIO:
-            return Input(given, self._read_once(given), "stdin:", PurePath("stdin"))
+            return Task(given, self._read_once(given), "stdin:", PurePath("stdin"))
         path = Path(given).absolute()
-        found = Input(given, path, (_real(path.parent) / path.name).as_uri(), PurePath(path.name))
+        found = Task(given, path, (_real(path.parent) / path.name).as_uri(), PurePath(path.name))
         try:
             is_regular = stat.S_ISREG(path.stat().st_mode)
-            return found if is_regular else found._replace(source=self._read_once(given))
+            return found if is_regular else replace(found, source=self._read_once(given))
         except OSError as error:
-            return found._replace(refusal=cause_of(error))
+            return replace(found, refusal=cause_of(error))
 
     def _read_once(self, given: str) -> bytes:
         if given not in self._piped:
@@ -70,7 +61,7 @@ class Inputs:
                 self._piped[given] = _drain(pipe)
         return self._piped[given]
 
-    def _folder(self, root: Path) -> Iterator[Input]:
+    def _folder(self, root: Path) -> Iterator[Task]:
         real = _real(root)
         barred = {identity(path) for path in (real, *real.parents)}  # a link to one of these is a loop
         among_results = self._output is not None and identity(self._output) in barred
@@ -78,18 +69,18 @@ class Inputs:
 
     def _walk(
         self, root: Path, below: PurePath, barred: set[Identity | None], among_results: bool
-    ) -> Iterator[Input]:
+    ) -> Iterator[Task]:
         shown, folder = root / below, _real(root / below)
         try:
             files, folders = _listing(folder)
         except OSError as error:
-            yield Input(str(shown), folder, folder.as_uri(), below / folder.name, cause_of(error))
+            yield Task(str(shown), folder, folder.as_uri(), below / folder.name, refusal=cause_of(error))
             return
         for name in files:
             path = folder / name
             is_image = path.suffix.lower() in IMAGE_SUFFIXES or looks_like_image(path)
             if is_image and not (among_results and _is_result(path)):
-                yield Input(str(shown / name), path, path.as_uri(), below / name)
+                yield Task(str(shown / name), path, path.as_uri(), below / name)
         for name in folders:
             inner = identity(folder / name)
             if inner not in barred and not (self._output and inner == identity(self._output)):

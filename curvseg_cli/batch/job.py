@@ -31,7 +31,7 @@ class Job:
         return self.folder is None and self.file is None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Task:
     """One page of one input."""
 
@@ -39,7 +39,7 @@ class Task:
     source: Path | bytes  # an absolute path, or all that came through a pipe
     uri: str  # the same for every spelling of the input's path
     relative: PurePath  # the input's place below the folder that it was found in
-    name: str  # of its outputs, relative to the output folder and without a suffix
+    name: str = ""  # of its outputs, relative to the output folder and without a suffix
     page: int | None = None  # where the name holds it
     is_last_page: bool = False  # of a run over all pages
     start: Path | None = None  # its own file of start outlines, absolute

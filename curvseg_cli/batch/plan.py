@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePath
 
-from curvseg_cli.batch.inputs import Identity, Input, Inputs, identity
+from curvseg_cli.batch.inputs import Identity, Inputs, identity
 from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.batch.store import names
 from curvseg_cli.errors import CurvsegError
@@ -64,7 +65,7 @@ class Plan:
             if not pages:
                 yield self._task(found, 1)
 
-    def _task(self, found: Input, page: int | None) -> Task:
+    def _task(self, found: Task, page: int | None) -> Task:
         start, refusal = self._start, found.refusal
         if start and start.is_dir():
             try:
@@ -72,10 +73,10 @@ class Plan:
             except CurvsegError as error:
                 start, refusal = None, refusal or f"--start: {error}"
         name = names.output_name(found.relative, page, self._job.keep_suffix)
-        return Task(**found._replace(refusal=refusal)._asdict(), name=name, page=page, start=start)
+        return replace(found, name=name, page=page, start=start, refusal=refusal)
 
 
-def _count_pages(found: Input) -> int:
+def _count_pages(found: Task) -> int:
     """0 for a file that cannot be opened; reading its first page then gives the cause."""
     from curvseg_cli.read.images import count_pages
 
@@ -89,8 +90,6 @@ def _partner(folder: Path, relative: PurePath, page: int | None) -> Path:
     """The start outlines of the page, or else those of the whole file."""
     if page is not None:
         for keep_suffix in (True, False):
-            try:
+            with suppress(CurvsegError):
                 return find_partner(folder, PurePath(names.output_name(relative, page, keep_suffix) + ".png"))
-            except CurvsegError:
-                continue
     return find_partner(folder, relative)

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from curvseg_cli import writers
 from curvseg_cli.batch.job import Job, Outcome, Task
-from curvseg_cli.batch.store import names
-from curvseg_cli.batch.store.reports import file_state, input_fingerprint, settings_fingerprint
+from curvseg_cli.batch.store import fingerprints, names
 from curvseg_cli.batch.store.results import Store
 from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.report import Report
@@ -110,15 +109,15 @@ class _Attempt:
         from curvseg_cli.read.images import read_picture
 
         task, parameters = self._task, self._job.parameters
-        state = file_state(task.source)
+        state = fingerprints.file_state(task.source)
         picture = read_picture(
             task.source, channel=parameters.channel, page=task.page or 1, max_pixels=parameters.max_pixels
         )
-        self._known["fingerprint"] = input_fingerprint(task.source)
-        if file_state(task.source) != state:
+        self._known["fingerprint"] = fingerprints.of_input(task.source)
+        if fingerprints.file_state(task.source) != state:
             raise CurvsegError("the file changed while it was read")
         self._known |= {"width": picture.width, "height": picture.height, "pages": picture.pages}
-        self._known["settings_fingerprint"] = settings_fingerprint(self._job, task)
+        self._known["settings_fingerprint"] = fingerprints.of_settings(self._job, task)
         return picture
 
     def _trace(self, picture: Picture) -> writers.Subject:

@@ -14,7 +14,7 @@ def run() -> NoReturn:
     watch_signals()  # first of all, so that an early Ctrl-C shows no traceback
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would spin, and images fill the cores
     sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]  # Numba would load it, to no use
-    from curvseg_cli.cli.exits import exit_status
+    from curvseg_cli.cli.main import exit_status
 
     _leave(exit_status(sys.argv[1:]))
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from curvseg_cli.cli.messages import printable
-from curvseg_cli.errors import InputError
+from curvseg_cli.cli.usage import exists, is_folder, require
 
 if TYPE_CHECKING:
     from curvseg_cli.compare.compare import Comparison
@@ -23,18 +23,6 @@ Examples:
 LOCATION = click.Path(path_type=Path, readable=False)
 
 
-def _check_distance(_context: click.Context, _option: click.Parameter, value: float) -> float:
-    if not 0 <= value < math.inf:
-        raise click.UsageError(f"--max-distance must be a finite number of px, 0 or more, not {value:g}")
-    return value
-
-
-def _check_iou(_context: click.Context, _option: click.Parameter, value: float) -> float:
-    if not 0 <= value <= 1:
-        raise click.UsageError(f"--min-iou must be from 0 to 1, not {value:g}")
-    return value
-
-
 @click.command(epilog=EXAMPLES, short_help="Check results against reference outlines or masks.")
 @click.argument("result", type=LOCATION)
 @click.argument("reference", type=LOCATION)
@@ -43,7 +31,6 @@ def _check_iou(_context: click.Context, _option: click.Parameter, value: float) 
     default=1.0,
     show_default=True,
     metavar="PX",
-    callback=_check_distance,
     help="Fail if the outlines are further apart anywhere, measured both ways and along edges.",
 )
 @click.option(
@@ -51,7 +38,6 @@ def _check_iou(_context: click.Context, _option: click.Parameter, value: float) 
     default=0.99,
     show_default=True,
     metavar="0..1",
-    callback=_check_iou,
     help="Fail if the shared area is a smaller part of the area that either covers.",
 )
 @click.option("--ignore-counts", is_flag=True, help="Allow the numbers of objects and holes to differ.")
@@ -64,21 +50,20 @@ def compare(
     Each is a GeoJSON file or a mask image, or both are folders, whose files are matched by name.
     The exit status is 0 if all agree, and 1 if any differ, have no partner or cannot be read.
     """
+    wanted = "a finite number of px, 0 or more"
+    require(0 <= max_distance < math.inf, f"--max-distance must be {wanted}, not {max_distance:g}")
+    require(0 <= min_iou <= 1, f"--min-iou must be from 0 to 1, not {min_iou:g}")
     from curvseg_cli.compare.compare import Thresholds, compare_files, compare_folders
 
     thresholds = Thresholds(max_distance, min_iou, ignore_counts)
+    if folders := _are_folders(result, reference):
+        comparisons = compare_folders(result, reference, thresholds)
+    else:
+        comparisons = iter([compare_files(result, reference, thresholds)])
     verdicts = []
-    try:
-        folders = _are_folders(result, reference)
-        if folders:
-            comparisons = compare_folders(result, reference, thresholds)
-        else:
-            comparisons = iter([compare_files(result, reference, thresholds)])
-        for comparison in comparisons:
-            _show(comparison, as_json)
-            verdicts.append(comparison.agree)
-    except InputError as error:
-        raise click.ClickException(printable(str(error))) from error
+    for comparison in comparisons:
+        _show(comparison, as_json)
+        verdicts.append(comparison.agree)
     if folders:
         click.echo(f"{sum(verdicts)} of {len(verdicts)} agree", err=as_json)
     if not all(verdicts):
@@ -87,17 +72,9 @@ def compare(
 
 def _are_folders(result: Path, reference: Path) -> bool:
     """A path that cannot be looked at counts as the other's kind, so that reading it gives the cause."""
-    kinds = {path.is_dir() for path in (result, reference) if _exists(path)}
-    if len(kinds) > 1:
-        raise click.UsageError("RESULT and REFERENCE must be two files or two folders")
+    kinds = {is_folder(path) for path in (result, reference) if exists(path)}
+    require(len(kinds) < 2, "RESULT and REFERENCE must be two files or two folders")
     return True in kinds
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        return False
 
 
 def _show(comparison: "Comparison", as_json: bool) -> None:

@@ -2,12 +2,13 @@
 
 import importlib.util
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Any, Literal
 
 from curvseg_cli.batch.job import STDIO, Job
-from curvseg_cli.errors import CurvsegError, ParameterError
+from curvseg_cli.errors import ParameterError
 from curvseg_cli.parameters import STARTS, resolve
 from curvseg_cli.writers import FORMATS, check_extras
 
@@ -18,7 +19,7 @@ DPI_RANGE = (1e-3, 1e9)  # from 25 m a pixel to 0.025 nm
 SWITCHES = ("resume", "keep_suffix", "overwrite", "strict")
 
 # os.path's questions give False where those of Path raise, as for a name that is too long.
-is_folder, is_file = os.path.isdir, os.path.isfile
+exists, is_folder, is_file = os.path.exists, os.path.isdir, os.path.isfile
 
 
 def make_job(
@@ -33,15 +34,15 @@ def make_job(
     switches = {name: options.pop(name) for name in SWITCHES}
     parameters = resolve(**options)
     start = parameters.start
-    _require(
+    require(
         start in STARTS or is_file(start) or is_folder(start),
         f"--start must be {', '.join(STARTS)}, a file or a folder, and {start} is none of them",
     )
-    _require(coordinates in ("pixel", "map"), f"--coordinates must be pixel or map, not {coordinates!r}")
+    require(coordinates in ("pixel", "map"), f"--coordinates must be pixel or map, not {coordinates!r}")
     low, high = DPI_RANGE
-    _require(dpi is None or low <= dpi <= high, f"--dpi must be from {low:g} to {high:g}, not {dpi}")
+    require(dpi is None or low <= dpi <= high, f"--dpi must be from {low:g} to {high:g}, not {dpi}")
     folder, file, chosen = _destination(output, _format_names(formats))
-    _require(coordinates == "pixel" or "geojson" in chosen, "--coordinates map applies only to -f geojson")
+    require(coordinates == "pixel" or "geojson" in chosen, "--coordinates map applies only to -f geojson")
     job = Job(
         parameters=parameters,
         formats=chosen,
@@ -55,40 +56,37 @@ def make_job(
     if folder is None:
         needs = {"--page all": page == "all", "--snapshots": parameters.snapshots, "--resume": job.resume}
         for flag, given in needs.items():
-            _require(not given, f"{flag} needs a folder for -o, not {output}")
-    try:
-        check_extras(chosen, coordinates)
-    except CurvsegError as error:
-        raise ParameterError(str(error)) from error
+            require(not given, f"{flag} needs a folder for -o, not {output}")
+    check_extras(chosen, coordinates)
     return job
 
 
 def check_inputs(inputs: tuple[str, ...], job: Job) -> None:
-    _require(all(inputs), "an INPUT is empty")
+    require(all(inputs), "an INPUT is empty")
     if STDIO in inputs:
-        _require(inputs.count(STDIO) == 1, "standard input (-) can be read only once")
-        _require(sys.stdin is not None and not sys.stdin.isatty(), "- needs an image on standard input")
+        require(inputs.count(STDIO) == 1, "standard input (-) can be read only once")
+        require(sys.stdin is not None and not sys.stdin.isatty(), "- needs an image on standard input")
     is_one_image = inputs == (STDIO,) or (len(inputs) == 1 and not is_folder(inputs[0]))
-    _require(bool(job.folder) or is_one_image, "-o must be a folder for several inputs or a folder of them")
+    require(bool(job.folder) or is_one_image, "-o must be a folder for several inputs or a folder of them")
 
 
 def check_running(jobs: int | None, scheduler: str | None) -> None:
-    _require(jobs is None or jobs >= 1, f"--jobs must be at least 1, not {jobs}")
+    require(jobs is None or jobs >= 1, f"--jobs must be at least 1, not {jobs}")
     if scheduler is not None:
-        _require(bool(scheduler.strip()), "--scheduler needs an address, such as tcp://HOST:8786")
+        require(bool(scheduler.strip()), "--scheduler needs an address, such as tcp://HOST:8786")
         has_dask = importlib.util.find_spec("distributed") is not None
-        _require(has_dask, "--scheduler needs the cluster extra: pip install distributed")
+        require(has_dask, "--scheduler needs the cluster extra: pip install distributed")
 
 
 def check_messages(job: Job, as_json: bool, quiet: bool, verbose: bool) -> None:
-    _require(not (quiet and verbose), "--quiet and --verbose contradict each other: give one")
-    _require(not (as_json and job.is_to_stdout), "--json and -o - both need standard output: give one")
-    _require(sys.stdout is not None or not (as_json or job.is_to_stdout), "standard output is closed")
+    require(not (quiet and verbose), "--quiet and --verbose contradict each other: give one")
+    require(not (as_json and job.is_to_stdout), "--json and -o - both need standard output: give one")
+    require(sys.stdout is not None or not (as_json or job.is_to_stdout), "standard output is closed")
     if job.is_to_stdout and job.formats[0] in BINARY_FORMATS and sys.stdout.isatty():
         raise ParameterError(f"-f {job.formats[0]} is not text: redirect it, or give -o a folder")
 
 
-def _require(holds: bool, message: str) -> None:
+def require(holds: bool, message: str) -> None:
     if not holds:
         raise ParameterError(message)
 
@@ -96,23 +94,23 @@ def _require(holds: bool, message: str) -> None:
 def _format_names(lists: tuple[str, ...]) -> tuple[str, ...]:
     chosen = [name for text in lists for name in text.lower().replace(",", " ").split() or [text]]
     for name in chosen:
-        _require(name in FORMATS, f"--format must be among {', '.join(FORMATS)}, not {name!r}")
+        require(name in FORMATS, f"--format must be among {', '.join(FORMATS)}, not {name!r}")
     return tuple(dict.fromkeys(chosen))
 
 
 def _destination(output: str, formats: tuple[str, ...]) -> tuple[Path | None, Path | None, tuple[str, ...]]:
     """The folder or else the file, of which standard output has neither, and the formats that go there."""
-    _require(bool(output), "-o is empty: give . for the current folder")
+    require(bool(output), "-o is empty: give . for the current folder")
     if output == STDIO:
         formats = formats or ("geojson",)
-        _require(len(formats) == 1, "-o - takes one --format")
-        _require(bool(FORMATS[formats[0]].suffix), f"-f {formats[0]} covers a folder, so -o must be one")
+        require(len(formats) == 1, "-o - takes one --format")
+        require(bool(FORMATS[formats[0]].suffix), f"-f {formats[0]} covers a folder, so -o must be one")
         return None, None, formats
     path = Path(os.path.realpath(output))
     by_ending = FILE_FORMATS.get(Path(output).suffix.lower())
     if by_ending and not is_folder(output) and not output.endswith(("/", os.sep)):
         only = (by_ending,)
-        _require(formats in ((), only), f"-o {output} takes only -f {by_ending}: give a folder for more")
+        require(formats in ((), only), f"-o {output} takes only -f {by_ending}: give a folder for more")
         return None, path, only
     if os.path.lexists(output) and not is_folder(path):
         raise ParameterError(f"-o {output} is not a folder, and a file must end in {', '.join(FILE_FORMATS)}")
@@ -124,9 +122,6 @@ def _page(text: str | None) -> int | Literal["all"] | None:
         return None
     if text == "all":
         return "all"
-    try:
-        number = int(text)
-    except ValueError:
-        number = 0
-    _require(number >= 1, f"--page must be a number from 1 up, or all, not {text!r}")
-    return number
+    is_number = re.fullmatch(r"0*[1-9][0-9]{0,17}", text.strip()) is not None
+    require(is_number, f"--page must be a number from 1 up, or all, not {text!r}")
+    return int(text)

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from curvseg_cli.errors import CurvsegError
+from curvseg_cli.errors import ParameterError
 from curvseg_cli.writers.subject import Subject as Subject
 
 
@@ -50,7 +50,7 @@ def check_extras(formats: Iterable[str], coordinates: str) -> None:
     missing = {flag: name for flag, name in needs.items() if name and importlib.util.find_spec(name) is None}
     if missing:
         flags, libraries = " and ".join(missing), " ".join(missing.values())
-        raise CurvsegError(f"{flags} cannot work until you run: pip install {libraries}")
+        raise ParameterError(f"{flags} cannot work until you run: pip install {libraries}")
 
 
 def load(formats: Iterable[str], coordinates: str) -> None:

@@ -50,9 +50,9 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600))
 # Root may read and write anything, so the process becomes another user, who can still read the code.
 AS_NOBODY = """
 if os.getuid() == 0:
-    import curvseg_cli.cli.exits, curvseg_cli.cli.progress, curvseg_cli.batch.run
+    import curvseg_cli.cli.main, curvseg_cli.cli.progress, curvseg_cli.batch.run
     import curvseg_cli.batch.workers.pool
-    curvseg_cli.cli.exits.exit_status(["segment", *{warm_up!r}, "-q"])
+    curvseg_cli.cli.main.exit_status(["segment", *{warm_up!r}, "-q"])
     os.setuid(65534)
 """
 

@@ -2,15 +2,15 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import shapely
-from click.testing import CliRunner
 from PIL import Image
 from shapely import box
 
-from curvseg_cli.cli.compare import compare
+from tests.command import curvseg
 
 PLATE = box(10, 10, 210, 110)
 SPECK = box(210.2, 10, 210.6, 10.4)  # too near and too small to fail any check but the count
@@ -34,7 +34,8 @@ def save_plate_mask(name, width=220):
 
 
 def run(*words):
-    return CliRunner().invoke(compare, words, catch_exceptions=False)
+    status, out, err = curvseg("compare", *words)
+    return SimpleNamespace(exit_code=status, stdout=out.decode(), stderr=err)
 
 
 def figures(first, second, *flags):

@@ -6,18 +6,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from curvseg_cli.batch.job import Job, Task
-from curvseg_cli.batch.store import names
-from curvseg_cli.batch.store.reports import (
-    file_fingerprint,
-    fingerprint,
-    input_fingerprint,
-    read_results,
-    settings_fingerprint,
-)
+from curvseg_cli.batch.store import fingerprints, names
 from curvseg_cli.batch.store.staging import Staging
 from curvseg_cli.errors import CurvsegError
-from curvseg_cli.report import Report
+from curvseg_cli.report import Report, read_report
 from curvseg_cli.writers import REPORT
+
+
+def read_results(path: Path) -> Report | None:
+    """The report at `path`, if it is whole and tells of results. That of a failure holds no name."""
+    try:
+        report = read_report(path)
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        return None
+    return report if report and report.status == "ok" else None
 
 
 class Store:
@@ -47,8 +49,8 @@ class Store:
         """Whether running the image again would give the files that are there."""
         return (
             not (self._job.strict and earlier.warnings)
-            and earlier.settings_fingerprint == settings_fingerprint(self._job, self._task)
-            and earlier.fingerprint == input_fingerprint(self._task.source)
+            and earlier.settings_fingerprint == fingerprints.of_settings(self._job, self._task)
+            and earlier.fingerprint == fingerprints.of_input(self._task.source)
             and all(self._is_intact(earlier, suffix) for suffix in names.wanted_suffixes(self._job))
         )
 
@@ -64,7 +66,7 @@ class Store:
             others = self._intact(earlier, besides=files)
             for suffix, content in files.items():
                 staging.add(self._path(suffix), content)
-            written = {suffix: fingerprint(content) for suffix, content in files.items()}
+            written = {suffix: fingerprints.of_bytes(content) for suffix, content in files.items()}
             same_input = earlier.fingerprint == report.fingerprint
             if same_input and earlier.settings_fingerprint == report.settings_fingerprint:
                 written |= {suffix: earlier.output_fingerprints[suffix] for suffix in others}
@@ -90,8 +92,7 @@ class Store:
 
     def tidy(self) -> None:
         """Clear what a killed writer left."""
-        staging = self._staging()
-        if staging.is_present:
+        if (staging := self._staging()).is_present:
             with staging:
                 pass
 
@@ -104,7 +105,7 @@ class Store:
 
     def _is_same_image(self, report: Report) -> bool:
         task = self._task
-        return report.input_uri == task.uri or report.fingerprint == input_fingerprint(task.source)
+        return report.input_uri == task.uri or report.fingerprint == fingerprints.of_input(task.source)
 
     def _contest(self, holder: Report) -> None:
         other = holder.input if holder.input != self._task.given else holder.input_uri
@@ -118,7 +119,7 @@ class Store:
     def _is_intact(self, report: Report, suffix: str, name: str | None = None) -> bool:
         expected = report.output_fingerprints.get(suffix)
         try:
-            return expected is not None and expected == file_fingerprint(self._path(suffix, name))
+            return expected is not None and expected == fingerprints.of_file(self._path(suffix, name))
         except OSError:
             return False
 

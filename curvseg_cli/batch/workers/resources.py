@@ -1,4 +1,7 @@
-"""How many cores and how much memory this process may use, inside a container too."""
+"""How many cores and how much memory this process may use, inside a container too.
+
+By hand: neither the standard library nor psutil looks at control groups.
+"""
 
 import contextlib
 import math
@@ -47,15 +50,11 @@ def _control_groups(root: Path, controller: str) -> Iterator[Path]:
 
 
 def _numbers(path: Path) -> list[int]:
-    """The numbers in a file, of which a missing one and one that says "max" have none."""
-    try:
-        return [int(word) for word in _text(path).split()]
-    except ValueError:
-        return []
+    """The numbers in a file, if it is there. Where there is no limit, it says "max" in the place of one."""
+    return [int(word) for word in re.findall(r"-?\d+", _text(path))]
 
 
 def _text(path: Path) -> str:
-    try:
+    with contextlib.suppress(OSError):
         return path.read_text(errors="replace")
-    except OSError:
-        return ""
+    return ""

@@ -71,7 +71,7 @@ def test_a_report_saved_by_an_editor_still_counts(first_run, encoding):
 
 
 def test_another_version_runs_again(first_run, monkeypatch):
-    monkeypatch.setattr("curvseg_cli.batch.store.reports.VERSION", "99")
+    monkeypatch.setattr("curvseg_cli.batch.store.fingerprints.VERSION", "99")
     assert not is_skipped()
 
 

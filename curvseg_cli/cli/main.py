@@ -1,17 +1,36 @@
-"""Run the command, and turn whatever ends it into one line and an exit status."""
+"""The `curvseg` command with its subcommands. Whatever ends it becomes one line and an exit status."""
 
 import traceback
 from collections.abc import Sequence
 
 import click
 
-from curvseg_cli.cli.group import main
+from curvseg_cli.cli.compare import compare
 from curvseg_cli.cli.messages import printable, write_message
+from curvseg_cli.cli.segment import segment
 from curvseg_cli.errors import ParameterError, cause_of
+from curvseg_cli.version import VERSION
 
 FAILED = 1
 WRONG_USAGE = 2
 READER_GONE = 141  # what a shell shows for a program that wrote to a closed pipe
+EXAMPLES = """\b
+Examples:
+  curvseg segment cell.png
+  curvseg segment scans/ -o outlines/ --resume
+  curvseg compare outlines/ expected/
+"""
+HELP_WIDTH = 100  # columns at most
+
+
+@click.group(
+    commands=[segment, compare],
+    epilog=EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": HELP_WIDTH},
+)
+@click.version_option(VERSION, prog_name="curvseg", message="%(prog)s %(version)s")
+def main() -> None:
+    """Turn greyscale images into accurate, valid polygons."""
 
 
 def exit_status(arguments: Sequence[str]) -> int:

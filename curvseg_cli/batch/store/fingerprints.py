@@ -1,4 +1,4 @@
-"""The reports of earlier results, and the fingerprints that tell whether those still hold."""
+"""Hashes of inputs, settings and outputs, which tell whether earlier results still hold."""
 
 import functools
 import hashlib
@@ -7,26 +7,16 @@ from pathlib import Path
 
 from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.errors import CurvsegError, cause_of
-from curvseg_cli.report import Report, read_report
 from curvseg_cli.version import VERSION
 
 DIGITS = 32  # of a SHA-256 in hex: 128 bits
 
 
-def read_results(path: Path) -> Report | None:
-    """The report at `path`, if it is whole and tells of results. That of a failure holds no name."""
-    try:
-        report = read_report(path)
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
-        return None
-    return report if report and report.status == "ok" else None
-
-
-def fingerprint(content: bytes) -> str:
+def of_bytes(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:DIGITS]
 
 
-def file_fingerprint(path: Path) -> str:
+def of_file(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:DIGITS]
 
@@ -39,24 +29,24 @@ def file_state(source: Path | bytes) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def input_fingerprint(source: Path | bytes) -> str:
-    return fingerprint(source) if isinstance(source, bytes) else _remembered(source, file_state(source))
+def of_input(source: Path | bytes) -> str:
+    return of_bytes(source) if isinstance(source, bytes) else _remembered(source, file_state(source))
 
 
 @functools.lru_cache(maxsize=4)  # so that a stack, and its start file, are not read in full for each page
 def _remembered(path: Path, _state: tuple[int, ...]) -> str:
-    return file_fingerprint(path)
+    return of_file(path)
 
 
-def settings_fingerprint(job: Job, task: Task) -> str:
+def of_settings(job: Job, task: Task) -> str:
     """Of all that shapes a result besides the image itself."""
     parameters = job.parameters.as_report()
     del parameters["max_pixels"]
     if task.start:
         try:
-            parameters["start"] = input_fingerprint(task.start)
+            parameters["start"] = of_input(task.start)
         except OSError as error:
             raise CurvsegError(f"--start {task.start}: {cause_of(error)}") from error
     page = task.page or job.page
     settings = [VERSION, parameters, task.relative.as_posix(), page, job.coordinates, job.dpi]
-    return fingerprint(json.dumps(settings).encode())
+    return of_bytes(json.dumps(settings).encode())

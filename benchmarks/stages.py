@@ -47,10 +47,10 @@ OMISSIONS = {
     "the flow": Omission("flow.flow.Flow.run", lambda _flow, rings, *_, **__: rings),
     "the whole fit": Omission(options=lambda _: {"fit": False}),
     "fit: reading the edge from grey values": Omission(
-        "fit.synthesis.Lens.offsets", lambda _lens, stations, *_: stations.offsets()
+        "fit.synthesis.Camera.offsets", lambda _camera, samples, *_: samples.offsets()
     ),
     "fit: reading a mask's stairs": Omission("fit.fit.mask_target", lambda *_: None),
-    "fit: smoothing between corners": Omission("fit.target.denoised", lambda stations, *_: stations.outline),
+    "fit: smoothing between corners": Omission("fit.arcs.spline.smooth_rings", lambda *_: None),
     "fit: sliding vertices along the edge": Omission("fit.breaks.Breaks._relax", lambda _: None),
     "fit: placing vertices off the edge": Omission("fit.fit._target", _on_the_edge),
 }

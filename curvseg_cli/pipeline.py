@@ -4,9 +4,9 @@ import shapely
 
 from curvseg_cli.fit.finish import final_outline
 from curvseg_cli.flow.evolve import evolve, start_rings
-from curvseg_cli.flow.guide import guided_field, read_guide
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.snapshot import Snapshot
+from curvseg_cli.flow.start_outlines import field_for, read_start
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.polygons import final_polygons
@@ -21,14 +21,14 @@ def trace(
     """The outlines in one picture, the report on them, and the snapshots that were asked for."""
     warnings = list(picture.warnings)
     with stopwatch.stage("start"):
-        guide = read_guide(picture, parameters)
+        given = read_start(picture, parameters)
     with stopwatch.stage("force"):
-        field = guided_field(picture, parameters, guide, warnings)
+        field = field_for(picture, parameters, given, warnings)
         scheme = Scheme.chosen(field, parameters)
     with stopwatch.stage("start"):
-        rings = start_rings(scheme, field, guide, parameters, warnings)
+        rings = start_rings(scheme, field, given, parameters, warnings)
     with stopwatch.stage("evolve"):
-        rings, flow = evolve(rings, scheme, field, guide, parameters, warnings)
+        rings, flow = evolve(rings, scheme, field, given, parameters, warnings)
     with stopwatch.stage("fit"):
         rings = final_outline(rings, field, parameters, warnings)
     with stopwatch.stage("polygons"):

@@ -60,29 +60,60 @@ def assert_valid_as_written(result, image, options):
 
 
 def random_image(random):
+    """An image with objects and background, drawn again until it has enough of both."""
     width, height = (int(side) for side in random.choice([1, 2, 5, *range(20, 90, 3)], 2))
-    blur, noise = random.choice([0, 0, 0.8, 2]), random.choice([0, 0, 0.02, 0.2, 1])
-    image = photograph(random_shape(random, width, height), width, height, blur=blur, noise=noise)
+    width = width if width * height > 20 else 20
+    shape = random_shape(random, width, height)
+    while not 0.1 < shape.area / (width * height) < 0.7:
+        shape = random_shape(random, width, height)
+    blur, noise = random.choice([0, 0, 0.8, 2]), random.choice([0, 0, 0.02, 0.1, 0.2])
+    image = photograph(shape, width, height, blur=blur, noise=noise)
     return image > 0.5 if random.random() < 0.25 else image
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_any_result_is_valid_as_written(seed):
+def results_with_objects(seed, draw_options):
+    """Random images, options and their results, up to the first with an outline to check."""
     random = np.random.default_rng(seed)
-    image = random_image(random)
-    options = {
-        name: among[random.integers(len(among))] for name, among in CHOICES.items() if random.random() < 0.5
-    }
-    assert_valid_as_written(segment(image, **options), image, options)
+    for _ in range(10):
+        image, options = random_image(random), draw_options(random)
+        result = segment(image, **options)
+        yield image, options, result
+        if result.polygons:
+            return
+    pytest.fail("ten images in a row gave no outline")
+
+
+def any_options(random):
+    chosen = [name for name in CHOICES if random.random() < 0.5]
+    return {name: CHOICES[name][random.integers(len(CHOICES[name]))] for name in chosen}
+
+
+def any_tolerance(random):
+    return {"tolerance": 10 ** random.uniform(-2, 1.3), "min_area": 0}
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_any_result_is_valid_as_written(seed):
+    for image, options, result in results_with_objects(seed, any_options):
+        assert_valid_as_written(result, image, options)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_any_tolerance_gives_valid_polygons_of_the_flows_topology(seed):
+    for image, _, result in results_with_objects(seed, any_tolerance):
+        assert_valid_as_written(result, image, {})
+        assert holes(whole(result)) == holes(whole(segment(image, fit=False, min_area=0)))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_outlines_of_pure_noise_are_valid(seed):
     random = np.random.default_rng(seed)
-    image, tolerance = random_image(random), 10 ** random.uniform(-2, 1.3)
-    result = segment(image, tolerance=tolerance, min_area=0)
-    assert_valid_as_written(result, image, {})
-    assert holes(whole(result)) == holes(whole(segment(image, fit=False, min_area=0)))
+    image = random.random(random.integers(8, 40, 2))
+    options = {"levels": (0, 1), "min_area": 0, "points": [None, 30, 300][seed % 3], "fit": seed % 2 == 0}
+    options = {name: value for name, value in options.items() if value is not None}
+    result = segment(image > 0.5, **options)
+    assert result.polygons
+    assert_valid_as_written(result, image, options)
 
 
 @pytest.mark.parametrize("preset", ["auto", "paper"])

@@ -7,7 +7,7 @@ edges is given the parabola that fits best. Where those meet at an angle, there 
 import numpy as np
 
 from curvseg_cli.fit.kernels import spline
-from curvseg_cli.fit.stations import Stations
+from curvseg_cli.fit.samples import Samples
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats
 
@@ -19,32 +19,31 @@ SCALE_SHARE = 0.4  # of an edge's length is the scale of smoothing, which leaves
 SCALE_GROWTH = 1.6  # from one edge of an arc to the next, at most
 INFLECTION_SHARE = 0.5  # of that scale where the bend changes side: the edge is long, yet curvature varies
 LARGEST_SCALE = 12.0  # px; wider smoothing gained nothing on the generated shapes
-SHORTEST_STEP = 0.05  # px between stations, for the solver's sake: an edge may have no length
+SHORTEST_STEP = 0.05  # px between samples, for the solver's sake: an edge may have no length
 
 
-def denoised(stations: Stations, scatter: float, held: Flags) -> Rings:
-    """The stations' outline, smoothed. `scatter` is as in `Lens`. The `held` points are known corners."""
-    polygon, outline = stations.polygon, stations.outline
-    ahead, behind, offsets = polygon.following, polygon.preceding, stations.offsets()
+def denoised(samples: Samples, scatter: float, held: Flags) -> Rings:
+    """The samples' outline, smoothed. `scatter` is as in `Camera`. The `held` points are known corners."""
+    polygon, outline = samples.polygon, samples.outline
+    ahead, behind, offsets = polygon.following, polygon.preceding, samples.offsets()
     lengths = np.maximum(polygon.sizes.edges, SHORTEST_STEP)
     turns = polygon.turns()
 
-    legendre = 6 * stations.shares * (1 - stations.shares) - 1
-    slopes = (
-        30 * np.bincount(stations.edges, offsets * legendre * stations.steps, polygon.points) / lengths**2
-    )
-    chance = SIGNIFICANT**2 * END_SLOPE_VARIANCE * scatter / lengths**3
+    legendre = 6 * samples.shares * (1 - samples.shares) - 1
+    bulges = np.bincount(samples.edges, offsets * legendre * samples.steps, polygon.points)
+    slopes = 30 * bulges / lengths**2  # of each parabola's ends against its chord
+    noise_floor = SIGNIFICANT**2 * END_SLOPE_VARIANCE * scatter / lengths**3
     kinks = turns - slopes - slopes[behind]
-    corners = kinks**2 > np.maximum(chance + chance[behind], (KINK_SHARE * turns) ** 2)
-    corners |= held[stations.points] | (np.abs(turns) > SHARP_TURN)
-    straight = corners & corners[ahead] & (slopes**2 < chance)
+    corners = kinks**2 > np.maximum(noise_floor + noise_floor[behind], (KINK_SHARE * turns) ** 2)
+    corners |= held[samples.points] | (np.abs(turns) > SHARP_TURN)
+    straight = corners & corners[ahead] & (slopes**2 < noise_floor)
 
-    stiffness = (_scales(polygon, lengths, turns, corners) ** 6)[stations.edges]
-    cut = stations.points[corners]
+    stiffness = (_scales(polygon, lengths, turns, corners) ** 6)[samples.edges]
+    cut = samples.points[corners]
     for _ in range(spline.BAND - 1):
         stiffness[cut], cut = 0.0, outline.preceding[cut]
-    rough = stations.shifted(np.where(straight[stations.edges] | held, 0.0, offsets))
-    x, y, steps = rough.x.copy(), rough.y.copy(), np.maximum(stations.steps, SHORTEST_STEP)
+    rough = samples.shifted(np.where(straight[samples.edges] | held, 0.0, offsets))
+    x, y, steps = rough.x.copy(), rough.y.copy(), np.maximum(samples.steps, SHORTEST_STEP)
     rows = np.empty((spline.COPIES * outline.counts.max() + spline.BAND, spline.COLUMNS))
     spline.smooth_rings(x, y, outline.starts, steps, stiffness, rows)
     return outline.moved(np.where(held, rough.x, x), np.where(held, rough.y, y))

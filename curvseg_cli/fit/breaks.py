@@ -12,31 +12,31 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import MIN_POINTS
 
-TRIANGLE_PERIMETER = 25.0  # cube roots of the worth; a smaller ring keeps 4 vertices, as a pixel has
+TRIANGLE_PERIMETER = 25.0  # cube roots of the penalty; a smaller ring keeps 4 vertices, as a pixel has
 ANY_COST = 1e300  # px³; lets every break go but those that must stay, whose cost is infinite
 BATCH = 0.7  # of the vertices still to be removed go in one round; the others adjust before the next
-SEED_SHARE = 0.2  # of a vertex's worth is the error of a first stretch: on an arc, three then become two
+SEED_SHARE = 0.2  # of a vertex's penalty is the error of a first stretch: on an arc, three then become two
 FEWEST_SEEDS = 8  # stretches of a ring, so that merging can still choose among a small one's corners
-MERGE_SHARES = (0.5, 1.0)  # of the worth: the breaks adjust once before the last of them go
-FENCED_ROUNDS = 3  # of merging under a tolerance; breaks that have moved let a few more go
-FENCE_SHARE = 0.97  # of the tolerance is spent on the lines; joining and rounding them takes the rest
-NO_FENCE = np.empty((0, 2))
+MERGE_SHARES = (0.5, 1.0)  # of the penalty: the breaks adjust once before the last of them go
+TOLERANCE_ROUNDS = 3  # of merging under a tolerance; breaks that have moved let a few more go
+TOLERANCE_SHARE = 0.97  # of the tolerance is spent on the lines; joining and rounding them takes the rest
+NO_REFERENCE = np.empty((0, 2))
 
 
 class Breaks:
     """A choice of points on a dense outline: the polygon has one edge for each stretch between two."""
 
-    def __init__(self, outline: Rings, border: Border, worth: float, corners: Flags | None = None) -> None:
-        """Choose the border's points, the `corners`, and what lowers ∫ distance² ds by `worth` px³."""
+    def __init__(self, outline: Rings, border: Border, penalty: float, corners: Flags | None = None) -> None:
+        """Choose the border's points, the `corners`, and what lowers ∫ distance² ds by `penalty` px³."""
         self.outline, self._border = outline, border
         self._moments = np.empty((outline.points + len(outline), COLUMNS))
         accumulate_moments(outline.x, outline.y, outline.starts, self._moments)
         self._staying = border.points if corners is None else border.points | corners
         self._breaks, self._starts = np.empty(outline.points, np.int64), np.empty_like(outline.starts)
-        seed_breaks(*self._choice(), SEED_SHARE * worth, FEWEST_SEEDS)
-        self._fewest = MIN_POINTS + (outline.sizes.perimeters < TRIANGLE_PERIMETER * math.cbrt(worth))
+        seed_breaks(*self._choice(), SEED_SHARE * penalty, FEWEST_SEEDS)
+        self._fewest = MIN_POINTS + (outline.sizes.perimeters < TRIANGLE_PERIMETER * math.cbrt(penalty))
         for share in MERGE_SHARES:
-            self._merge(share * worth)
+            self._merge(share * penalty)
             self._relax()
         self._staying = border.points  # a ceiling or a tolerance may take the corners too
         self._fewest.fill(MIN_POINTS)
@@ -51,11 +51,11 @@ class Breaks:
             self._starts[1:] - self._starts[:-1]
         )
 
-    def reduce_within(self, fence: Rings, tolerance: float) -> None:
-        """Remove every break that can go while each edge stays near its points of `fence`."""
-        posts = np.column_stack((fence.x, fence.y))
-        for _ in range(FENCED_ROUNDS):
-            self._merge(ANY_COST, fence=posts, limit=FENCE_SHARE * tolerance)
+    def reduce_within(self, reference: Rings, tolerance: float) -> None:
+        """Remove every break that can go while each edge stays near its points of `reference`."""
+        spots = np.column_stack((reference.x, reference.y))
+        for _ in range(TOLERANCE_ROUNDS):
+            self._merge(ANY_COST, reference=spots, limit=TOLERANCE_SHARE * tolerance)
             self._relax()
 
     def reduce_to(self, count: int) -> None:
@@ -83,14 +83,14 @@ class Breaks:
         self,
         most_cost: float,
         most_removed: int | None = None,
-        fence: Floats = NO_FENCE,
+        reference: Floats = NO_REFERENCE,
         limit: float = math.inf,
     ) -> Floats:
         """Remove the breaks that save at most so much ∫ distance² ds. Returns what the others save."""
         count = len(self)
         costs, scratch = np.empty(count), (np.empty((2, count), np.int64), np.empty((count, LINE_COLUMNS)))
         merge_edges(
-            *self._choice(), costs, *scratch, most_cost, most_removed or count, self._fewest, fence, limit
+            *self._choice(), costs, *scratch, most_cost, most_removed or count, self._fewest, reference, limit
         )
         return costs[: len(self)]
 

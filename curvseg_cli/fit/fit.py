@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from curvseg_cli.field.field import Field
+from curvseg_cli.fit.refine import grey_target
 from curvseg_cli.fit.repair import gaps, repaired
-from curvseg_cli.fit.target import Target, flow_target, grey_target, least_worth, mask_target
+from curvseg_cli.fit.target import Target, flow_target, least_penalty, mask_target
 from curvseg_cli.geometry.count import thinned
 from curvseg_cli.geometry.rings import Rings
 
@@ -25,7 +26,7 @@ class Fit(NamedTuple):
 
 
 def fitted(outline: Rings, field: Field, points: int | None, tolerance: float | None) -> Fit:
-    """Polygons for a settled outline. The field's filtered is used up."""
+    """Polygons for a settled outline."""
     breaks, dense, spread = _target(outline, field, points, tolerance)
     limit = REACH * spread + field.smoothing
     if tolerance is not None:
@@ -58,5 +59,5 @@ def _target(outline: Rings, field: Field, points: int | None, tolerance: float |
     if tolerance is None and field.two_valued:
         return mask_target(outline, field, points is not None) or flow_target(outline, field, 0.0)
     if not field.calibrated:
-        return flow_target(outline, field, least_worth(points is not None))
+        return flow_target(outline, field, least_penalty(points is not None))
     return grey_target(outline, field, points is not None)

@@ -15,9 +15,9 @@ from curvseg_cli.geometry.rings import Rings, starts_of
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.raster.coverage import render
-from curvseg_cli.raster.level_lines import level_lines
+from curvseg_cli.raster.pixel_edges import pixel_corners
 
-MASK_SAY = 0.7  # the mask against 1 for the flow's outline, which so overrules it only from 85% of a pixel
+MASK_WEIGHT = 0.7  # against 1 for the flow's outline, which so overrules the mask only from 85% of a pixel
 MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat side between round corners
 
 
@@ -28,21 +28,14 @@ class Stairs(NamedTuple):
     square: Flags  # which end a side that lies on the pixel grid from corner to corner
 
 
-def pixel_outline(outline: Rings, mask: Pixels, canvas: Pixels) -> Rings:
+def enclosed_pixels(outline: Rings, mask: Pixels) -> Rings:
     """The corners of the pixels that the outline encloses, in order round each ring."""
-    render(outline, canvas)
-    canvas /= MASK_SAY
-    canvas += mask
-    canvas *= MASK_SAY / (1 + MASK_SAY)
-    lines = level_lines(canvas, 0.0)
-    upright, level = (np.isclose(z % 1, 0.5, rtol=0, atol=1e-6) for z in (lines.y, lines.x))
-    sides = lines.moved(
-        np.where(level, lines.x, np.rint(lines.x)), np.where(upright, lines.y, np.rint(lines.y))
-    )
-    sides, upright = sides.keep_vertices(upright | level), upright[upright | level]
-    ahead = sides.following
-    x, y = np.where(upright, sides.x, sides.x[ahead]), np.where(upright, sides.y[ahead], sides.y)
-    return sides.moved(np.rint(x), np.rint(y)).keep_vertices(upright != upright[ahead])
+    votes = np.empty_like(mask)
+    render(outline, votes)
+    votes /= MASK_WEIGHT
+    votes += mask
+    votes *= MASK_WEIGHT / (1 + MASK_WEIGHT)
+    return pixel_corners(votes)
 
 
 def smoothed(corners: Rings, width: int, height: int) -> Stairs:

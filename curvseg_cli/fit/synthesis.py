@@ -1,4 +1,4 @@
-"""Finding the true edge by drawing the polygon as the lens would, and comparing that with the image.
+"""Finding the true edge by drawing the polygon as the camera would, and comparing that with the image.
 
 Whatever blur and pixels do to corners, thin lines and small discs, they do to the drawing too, so
 the difference between the two images is zero at the true shape and has none of those biases.
@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from curvseg_cli.fit.kernels.probe import probe_edges
-from curvseg_cli.fit.stations import Stations
+from curvseg_cli.fit.samples import Samples
+from curvseg_cli.fit.target import PIXEL_SPREAD
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats, Pixels
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.coverage import render
 from curvseg_cli.raster.kernels.sampling import sample_image
 
-PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
 LEAST_BLUR = 0.4  # px; a smaller σ is not told from the outline's own error, and is not modelled
 PROFILE = np.array([0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0])  # px from the edge
 PROFILE_POINTS = (60, 400)  # along the outline, at least and at most
@@ -27,7 +27,7 @@ LONGEST_MOVE = 6.0  # spreads; a larger reading is a hot pixel or another object
 
 
 def edge_blur(outline: Rings, coverage: Pixels, noise: float) -> float:
-    """σ of the lens in px, from the mean profile across the outline."""
+    """σ of the point spread in px, from the mean profile across the outline."""
     fewest, most = PROFILE_POINTS
     wanted = min(fewest + int((noise / PROFILE_NOISE) ** 2), most)
     chosen = np.arange(0, outline.points, outline.points // wanted + 1)
@@ -35,33 +35,32 @@ def edge_blur(outline: Rings, coverage: Pixels, noise: float) -> float:
     dx, dy = outline.x[ahead] - outline.x[behind], outline.y[ahead] - outline.y[behind]
     inward = np.multiply.outer(np.concatenate((PROFILE, -PROFILE)), 1 / np.hypot(dx, dy))
     values = np.empty(inward.size)
-    sample_image(
-        coverage, (outline.x[chosen] - inward * dy).ravel(), (outline.y[chosen] + inward * dx).ravel(), values
-    )
+    x, y = outline.x[chosen] - inward * dy, outline.y[chosen] + inward * dx
+    sample_image(coverage, x.ravel(), y.ravel(), values)
     inside, outside = values.reshape(2, len(PROFILE), -1).mean(axis=2)
     contrast = np.maximum.accumulate(inside - outside)
-    spread = (
-        float(np.interp(ONE_SIGMA * min(contrast[-1], 1.0), contrast, PROFILE)) if contrast[-1] > 0 else 0.0
-    )
+    if contrast[-1] <= 0:
+        return 0.0
+    spread = float(np.interp(ONE_SIGMA * min(contrast[-1], 1.0), contrast, PROFILE))
     sigma = math.sqrt(max(spread**2 - PIXEL_SPREAD**2, 0.0))
     return sigma if sigma >= LEAST_BLUR else 0.0
 
 
-class Lens:
+class Camera:
     """An image, and a model of how it was formed from its true outline."""
 
-    def __init__(self, coverage: Pixels, canvas: Pixels, sigma: float, noise: float) -> None:
-        self._coverage, self._canvas, self._sigma = coverage, canvas, sigma
+    def __init__(self, coverage: Pixels, sigma: float, noise: float) -> None:
+        self._coverage, self._canvas, self._sigma = coverage, np.empty_like(coverage), sigma
         self.spread = math.hypot(sigma, PIXEL_SPREAD)  # px; σ of an edge as it is read
         # px³; the ∫ offset² ds that noise adds for each unknown of the outline
         self.scatter = noise**2 * 2 * math.sqrt(math.pi) * self.spread
 
-    def offsets(self, stations: Stations, near: float) -> Floats:
-        """How far outside each station the image has the edge, read `near` spreads to either side."""
-        render(stations.polygon, self._canvas)
+    def offsets(self, samples: Samples, near: float) -> Floats:
+        """How far outside each sample the image has the edge, read `near` spreads to either side."""
+        render(samples.polygon, self._canvas)
         if self._sigma:
             blur(self._canvas, self._sigma, self._canvas)
-        excess, spread = np.empty(len(stations.x)), self.spread
-        probe_edges(stations.table, self._coverage, self._canvas, near * spread, FAR * spread, excess)
+        excess, spread = np.empty(len(samples.x)), self.spread
+        probe_edges(samples.table, self._coverage, self._canvas, near * spread, FAR * spread, excess)
         gain = 2 * math.exp(-0.5 * near**2) / (spread * math.sqrt(2 * math.pi))  # excess for 1 px of offset
         return (excess / gain).clip(-LONGEST_MOVE * spread, LONGEST_MOVE * spread)

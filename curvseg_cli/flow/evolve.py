@@ -7,9 +7,9 @@ import numpy as np
 from curvseg_cli.field.field import Field
 from curvseg_cli.flow import start
 from curvseg_cli.flow.flow import Flow
-from curvseg_cli.flow.guide import Guide
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.spacing import DENSE_STEP, FREE_MIN_POINTS, Spacing
+from curvseg_cli.flow.start_outlines import StartOutlines
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import Parameters
@@ -21,11 +21,11 @@ AREA_SLACK = 0.7  # of --min-area, for outlines whose corners are still rounded
 
 
 def start_rings(
-    scheme: Scheme, field: Field, guide: Guide | None, parameters: Parameters, warnings: list[str]
+    scheme: Scheme, field: Field, given: StartOutlines | None, parameters: Parameters, warnings: list[str]
 ) -> Rings:
     """The user's own outlines, or the start that is named by a word."""
-    if guide:
-        return guide.rings
+    if given:
+        return given.rings
     height, width = field.filtered.shape
     if parameters.start == "auto":
         lines = level_lines(field.filtered, scheme.margin)
@@ -46,7 +46,7 @@ def evolve(
     rings: Rings,
     scheme: Scheme,
     field: Field,
-    guide: Guide | None,
+    given: StartOutlines | None,
     parameters: Parameters,
     warnings: list[str],
 ) -> tuple[Rings, Flow]:
@@ -57,7 +57,7 @@ def evolve(
         # Find the shapes first, so that N is spent on them alone.
         shapes = flow.run(rings, Spacing(None, spacing.step, 0.0)).without_specks(field.min_area)
         rings = flow.run(shapes, spacing)
-        if not flow.crowded_out and _census(rings, field) != _census(shapes, field):
+        if not flow.crowded_out and _rings_and_holes(rings, field) != _rings_and_holes(shapes, field):
             warnings.append(
                 f"-N {parameters.points} is too small: objects or holes vanished, split or merged"
             )
@@ -73,14 +73,14 @@ def evolve(
         warnings.append(
             f"no snapshots were drawn from t = {flow.snapshots[-2].t:g} to the end: raise --snapshots"
         )
-    return guide.claimed(rings, warnings) if guide else rings, flow
+    return given.claimed(rings, warnings) if given else rings, flow
 
 
 def too_few(parameters: Parameters, lost: int) -> str:
     return f"-N {parameters.points} is too small: the {lost} smallest object(s) or hole(s) were dropped"
 
 
-def _census(rings: Rings, field: Field) -> tuple[int, int]:
+def _rings_and_holes(rings: Rings, field: Field) -> tuple[int, int]:
     height, width = field.filtered.shape
     rings = clipped(settled(rings), width, height)
     return len(rings), int((rings.sizes.areas < 0).sum())

@@ -91,7 +91,8 @@ class Flow:
         )
         self._take_snapshots(before, passed, steps)
         self._t = self._t_end if passed == left else self._t + passed
-        self.steps, self._work = self.steps + max(steps, 1), self._work + steps * points
+        self.steps += max(steps, 1)
+        self._work += steps * points
         self._window.note_step(tau)
 
         window_over = self._window.is_over(self._t)

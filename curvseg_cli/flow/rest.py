@@ -9,7 +9,7 @@ from curvseg_cli.jit.arrays import Flags, Indices
 
 WINDOW_TRAVEL = 14.0  # px that the force would move a free front in the shortest window
 WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so notice slower creeping
-WINDOW_TREMBLES = 20.0  # or so many times the largest step, on a coarse curve whose steps are long
+WINDOW_JITTERS = 20.0  # or so many times the largest step, on a coarse curve whose steps are long
 CREEP = 0.003  # a front at this share of the force's speed still moves
 REST_DISTANCES = (0.1, 0.5)  # px; but the first never counts as movement, and the second always does
 
@@ -19,7 +19,7 @@ class Window:
 
     def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float) -> None:
         """`began` is when the flow did."""
-        self._scheme, self._anchor, self._opened, self._tremble = scheme, rings, t, 0.0
+        self._scheme, self._anchor, self._opened, self._jitter = scheme, rings, t, 0.0
         self.origins: Indices = np.arange(len(rings))  # the ring that each present one came from
         shortest = WINDOW_TRAVEL * min(1 / scheme.weakest, scheme.longest_step)
         self._end = t + max(shortest, WINDOW_GROWTH * (t - began))
@@ -27,16 +27,16 @@ class Window:
     def note_step(self, tau: float) -> None:
         """An undamped step throws a vertex on an edge to and fro by up to τ·|F|, which is no movement."""
         if not self._scheme.damped:
-            self._tremble = max(self._tremble, tau * self._scheme.strongest)
+            self._jitter = max(self._jitter, tau * self._scheme.strongest)
 
     def is_over(self, t: float) -> bool:
-        return t >= self._end and (t - self._opened) * self._scheme.weakest >= WINDOW_TREMBLES * self._tremble
+        return t >= self._end and (t - self._opened) * self._scheme.weakest >= WINDOW_JITTERS * self._jitter
 
     def still_moving(self, rings: Rings, moving: Flags, t: float) -> Flags:
         """Which of the moving rings changed their shape, wherever their vertices slid."""
         least, most = REST_DISTANCES
         creep = CREEP * self._scheme.weakest * (t - self._opened)
-        tolerance, then, moving = min(max(creep, least), most) + self._tremble, self._anchor, moving.copy()
+        tolerance, then, moving = min(max(creep, least), most) + self._jitter, self._anchor, moving.copy()
         stop_resting(
             rings.x, rings.y, rings.starts, then.x, then.y, then.starts, self.origins, tolerance, moving
         )

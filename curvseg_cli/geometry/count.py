@@ -48,7 +48,8 @@ def _free_corners(rings: Rings) -> tuple[Indices, Indices]:
     holder, held = shapely.STRtree(np.asarray(shapely.points(spots))).query(triangles, predicate="intersects")
     areas = np.full(rings.points, math.inf)
     areas[spare] = shapely.area(triangles)
-    areas[spare[(np.bincount(holder, minlength=len(spare)) > MIN_POINTS) & (areas[spare] > 0)]] = math.inf
+    occupied = np.bincount(holder, minlength=len(spare)) > MIN_POINTS
+    areas[spare[occupied & (areas[spare] > 0)]] = math.inf
     # Ties are broken in a scattered order, or a straight run would lose only one vertex a round.
     order = np.lexsort((np.random.default_rng(0).random(rings.points), areas))
     rank = np.argsort(order)
@@ -98,5 +99,6 @@ def largest(rings: Rings, points: int) -> Flags:
     outermost_first = np.argsort(-np.abs(areas), kind="stable")
     for ring in outermost_first[parents[outermost_first] >= 0]:
         ranks[ring] = min(ranks[ring], ranks[parents[ring]])
-    kept[outermost_first[np.argsort(-ranks[outermost_first], kind="stable")][points // MIN_POINTS :]] = False
+    best_first = outermost_first[np.argsort(-ranks[outermost_first], kind="stable")]
+    kept[best_first[points // MIN_POINTS :]] = False
     return kept

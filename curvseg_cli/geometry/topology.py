@@ -24,10 +24,8 @@ class EdgeGrid:
 
     def __init__(self, rings: Rings) -> None:
         self.rings = rings
-        self._cells, self._entries = (
-            np.zeros(1, np.int64),
-            np.empty(ENTRIES_PER_EDGE * rings.points, np.int64),
-        )
+        self._cells = np.zeros(1, np.int64)
+        self._entries = np.empty(ENTRIES_PER_EDGE * rings.points, np.int64)
         if not len(rings):
             return
         left, top = rings.x.min(), rings.y.min()
@@ -100,30 +98,49 @@ def untangle(rings: Rings) -> tuple[Rings, Indices, Flags]:
 
 def _rejoin(rings: Rings, first: Indices, second: Indices) -> tuple[Rings, Indices, Flags]:
     """Cut both edges at each crossing and swap their continuations."""
-    edges, others = np.concatenate((first, second)), np.concatenate((second, first))
-    dx, dy = rings.x[rings.following] - rings.x, rings.y[rings.following] - rings.y
-    offset = (rings.x[others] - rings.x[edges]) * dy[others] - (rings.y[others] - rings.y[edges]) * dx[others]
-    skew = dx[edges] * dy[others] - dy[edges] * dx[others]
-    share = np.divide(offset, skew, out=np.zeros_like(skew), where=skew != 0).clip(0.0, 1.0)
-    x = np.concatenate((rings.x, rings.x[edges] + share * dx[edges]))
-    y = np.concatenate((rings.y, rings.y[edges] + share * dy[edges]))
+    crossed, others = np.concatenate((first, second)), np.concatenate((second, first))
+    shares, node_x, node_y = _crossing_points(rings, crossed, others)
+    x, y = np.concatenate((rings.x, node_x)), np.concatenate((rings.y, node_y))
 
-    along = np.lexsort((share, edges))
-    nodes, edges = rings.points + along, edges[along]
-    shared = edges[1:] == edges[:-1]
+    # Each crossed edge gets a node at each of its crossings, linked in their order along it.
+    along = np.lexsort((shares, crossed))
+    nodes, edges = rings.points + along, crossed[along]
     before, after = edges.copy(), rings.following[edges]
-    before[1:][shared], after[:-1][shared] = nodes[:-1][shared], nodes[1:][shared]
+    same_edge = edges[1:] == edges[:-1]
+    before[1:][same_edge] = nodes[:-1][same_edge]
+    after[:-1][same_edge] = nodes[1:][same_edge]
     following = np.concatenate((rings.following, np.empty_like(nodes)))
-    following[before], following[nodes] = nodes, after
+    following[before] = nodes
+    following[nodes] = after
+
+    # The two nodes of a crossing lie len(first) apart, so this swaps where they lead.
     following[rings.points :] = np.roll(following[rings.points :], len(first))
     x[nodes], y[nodes] = _drawn_in(x, y, nodes, before, following[nodes])
 
-    order, starts = np.empty_like(following), np.empty(len(following) + 1, np.int64)
-    starts = starts[: gather_cycles(following, order, starts) + 1]
+    order, starts = cycles(following)
     joined = Rings(x[order], y[order], starts)
-    sources = rings.owners[np.concatenate((np.arange(rings.points), first, second))[order[starts[:-1]]]]
+    old_vertices = np.concatenate((np.arange(rings.points), crossed))
+    sources = rings.owners[old_vertices[order[starts[:-1]]]]
+    was_cut = joined.total(order >= rings.points) > 0
     kept = joined.counts >= MIN_POINTS
-    return joined.take(kept), sources[kept], joined.total(order >= rings.points)[kept] > 0
+    return joined.take(kept), sources[kept], was_cut[kept]
+
+
+def _crossing_points(rings: Rings, edges: Indices, others: Indices) -> tuple[Floats, Floats, Floats]:
+    """Where each edge meets its other: the share of its length, and x and y."""
+    dx, dy = rings.x[rings.following] - rings.x, rings.y[rings.following] - rings.y
+    apart_x, apart_y = rings.x[others] - rings.x[edges], rings.y[others] - rings.y[edges]
+    offset = apart_x * dy[others] - apart_y * dx[others]
+    skew = dx[edges] * dy[others] - dy[edges] * dx[others]
+    shares = np.divide(offset, skew, out=np.zeros_like(skew), where=skew != 0).clip(0.0, 1.0)
+    return shares, rings.x[edges] + shares * dx[edges], rings.y[edges] + shares * dy[edges]
+
+
+def cycles(following: Indices) -> tuple[Indices, Indices]:
+    """The members of a permutation cycle by cycle, and where each cycle starts among them."""
+    order, starts = np.empty_like(following), np.empty(len(following) + 1, np.int64)
+    count = gather_cycles(following.copy(), order, starts)
+    return order, starts[: count + 1]
 
 
 def _drawn_in(

@@ -1,4 +1,7 @@
-"""The share of each pixel that some rings enclose: the image that a perfect camera takes of them."""
+"""The share of each pixel that some rings enclose: the image that a perfect camera takes of them.
+
+This is the fit's camera model. Which pixels a polygon holds is answered by `scanline` alone.
+"""
 
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Pixels

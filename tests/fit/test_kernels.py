@@ -1,4 +1,4 @@
-"""The fit's linear algebra against dense solves."""
+"""The fit's kernels against their naive twins and dense solves."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,11 @@ import shapely
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.kernels import lines, spline
+from curvseg_cli.fit.kernels.probe import probe_edges
+from curvseg_cli.fit.repair import gaps
+from curvseg_cli.fit.samples import Samples
 from tests import figures
+from tests.fit import naive
 
 
 @pytest.mark.parametrize(("first", "last"), [(3, 20), (50, 7), (0, 2)])
@@ -58,3 +62,66 @@ def test_the_spline_agrees_with_a_dense_cyclic_solve(count):
     rows = np.empty((spline.COPIES * count + spline.BAND, spline.COLUMNS))
     spline.smooth_rings(*sides, np.array([0, count]), steps, stiffness, rows)
     np.testing.assert_allclose(sides, wanted, atol=1e-4)
+
+
+def wavy_ring(seed, count=150):
+    random, angles = np.random.default_rng(seed), np.linspace(0, 2 * np.pi, count, endpoint=False)
+    radii = 30 + 6 * np.sin(3 * angles + random.uniform(0, 6)) + random.normal(0, 0.05, count)
+    return figures.ring(60 + radii * np.cos(angles), 50 + radii * np.sin(angles))
+
+
+def chosen(seed, penalty=0.5):
+    ring = wavy_ring(seed)
+    return ring.arrays()[0], Breaks(ring, Border(ring, 200, 200), penalty)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_seeds_are_those_of_a_greedy_walk(seed):
+    ring, moments = wavy_ring(seed), np.empty((151, lines.COLUMNS))
+    breaks, starts = np.empty(150, np.int64), np.empty(2, np.int64)
+    lines.accumulate_moments(ring.x, ring.y, ring.starts, moments)
+    lines.seed_breaks(moments, ring.starts, np.zeros(150, bool), breaks, starts, 0.1, 8)
+    assert breaks[: starts[1]].tolist() == naive.seeds(ring.arrays()[0], 0.1, 150 // 8)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_cost_of_a_break_is_the_error_that_its_removal_adds(seed):
+    points, breaks = chosen(seed, 2.0)
+    places = breaks.points
+    costs = breaks._merge(-np.inf)
+    for k, place in enumerate(places):
+        ahead = places[(k + 1) % len(places)]
+        halfway = (place + (ahead - place) % len(points) // 2) % len(points)
+        without = np.delete(places, k)
+        options = (without, np.where(without == ahead, halfway, without))
+        added = min(naive.error(points, one) for one in options) - naive.error(points, places)
+        assert costs[k] == pytest.approx(added, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_step_of_a_relaxed_break_lowers_the_error(seed):
+    points, breaks = chosen(seed, 2.0)
+    for _ in range(5):
+        breaks._relax()
+    places, least = breaks.points, naive.error(points, breaks.points)
+    for step in np.concatenate((np.eye(len(places), dtype=int), -np.eye(len(places), dtype=int))):
+        assert naive.error(points, (places + step) % len(points)) > least - 1e-9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_vertices_gaps_and_samples_agree_with_their_twins(seed):
+    points, breaks = chosen(seed)
+    polygon, samples = breaks.polygon(), Samples(breaks)
+    corners = polygon.arrays()[0]
+    np.testing.assert_allclose(corners, naive.vertices(points, breaks.points), atol=0.01)
+    found = gaps(polygon, breaks.points, breaks.outline)[:2]
+    np.testing.assert_allclose(found, naive.gaps(points, breaks.points, corners), atol=1e-6)
+    np.testing.assert_allclose(np.c_[samples.x, samples.y], naive.samples(150, breaks.points, corners))
+
+
+def test_a_probe_sums_the_difference_on_both_sides_and_halves_it_beside_another_edge():
+    rows, columns = np.mgrid[:20, :20].astype(np.float32) + 0.5
+    samples, excess = np.array([[10.0], [8.0], [0.6], [0.8]]), np.empty(1)
+    for model, share in (((columns < 10).astype(np.float32), 1), (np.zeros_like(rows), 0.5)):
+        probe_edges(samples, model + rows * columns / 100, model, 1.0, 3.0, excess)
+        assert excess[0] == pytest.approx(share * (10.6 * 8.8 + 9.4 * 7.2) / 100, rel=1e-5)

@@ -19,7 +19,7 @@ def pair_error(moments: Floats, earlier: Line, first: int, middle: int, last: in
     """The error of the two edges that meet at `middle`, with their three joints."""
     one, two = fit_line(moments, first, middle), fit_line(moments, middle, last)
     ends = joint_error(moments, first, earlier, one) + joint_error(moments, last, two, later)
-    return one[4] + two[4] + ends + joint_error(moments, middle, one, two)
+    return one[ERROR] + two[ERROR] + ends + joint_error(moments, middle, one, two)
 
 
 @helper
@@ -49,13 +49,13 @@ def removal(
 
 
 @helper
-def strays(line: Line, fence: Floats, first: int, last: int, limit: float) -> bool:
+def strays(line: Line, reference: Floats, first: int, last: int, limit: float) -> bool:
     """Is any of these points of a ring further from the line than the limit?"""
     point = first
-    while abs(line[0] * fence[point, 0] + line[1] * fence[point, 1] - line[2]) <= limit:
+    while abs(line[0] * reference[point, 0] + line[1] * reference[point, 1] - line[2]) <= limit:
         if point == last:
             return False
-        point = point + 1 if point + 1 < len(fence) else 0
+        point = point + 1 if point + 1 < len(reference) else 0
     return True
 
 
@@ -75,18 +75,19 @@ def merge_edges(
     most_cost: float,
     most_removed: int,
     fewest: Indices,
-    fence: Floats,
+    reference: Floats,
     limit: float,
 ) -> None:
     """Remove breaks, each when it is the cheapest of its neighbours, and write the cost of those left.
 
     Each ring keeps its `fewest` breaks. With a finite `limit`, each new edge is that close to its
-    points of `fence`, which has a row of x and y for each. `links` and `lines` are scratch.
+    points of `reference`, which has a row of x and y for each. `links` and `lines` are scratch.
     """
     end = 0
     for ring in range(len(starts) - 1):
-        low, high, begin, end = point_starts[ring], point_starts[ring + 1], end, starts[ring + 1]
-        own, stay, posts = moments[low + ring : high + ring + 1], staying[low:high], fence[low:high]
+        low, high = point_starts[ring], point_starts[ring + 1]
+        begin, end = end, starts[ring + 1]
+        own, stay, spots = moments[low + ring : high + ring + 1], staying[low:high], reference[low:high]
         for k in range(begin, end):
             links[BEHIND, k], links[AHEAD, k] = (k if k > begin else end) - 1, k + 1 if k + 1 < end else begin
             store(lines, k, fit_line(own, breaks[k], breaks[links[AHEAD, k]]))
@@ -102,7 +103,7 @@ def merge_edges(
             first, last = breaks[a], breaks[links[AHEAD, b]]
             one, two = fit_line(own, first, point), fit_line(own, point, last)
             if limit < math.inf and (
-                strays(one, posts, first, point, limit) or strays(two, posts, point, last, limit)
+                strays(one, spots, first, point, limit) or strays(two, spots, point, last, limit)
             ):
                 cost = math.inf
             if cost > most_cost:  # the cost that was known is older than a neighbour's removal
@@ -110,14 +111,18 @@ def merge_edges(
                 continue
             store(lines, a, one)
             store(lines, b, two)
-            links[AHEAD, a], links[BEHIND, b], breaks[b], breaks[k] = b, a, point, -1
+            links[AHEAD, a], links[BEHIND, b] = b, a
+            breaks[b], breaks[k] = point, -1
             for near in (a, b):
                 costs[near] = removal(own, stay, breaks, links, lines, near)[0]
-            k, idle, left, most_removed = links[BEHIND, a], 0, left - 1, most_removed - 1
+            k, idle = links[BEHIND, a], 0
+            left, most_removed = left - 1, most_removed - 1
         at = starts[ring]
         for k in range(begin, end):
             if breaks[k] >= 0:
-                breaks[at], costs[at], at = breaks[k], costs[k] if left > fewest[ring] else math.inf, at + 1
+                breaks[at] = breaks[k]
+                costs[at] = costs[k] if left > fewest[ring] else math.inf
+                at += 1
         starts[ring + 1] = at
 
 
@@ -127,12 +132,8 @@ def relax_breaks(
 ) -> None:
     """Walk each break along its ring for as long as that lowers the error. `settled` is False on entry."""
     for ring in range(len(starts) - 1):
-        low, count, begin, end = (
-            point_starts[ring],
-            point_starts[ring + 1] - point_starts[ring],
-            starts[ring],
-            starts[ring + 1],
-        )
+        low, count = point_starts[ring], point_starts[ring + 1] - point_starts[ring]
+        begin, end = starts[ring], starts[ring + 1]
         own = moments[low + ring : low + count + ring + 1]
         for _ in range(RELAX_SWEEPS):
             for k in range(begin, end):

@@ -10,7 +10,7 @@ from curvseg_cli.units import TINY
 
 SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
 RIGID = 1e12  # px; a tether that holds a vertex on the image's border
-STATION_ROWS = 6  # that `spread_points` fills
+SAMPLE_ROWS = 6  # that `spread_points` fills
 
 
 @kernel("void(f8[:, ::1], i8[::1], b1[:, ::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1])")
@@ -89,11 +89,11 @@ def measure_gaps(
 
 @kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")
 def spread_points(
-    x: Floats, y: Floats, ahead: Indices, points: Indices, onward: Indices, stations: Floats, edges: Indices
+    x: Floats, y: Floats, ahead: Indices, points: Indices, onward: Indices, samples: Floats, edges: Indices
 ) -> None:
     """Spread the dense points evenly along the polygon, whose vertex k stands for the point points[k].
 
-    The rows of `stations` get x, y, the outward normal, the share of its edge that lies behind
+    The rows of `samples` get x, y, the outward normal, the share of its edge that lies behind
     the point, and the distance to the next point. `edges` gets that edge.
     """
     for k in range(len(x)):
@@ -104,13 +104,13 @@ def spread_points(
         length = math.sqrt(dx * dx + dy * dy + TINY)
         for i in range(count):
             share = i / count
-            stations[0, point], stations[1, point] = x[k] + share * dx, y[k] + share * dy
-            stations[2, point], stations[3, point] = dy / length, -dx / length
-            stations[4, point], stations[5, point], edges[point] = share, length / count, k
+            samples[0, point], samples[1, point] = x[k] + share * dx, y[k] + share * dy
+            samples[2, point], samples[3, point] = dy / length, -dx / length
+            samples[4, point], samples[5, point], edges[point] = share, length / count, k
             point = onward[point]
     for k in range(len(x)):  # at a vertex, the normal halves the angle
         point, length = points[ahead[k]], math.hypot(x[ahead[k]] - x[k], y[ahead[k]] - y[k]) + TINY
-        nx = stations[2, point] + (y[ahead[k]] - y[k]) / length
-        ny = stations[3, point] - (x[ahead[k]] - x[k]) / length
+        nx = samples[2, point] + (y[ahead[k]] - y[k]) / length
+        ny = samples[3, point] - (x[ahead[k]] - x[k]) / length
         length = math.sqrt(nx * nx + ny * ny + TINY)
-        stations[2, point], stations[3, point] = nx / length, ny / length
+        samples[2, point], samples[3, point] = nx / length, ny / length

@@ -1,4 +1,4 @@
-"""Lengths, tangents and curvature of one ring.
+"""Lengths, tangents and curvature of one ring: the paper's equation (8).
 
 Arrays here are padded: a ring of n edges fills places 1 to n, and places 0 and n + 1 repeat the
 last and the first. Edge j ends at vertex j, which therefore lies between edges j and j + 1.
@@ -49,7 +49,7 @@ def wrap(padded: Floats) -> None:
 
 @helper
 def measure_edges(x: Floats, y: Floats, length: Floats, inverse: Floats, tx: Floats, ty: Floats) -> None:
-    """The length r, its inverse and the unit tangent of each edge. `x` and `y` are not padded."""
+    """Each edge's r (8 i), 1 / r, and unit tangent, in place of ν (8 iii). `x` and `y` are not padded."""
     count = len(x)
     tx[1], ty[1] = x[0] - x[count - 1], y[0] - y[count - 1]
     for i in range(count - 1):
@@ -59,13 +59,15 @@ def measure_edges(x: Floats, y: Floats, length: Floats, inverse: Floats, tx: Flo
     for j in range(count + 2):
         dx, dy = tx[j], ty[j]
         r = math.sqrt(dx * dx + dy * dy + TINY)
-        length[j], inverse[j], tx[j], ty[j] = r, 1.0 / r, dx * (1.0 / r), dy * (1.0 / r)
+        length[j], inverse[j] = r, 1.0 / r
+        tx[j], ty[j] = dx * (1.0 / r), dy * (1.0 / r)
 
 
 @helper
 def measure_curvature(inverse: Floats, tx: Floats, ty: Floats, curvature: Floats) -> None:
-    """k on each edge: the angle between its two neighbours over twice its length."""
+    """k on each edge (8 ii): the angle between its two neighbours over twice its length."""
     for j in range(len(inverse) - 2):
-        turn = angle(tx[j] * ty[j + 2] - ty[j] * tx[j + 2], tx[j] * tx[j + 2] + ty[j] * ty[j + 2])
-        curvature[j + 1] = 0.5 * turn * inverse[j + 1]
+        sine = tx[j] * ty[j + 2] - ty[j] * tx[j + 2]
+        cosine = tx[j] * tx[j + 2] + ty[j] * ty[j + 2]
+        curvature[j + 1] = 0.5 * angle(sine, cosine) * inverse[j + 1]
     wrap(curvature)

@@ -1,4 +1,4 @@
-"""The force F at points of the curve."""
+"""The force F at points of the curve: the paper's equation (12)."""
 
 import math
 

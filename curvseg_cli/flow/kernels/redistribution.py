@@ -1,6 +1,6 @@
 """The tangential velocity α, which drives r·φ(k) towards one value all round a ring.
 
-Arrays are padded as in `geometry`.
+This is the paper's equation (5), in its discrete form (9). Arrays are padded as in `curvature`.
 """
 
 import math
@@ -12,7 +12,7 @@ from curvseg_cli.units import UNIT
 
 @inlined
 def phi_root(k: float, epsilon: float) -> float:
-    """The square root in φ(k) = 1 - ε + ε √(1 - ε + ε k²), for k in 1/px."""
+    """The square root in φ(k) = 1 - ε + ε √(1 - ε + ε k²), equation (6), for k in 1/px."""
     return math.sqrt(1.0 - epsilon + epsilon * UNIT * UNIT * k * k)
 
 
@@ -39,7 +39,7 @@ def weigh_edges(
 def weight_loss(
     length: Floats, inverse_dual: Floats, curvature: Floats, force: Floats, weight: Floats, loss: Floats
 ) -> None:
-    """r·f: how fast the normal motion alone lowers r·φ(k). `force` is F at edge midpoints.
+    """r·f of (9): how fast the normal motion alone lowers r·φ(k). `force` is F at edge midpoints.
 
     `loss` holds φ′(k) on entry.
     """
@@ -54,7 +54,7 @@ def weight_loss(
 def solve_alpha(
     length: Floats, weight: Floats, loss: Floats, inverse_phi: Floats, omega: float, alpha: Floats
 ) -> tuple[float, float]:
-    """α at each vertex, with mean zero. Returns the shortest edge and the largest |α|."""
+    """α at each vertex by (10), with mean zero by (7). Returns the shortest edge and the largest |α|."""
     count = len(length) - 2
     total_weight, total_loss = 0.0, 0.0
     for j in range(count):
@@ -62,7 +62,7 @@ def solve_alpha(
         total_loss += loss[j + 1]
     share, relaxation = total_loss / total_weight + omega, omega * total_weight / count
     running, shortest, moment, mass = 0.0, length[1], 0.0, 0.0
-    for j in range(count):
+    for j in range(count):  # Ψ of (10), the running sum of ψ
         running += loss[j + 1] - share * weight[j + 1] + relaxation
         alpha[j + 1] = running
         shortest = length[j + 1] if length[j + 1] < shortest else shortest

@@ -50,12 +50,8 @@ def stop_resting(
     """Clear `moving` for each ring whose shape is that of the old ring it came from, measured both ways."""
     for ring in range(len(moving)):
         if moving[ring]:
-            a, b, c, d = (
-                starts[ring],
-                starts[ring + 1],
-                old_starts[origins[ring]],
-                old_starts[origins[ring] + 1],
-            )
+            a, b = starts[ring], starts[ring + 1]
+            c, d = old_starts[origins[ring]], old_starts[origins[ring] + 1]
             moving[ring] = not (
                 stays_near(x[a:b], y[a:b], old_x[c:d], old_y[c:d], tolerance)
                 and stays_near(old_x[c:d], old_y[c:d], x[a:b], y[a:b], tolerance)

@@ -1,4 +1,7 @@
-"""Time steps of v = k + F for a set of rings. Lengths are in px and times in px²."""
+"""Time steps of v = k + F, the paper's equations (2) to (4), for a set of rings.
+
+`prepare` is steps 2 to 4 of its algorithm, and `move` is step 5. Lengths are in px and times in px².
+"""
 
 import math
 
@@ -13,9 +16,11 @@ from curvseg_cli.units import TINY
 # ε, ω, F_min, F_max, the margin outside the image, λ, and the longest τ.
 Settings = tuple[float, float, float, float, float, float, float]
 
-# Rows of the scratch array. Each ring has its own columns, padded as in `geometry`.
-LENGTH, INVERSE, TX, TY, INVERSE_DUAL, FORCE, SLOPE, ALPHA, A, B, C, D, E = range(13)
-ROWS = E + 1  # A to E are reused by each phase for what it needs
+# Rows of the scratch array. Each ring has its own columns, padded as in `curvature`.
+LENGTH, INVERSE, TX, TY, INVERSE_DUAL, FORCE, SLOPE, ALPHA = range(8)
+CURVATURE, WEIGHT, INVERSE_PHI, LOSS, EDGE_FORCE = range(8, 13)
+LOWER, DIAGONAL, UPPER, DX, DY = range(8, 13)  # `move` reuses the rows that only `prepare` needs
+ROWS = 13
 PADDING = 2  # columns a ring
 
 MIN_PERIMETER = 0.5  # px; a smaller ring has shrunk away, and its last moments would take endless steps
@@ -34,7 +39,8 @@ def prepare(
     end = at + count + PADDING
     length, inverse, inverse_dual = work[LENGTH, at:end], work[INVERSE, at:end], work[INVERSE_DUAL, at:end]
     tx, ty = work[TX, at:end], work[TY, at:end]
-    curvature, weight, inverse_phi, loss = work[A, at:end], work[B, at:end], work[C, at:end], work[D, at:end]
+    curvature, weight = work[CURVATURE, at:end], work[WEIGHT, at:end]
+    inverse_phi, loss = work[INVERSE_PHI, at:end], work[LOSS, at:end]
     measure_edges(x, y, length, inverse, tx, ty)
     for j in range(count + 1):
         inverse_dual[j] = 2.0 / (length[j] + length[j + 1])
@@ -51,30 +57,32 @@ def prepare(
         for i in range(count):
             middle_x[i] = x[i] - 0.5 * length[i + 1] * tx[i + 1]
             middle_y[i] = y[i] - 0.5 * length[i + 1] * ty[i + 1]
-        sample_force(filtered, middle_x, middle_y, f_min, f_max, margin, work[E, at + 1 : end], slope)
-        wrap(work[E, at:end])
+        sample_force(
+            filtered, middle_x, middle_y, f_min, f_max, margin, work[EDGE_FORCE, at + 1 : end], slope
+        )
+        wrap(work[EDGE_FORCE, at:end])
     weigh_edges(length, curvature, epsilon, weight, inverse_phi, loss)
     if damped:  # f is explicit and of fourth order, so unstable in a long step; at rest it is zero
         for j in range(count + 1):
             loss[j] = 0.0
     else:
-        weight_loss(length, inverse_dual, curvature, work[E, at:end], weight, loss)
+        weight_loss(length, inverse_dual, curvature, work[EDGE_FORCE, at:end], weight, loss)
     shortest, fastest = solve_alpha(length, weight, loss, inverse_phi, omega, work[ALPHA, at:end])
     return perimeter, shortest, fastest
 
 
 @helper
 def move(x: Floats, y: Floats, work: Floats, at: int, tau: float, damped: bool) -> None:
-    """Solve the semi-implicit system of one prepared ring, written for the displacement over τ."""
+    """Solve the semi-implicit system (11) of one prepared ring, written for the displacement over τ."""
     count = len(x)
     at += 1
     end = at + count + 1
     length, inverse, inverse_dual = work[LENGTH, at:end], work[INVERSE, at:end], work[INVERSE_DUAL, at:end]
     tx, ty, force = work[TX, at:end], work[TY, at:end], work[FORCE, at:end]
     slope, alpha = work[SLOPE, at:end], work[ALPHA, at:end]
-    lower, diagonal, upper = work[A, at:end], work[B, at:end], work[C, at:end]
-    dx, dy = work[D, at : end - 1], work[E, at : end - 1]
-    for i in range(count):
+    lower, diagonal, upper = work[LOWER, at:end], work[DIAGONAL, at:end], work[UPPER, at:end]
+    dx, dy = work[DX, at : end - 1], work[DY, at : end - 1]
+    for i in range(count):  # the normal velocity, ∂s²x + F N of (4)
         sum_x, sum_y = tx[i] + tx[i + 1], ty[i] + ty[i + 1]
         push = force[i] / math.sqrt(sum_x * sum_x + sum_y * sum_y + TINY)
         dx[i] = (tx[i + 1] - tx[i]) * inverse_dual[i] - push * sum_y
@@ -87,11 +95,11 @@ def move(x: Floats, y: Floats, work: Floats, at: int, tau: float, damped: bool) 
             diagonal[i] = 1.0 + tau * (brake if brake > slope[i] else slope[i])
             limit = MAX_SLIDE * diagonal[i] * (length[i] + length[i + 1]) * (0.5 / tau)
             alpha[i] = math.copysign(abs(alpha[i]) if abs(alpha[i]) < limit else limit, alpha[i])
-    for i in range(count):
+    for i in range(count):  # the tangential velocity, α ∂s x of (4)
         slide = 0.5 * alpha[i] * inverse_dual[i]
         dx[i] += slide * (length[i] * tx[i] + length[i + 1] * tx[i + 1])
         dy[i] += slide * (length[i] * ty[i] + length[i + 1] * ty[i + 1])
-    for i in range(count):
+    for i in range(count):  # a τ and c τ of (11), where c is printed with r[i] for r[i + 1]
         a = tau * inverse_dual[i] * (inverse[i] - 0.5 * alpha[i])
         c = tau * inverse_dual[i] * (inverse[i + 1] + 0.5 * alpha[i])
         lower[i], upper[i] = a, c
@@ -142,7 +150,7 @@ def advance(
         tau = longest
         if not damped:
             eta = 4.0 / shortest * (1.0 / shortest + 0.5 * fastest)
-            # The paper's τ ignores F, which would throw a coarse curve across the image.
+            # The paper's τ, given below (11), ignores F, which would throw a coarse curve across the image.
             tau = min(tau, 1.0 / (eta * (1.0 + lambda_)), shortest / max(f_max, -f_min))
         last = tau >= at_most - t
         tau = at_most - t if last else tau
@@ -150,5 +158,6 @@ def advance(
             if moving[ring]:
                 a, b = starts[ring], starts[ring + 1]
                 move(x[a:b], y[a:b], work, a + PADDING * ring, tau, damped)
-        t, steps, largest = (at_most if last else t + tau), steps + 1, max(largest, tau)
+        t = at_most if last else t + tau
+        steps, largest = steps + 1, max(largest, tau)
     return t, steps, largest

@@ -1,4 +1,4 @@
-"""The cyclic Thomas solver, with one factorisation for both coordinates."""
+"""The cyclic Thomas solver for the paper's system (11), with one factorisation for both coordinates."""
 
 from curvseg_cli.jit.arrays import Floats
 from curvseg_cli.jit.decorators import helper

@@ -24,12 +24,8 @@ def measure_rings(x: Floats, y: Floats, starts: Indices, edges: Floats, sizes: F
             perimeter += lengths[i]
             shortest = lengths[i] if lengths[i] < shortest else shortest
             longest = lengths[i] if lengths[i] > longest else longest
-        sizes[0, ring], sizes[1, ring], sizes[2, ring], sizes[3, ring] = (
-            0.5 * area,
-            perimeter,
-            shortest,
-            longest,
-        )
+        sizes[0, ring], sizes[1, ring] = 0.5 * area, perimeter
+        sizes[2, ring], sizes[3, ring] = shortest, longest
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], b1[::1], f8[::1], f8[::1], i8[::1])")
@@ -45,12 +41,8 @@ def resample_rings(
 ) -> None:
     """Put new vertices on the chosen rings at equal steps of the edges' weights, and copy the others."""
     for ring in range(len(chosen)):
-        a, b, at, count = (
-            starts[ring],
-            starts[ring + 1],
-            new_starts[ring],
-            new_starts[ring + 1] - new_starts[ring],
-        )
+        a, b = starts[ring], starts[ring + 1]
+        at, count = new_starts[ring], new_starts[ring + 1] - new_starts[ring]
         if not chosen[ring]:
             for i in range(count):
                 new_x[at + i], new_y[at + i] = x[a + i], y[a + i]

@@ -50,13 +50,8 @@ def follow(image: Pixels, margin: float, seen: Flags, column: int, row: int, x: 
         ahead = excess(image, column + on_x, row + on_y)
         across = excess(image, column + on_x + out_x, row + on_y + out_y)
         if across > 0.0 and (ahead > 0.0 or inside * across > SADDLE_BIAS * outside * ahead):
-            column, row, out_x, out_y, inside = (
-                column + on_x + out_x,
-                row + on_y + out_y,
-                -on_x,
-                -on_y,
-                across,
-            )
+            column, row = column + on_x + out_x, row + on_y + out_y
+            out_x, out_y, inside = -on_x, -on_y, across
         elif ahead > 0.0:
             column, row, inside, outside = column + on_x, row + on_y, ahead, across
         else:

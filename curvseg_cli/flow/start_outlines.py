@@ -12,14 +12,14 @@ from curvseg_cli.field.force import build_field
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import STARTS, Parameters
-from curvseg_cli.raster.coverage import render
+from curvseg_cli.raster.scanline import fill
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.units import HALF
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
 
 
-class Guide:
+class StartOutlines:
     """Outlines or a mask from a file, within the image. Outlines that overlap become one."""
 
     def __init__(self, path: Path, width: int, height: int, max_pixels: int) -> None:
@@ -41,10 +41,12 @@ class Guide:
 
     def contradicts(self, field: Field) -> bool:
         """Do the outlines hold mostly what the field takes for background, and leave out mostly object?"""
-        held = np.empty_like(field.coverage)
-        render(self.rings, held)
-        area, inside = self.rings.sizes.areas.sum(), float(np.multiply(held, field.coverage, out=held).sum())
-        return bool(inside < HALF * area and field.coverage.sum() - inside > HALF * (held.size - area))
+        height, width = field.coverage.shape
+        polygons = to_polygons(self.rings)
+        held = fill(polygons, width, height, np.ones(len(polygons), np.bool_))
+        area, inside = np.count_nonzero(held), field.coverage.sum(where=held)
+        outside = field.coverage.sum() - inside
+        return bool(inside < HALF * area and outside > HALF * (held.size - area))
 
     def claimed(self, rings: Rings, warnings: list[str]) -> Rings:
         """The objects that the outlines were meant for, without neighbours that they only grazed."""
@@ -57,18 +59,20 @@ class Guide:
         return from_polygons(objects[np.unique(found[meant])])
 
 
-def read_guide(picture: Picture, parameters: Parameters) -> Guide | None:
+def read_start(picture: Picture, parameters: Parameters) -> StartOutlines | None:
     """None for a start that is named by a word."""
     if parameters.start in STARTS:
         return None
-    return Guide(Path(parameters.start), picture.width, picture.height, parameters.max_pixels)
+    return StartOutlines(Path(parameters.start), picture.width, picture.height, parameters.max_pixels)
 
 
-def guided_field(picture: Picture, parameters: Parameters, guide: Guide | None, warnings: list[str]) -> Field:
-    """The picture's field, with the other polarity if the guide shows the estimated one to be wrong."""
+def field_for(
+    picture: Picture, parameters: Parameters, given: StartOutlines | None, warnings: list[str]
+) -> Field:
+    """The picture's field, with the other polarity if the outlines show the estimated one to be wrong."""
     field = build_field(picture, parameters)
-    if guide and parameters.object == "auto" and guide.contradicts(field):
+    if given and parameters.object == "auto" and given.contradicts(field):
         opposite = "dark" if field.object == "bright" else "bright"
         field = build_field(picture, replace(parameters, object=opposite))
-    warnings += [*field.warnings, *(guide.warnings if guide else ())]
+    warnings += [*field.warnings, *(given.warnings if given else ())]
     return field

@@ -3,17 +3,17 @@
 import numpy as np
 
 from curvseg_cli.fit.breaks import Breaks
-from curvseg_cli.fit.kernels.vertices import STATION_ROWS, spread_points
+from curvseg_cli.fit.kernels.vertices import SAMPLE_ROWS, spread_points
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats
 
 
-class Stations:
+class Samples:
     """One place on the polygon for each dense point. Vertex k stands for the point points[k]."""
 
     def __init__(self, breaks: Breaks) -> None:
         self.polygon, self.points, self.outline = breaks.polygon(), breaks.points, breaks.outline
-        self.table = np.empty((STATION_ROWS, self.outline.points))
+        self.table = np.empty((SAMPLE_ROWS, self.outline.points))
         self.edges = np.empty(self.outline.points, np.int64)
         links = self.polygon.following, self.points, self.outline.following
         spread_points(self.polygon.x, self.polygon.y, *links, self.table, self.edges)

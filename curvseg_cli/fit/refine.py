@@ -1,0 +1,59 @@
+"""The true edge of a grey image: the flow's outline, corrected by analysis by synthesis."""
+
+import numpy as np
+
+from curvseg_cli.field.field import Field
+from curvseg_cli.fit.arcs import denoised
+from curvseg_cli.fit.breaks import Breaks
+from curvseg_cli.fit.dense import Border, needed_points
+from curvseg_cli.fit.samples import Samples
+from curvseg_cli.fit.synthesis import Camera, edge_blur
+from curvseg_cli.fit.target import MASK_SCATTER, PENALTY, PIXEL_SPREAD, Target, least_penalty
+from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.jit.arrays import Floats
+
+FIRST_PENALTY = 0.5  # px³, on the flow's outline: what a chamfer gains where an edge of it cuts a corner
+# Penalties of a vertex in multiples of the scatter, or of the spread cubed:
+NOISE_PENALTY = 12.0  # the best of many places for a vertex gains that much from noise alone
+DENOISED_PENALTY = 2.0  # on the smoothed outline: what its remaining ripples can gain
+GENEROUS_DENOISED_PENALTY = 0.5  # with -N: a vertex that gains less is lost in that outline's own error
+ROUNDING_PENALTY = 1.5  # what a chamfer gains on a corner that only the blur rounded
+
+WIDE_READING = 1.0  # spreads from the edge; reaches further, and is exact on a sharp edge wherever it lies
+NARROW_READING = 0.4  # takes in less noise
+MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
+MOST_MEANS = 4  # enough to keep noise from folding the outline back on itself
+MEANS_PER_SPREAD = 1.5  # passes for each px² of it, which smooth about as much as the camera
+MOST_SHARPENING_MEANS = 30  # bounds the time; the blur then has a σ of 4.5 px
+
+
+def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
+    """Fit a polygon, see how the image differs from its drawing, correct the outline, and again."""
+    height, width = field.coverage.shape
+    dense = outline.keep_vertices(needed_points(outline, width, height))
+    border = Border(dense, width, height)
+    camera = Camera(field.coverage, edge_blur(dense, field.coverage, field.noise), field.noise)
+    scatter = max(camera.scatter, MASK_SCATTER * field.two_valued)
+    noise_penalty, least = NOISE_PENALTY * scatter, least_penalty(generous)
+    last_reading = NARROW_READING if camera.spread > PIXEL_SPREAD or noise_penalty > PENALTY else WIDE_READING
+    breaks = Breaks(dense, border, max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3))
+    for near, penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
+        samples = Samples(breaks)
+        offsets = _filtered(camera.offsets(samples, near), dense, scatter, camera.spread)
+        corrected = samples.shifted(np.where(border.points, 0.0, offsets))
+        breaks = Breaks(corrected, border, max(penalty, noise_penalty))
+    if noise_penalty > least:
+        smooth = denoised(Samples(breaks), scatter, border.points)
+        ripples = (GENEROUS_DENOISED_PENALTY if generous else DENOISED_PENALTY) * scatter
+        breaks = Breaks(smooth, border, max(least, ripples))
+    return Target(breaks, dense, camera.spread)
+
+
+def _filtered(offsets: Floats, dense: Rings, scatter: float, spread: float) -> Floats:
+    """Noisy offsets are smoothed along the outline. Others get back the detail that the blur took."""
+    denoising = min(round(MEANS_PER_SCATTER * scatter), MOST_MEANS)
+    sharpening = min(int(MEANS_PER_SPREAD * spread**2), MOST_SHARPENING_MEANS)
+    smooth = offsets
+    for _ in range(denoising or sharpening):
+        smooth = (smooth[dense.preceding] + smooth + smooth[dense.following]) / 3
+    return smooth if denoising else 2 * offsets - smooth

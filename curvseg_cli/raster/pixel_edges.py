@@ -19,7 +19,7 @@ def pixel_corners(image: Pixels) -> Rings:
     sides, upright = lines.moved(x, y).keep_vertices(upright | level), upright[upright | level]
     ahead = sides.following
     x, y = np.where(upright, sides.x, sides.x[ahead]), np.where(upright, sides.y[ahead], sides.y)
-    return sides.moved(np.rint(x), np.rint(y)).keep_vertices(upright != upright[ahead])
+    return sides.moved(np.rint(x) + 0.0, np.rint(y) + 0.0).keep_vertices(upright != upright[ahead])
 
 
 def pixel_polygons(corners: Rings, inside: Flags) -> list[shapely.Polygon]:
@@ -39,7 +39,8 @@ def _lines(corners: Rings, width: int) -> NDArray[np.object_]:
     ring, rank = expand(corners.counts[by_place] + 1)
     ring = by_place[ring]
     way = np.sign(corners.sizes.areas).astype(np.int64)[ring]
-    order = corners.starts[ring] + (firsts[ring] - corners.starts[ring] + way * rank) % corners.counts[ring]
+    steps = firsts[ring] - corners.starts[ring] + way * rank
+    order = (corners.starts[ring] + steps % corners.counts[ring]).astype(np.int64)
     _, spots, visits = np.unique(places, return_inverse=True, return_counts=True)
     cut = (visits[spots[order]] > 1) & (rank > 0) & (rank < corners.counts[ring])
     begins = np.zeros(len(order) + cut.sum(), np.bool_)

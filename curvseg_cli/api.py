@@ -25,8 +25,9 @@ def segment(
 
     The options are those of `curvseg segment` that steer the method, by their flag names:
     `preset`, `points`, `epsilon`, `omega`, `f_min`, `f_max`, `lambda_`, `t_end`, `start`, `object`,
-    `levels`, `channel`, `min_area`, `fit`, `tolerance`, `page` and `max_pixels`. Warnings are in
-    `result.report["warnings"]`. Raises `CurvsegError` for an option or an image that will not do.
+    `levels`, `channel`, `crop`, `min_area`, `fit`, `tolerance`, `page` and `max_pixels`.
+    Warnings are in `result.report["warnings"]`. Raises `CurvsegError` for an option or an image that
+    will not do.
     """
     if options.get("snapshots") is not None:
         raise ParameterError("snapshots are a file that only the command writes")

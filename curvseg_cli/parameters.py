@@ -59,6 +59,7 @@ class Parameters:
     object: str
     levels: str | tuple[float, float]  # "auto", "full" or (background, object)
     channel: str = "auto"
+    crop: tuple[int, int, int, int] | None = None  # x, y, width and height
     min_area: float | None = None
     fit: bool
     tolerance: float | None = None
@@ -117,6 +118,8 @@ def _checked(name: str, value: Any) -> Any:
         return bool(value) if name == "fit" else value
     if name == "levels":
         return _levels(value)
+    if name == "crop":
+        return _box(value)
     if name == "start":
         if not isinstance(value, str | os.PathLike):
             raise ParameterError(f"{flag} must be {', '.join(STARTS)} or a path, not {type(value).__name__}")
@@ -147,6 +150,18 @@ def _number(name: str, flag: str, value: Any) -> float:
     if not holds:
         raise ParameterError(f"{flag} must be {wanted}, not {value}")
     return int(number) if name in ("points", "max_pixels") else number
+
+
+def _box(value: Any) -> tuple[int, ...]:
+    try:
+        numbers = [float(number) for number in (value.split(",") if isinstance(value, str) else value)]
+    except (TypeError, ValueError, OverflowError):
+        numbers = []
+    if len(numbers) != 4 or not all(number.is_integer() for number in numbers):
+        raise ParameterError(f"--crop must be four whole numbers X,Y,W,H, not {value!r}")
+    if min(numbers[:2]) < 0 or min(numbers[2:]) < 1:
+        raise ParameterError(f"--crop X,Y,W,H needs X and Y from 0, and W and H from 1, not {value!r}")
+    return tuple(map(int, numbers))
 
 
 def _levels(value: Any) -> str | tuple[float, float]:

@@ -9,6 +9,7 @@ from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.flow.start_outlines import field_for, read_start
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.crop import Box
 from curvseg_cli.regions.polygons import final_polygons
 from curvseg_cli.report import Report
 from curvseg_cli.result import report_on
@@ -21,9 +22,10 @@ def trace(
     """The outlines in one picture, the report on them, and the snapshots that were asked for."""
     warnings = list(picture.warnings)
     with stopwatch.stage("start"):
-        given = read_start(picture, parameters)
+        box = Box.within(picture, parameters.crop)
+        given, seen = read_start(picture, box, parameters), box.cropped(picture)
     with stopwatch.stage("force"):
-        field = field_for(picture, parameters, given, warnings)
+        field = field_for(seen, parameters, given, warnings)
         scheme = Scheme.chosen(field, parameters)
     with stopwatch.stage("start"):
         rings = start_rings(scheme, field, given, parameters, warnings)
@@ -32,9 +34,9 @@ def trace(
     with stopwatch.stage("fit"):
         rings = final_outline(rings, field, parameters, warnings)
     with stopwatch.stage("polygons"):
-        polygons = final_polygons(rings, picture, parameters, warnings)
+        polygons = box.placed(final_polygons(rings, seen, parameters, warnings))
     return (
         polygons,
         report_on(polygons, picture, field, flow, parameters, warnings, stopwatch),
-        flow.snapshots,
+        [snapshot.moved(box.x, box.y) for snapshot in flow.snapshots],
     )

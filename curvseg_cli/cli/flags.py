@@ -62,6 +62,9 @@ def _image() -> list[Flag]:
               "The grey values of background and object; the outline runs halfway between. auto follows "
               "uneven light, full is black and white, and 200,30 is dark ink on paper."),
         _flag("--channel", "NAME", f"Where in a colour image the objects show: {', '.join(CHANNELS)}."),
+        _flag("--crop", "X,Y,W,H",
+              "Look only at this box: its left, top, width and height in pixels. Coordinates stay those of "
+              "the whole image."),
         _flag("--min-area", "PX2",
               "Drop objects and fill holes under this many square pixels (default: from the noise).", float),
         _flag("--start", "WHERE",

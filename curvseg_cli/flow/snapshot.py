@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from curvseg_cli.jit.arrays import Floats
 
 
@@ -10,3 +12,6 @@ class Snapshot(NamedTuple):
 
     t: float  # in the paper's units
     rings: list[Floats]  # each (n, 2) in px, not closed and not clipped to the image
+
+    def moved(self, x: int, y: int) -> "Snapshot":
+        return Snapshot(self.t, [np.add(ring, (x, y)) for ring in self.rings])

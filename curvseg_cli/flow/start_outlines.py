@@ -14,28 +14,29 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.crop import Box
 from curvseg_cli.units import HALF
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
 
 
 class StartOutlines:
-    """Outlines or a mask from a file, within the image. Outlines that overlap become one."""
+    """Outlines or a mask from a file, within the box. Outlines that overlap become one."""
 
-    def __init__(self, path: Path, width: int, height: int, max_pixels: int) -> None:
+    def __init__(self, path: Path, size: tuple[int, int], box: Box, max_pixels: int) -> None:
         from curvseg_cli.read.outlines import read_outlines
 
         try:
             outlines = read_outlines(path, max_pixels=max_pixels)
         except InputError as error:
             raise InputError(f"--start {path}: {error}") from error
-        if outlines.size not in (None, (width, height)):
-            raise InputError(
-                f"--start {path}: the mask's size is {outlines.size}, the image's {width, height}"
-            )
-        inside = shapely.intersection(np.array(outlines.polygons, object), shapely.box(0, 0, width, height))
+        if outlines.size not in (None, size):
+            raise InputError(f"--start {path}: the mask's size is {outlines.size}, the image's {size}")
+        inside = shapely.intersection(np.array(outlines.polygons, object), shapely.box(0, 0, *size))
         if len(inside) and not shapely.area(inside).any():
             raise InputError(f"--start {path}: every outline lies outside the image; they must be in pixels")
+        inside = shapely.transform(inside, lambda points: points - (box.x, box.y))
+        inside = shapely.intersection(inside, shapely.box(0, 0, box.width, box.height))
         self.rings = settled(from_polygons(inside))
         self.warnings = [f"--start {path}: {warning}" for warning in outlines.warnings]
 
@@ -59,11 +60,11 @@ class StartOutlines:
         return from_polygons(objects[np.unique(found[meant])])
 
 
-def read_start(picture: Picture, parameters: Parameters) -> StartOutlines | None:
+def read_start(picture: Picture, box: Box, parameters: Parameters) -> StartOutlines | None:
     """None for a start that is named by a word."""
     if parameters.start in STARTS:
         return None
-    return StartOutlines(Path(parameters.start), picture.width, picture.height, parameters.max_pixels)
+    return StartOutlines(Path(parameters.start), (picture.width, picture.height), box, parameters.max_pixels)
 
 
 def field_for(

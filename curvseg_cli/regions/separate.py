@@ -30,7 +30,7 @@ class Parts(NamedTuple):
     sums: Floats  # (8, n): over its pixels, of 1, x, y, x², xy, y², depth and depth × brightness
 
 
-class Seams(NamedTuple):
+class Necks(NamedTuple):
     """Where two parts meet, with one value each."""
 
     first: Indices
@@ -51,9 +51,9 @@ def separated(objects: Numbers, coverage: Pixels | None) -> Numbers:
     basins = _basins(relief, objects, pixels)
     numbers.flat[pixels] = basins
     parts = _measured_parts(basins, pixels, objects, depth, relief)
-    seams = _measured_seams(numbers, objects, depth, relief)
-    while len(groups := _groups(parts, seams)):
-        parts, seams, basins = _joined_parts(parts, groups), _joined_seams(seams, groups), groups[basins]
+    necks = _measured_necks(numbers, objects, depth, relief)
+    while len(groups := _groups(parts, necks)):
+        parts, necks, basins = _joined_parts(parts, groups), _joined_necks(necks, groups), groups[basins]
     parted = _in_clumps(parts)
     numbers.flat[pixels] = (parted.cumsum() * parted)[basins]
     return numbers
@@ -72,37 +72,39 @@ def _basins(relief: Pixels, objects: Numbers, pixels: Indices) -> Indices:
     return np.searchsorted(pixels[reached == pixels], reached)
 
 
-def _measured_parts(basins: Indices, pixels: Indices, objects: Numbers, depth: Pixels, relief: Pixels) -> Parts:
+def _measured_parts(
+    basins: Indices, pixels: Indices, objects: Numbers, depth: Pixels, relief: Pixels
+) -> Parts:
     y, x = np.divmod(pixels, objects.shape[1])
     deep = depth.flat[pixels].astype(np.float64)
     terms = np.array([np.ones(len(x)), x, y, x * x, x * y, y * y, deep, relief.flat[pixels]])
     return _joined_parts(Parts(objects.flat[pixels].astype(np.int64), deep, terms), basins)
 
 
-def _measured_seams(basins: Numbers, objects: Numbers, depth: Pixels, relief: Pixels) -> Seams:
+def _measured_necks(basins: Numbers, objects: Numbers, depth: Pixels, relief: Pixels) -> Necks:
     width, flat, owners = objects.shape[1], basins.ravel(), objects.ravel()
     left, upper = (np.flatnonzero((flat[s:] != flat[:-s]) & (owners[s:] == owners[:-s])) for s in (1, width))
     left = left[left % width < width - 1]
     here, there = np.concatenate((left, upper)), np.concatenate((left + 1, upper + width))
     terms = np.array([(image.flat[here] + image.flat[there]) / 2 for image in (depth, relief)], np.float64)
-    return _joined_seams(Seams(flat[here], flat[there], terms[0], terms), np.arange(flat.max() + 1))
+    return _joined_necks(Necks(flat[here], flat[there], terms[0], terms), np.arange(flat.max() + 1))
 
 
-def _groups(parts: Parts, seams: Seams) -> Indices:
+def _groups(parts: Parts, necks: Necks) -> Indices:
     """A new number for each part, once each has joined a deeper one across its weakest seam, if that is weak.
 
     Empty if no seam is weak.
     """
-    ordered = parts.radii[seams.first] <= parts.radii[seams.second]
-    small, large = np.where(ordered, (seams.first, seams.second), (seams.second, seams.first))
+    ordered = parts.radii[necks.first] <= parts.radii[necks.second]
+    small, large = np.where(ordered, (necks.first, necks.second), (necks.second, necks.first))
     brightness = parts.sums[-1] / parts.sums[-2]
-    dimming = seams.sums[1] / seams.sums[0] / np.minimum(brightness[small], brightness[large])
-    necks = seams.radii / parts.radii[small] * (parts.radii[large] / parts.radii[small]) ** BUD * dimming
+    dimming = necks.sums[1] / necks.sums[0] / np.minimum(brightness[small], brightness[large])
+    widths = necks.radii / parts.radii[small] * (parts.radii[large] / parts.radii[small]) ** BUD * dimming
     widest = np.full(len(parts.radii), NECK)
-    np.maximum.at(widest, np.concatenate((small, large)), np.tile(necks, 2))
-    weak = necks == widest[small]
+    np.maximum.at(widest, np.concatenate((small, large)), np.tile(widths, 2))
+    weak = widths == widest[small]
     if not weak.any():
-        return small[:0]
+        return np.empty(0, np.int64)
     leaders = np.arange(len(widest))
     leaders[small[weak]] = large[weak]
     while (leaders[leaders] != leaders).any():
@@ -116,12 +118,12 @@ def _joined_parts(parts: Parts, groups: Indices) -> Parts:
     return Parts(objects, *_gathered(groups, parts.radii, parts.sums))
 
 
-def _joined_seams(seams: Seams, groups: Indices) -> Seams:
-    """One seam for each two groups that meet, with the lower number first."""
-    first, second = np.sort((groups[seams.first], groups[seams.second]), axis=0)
+def _joined_necks(necks: Necks, groups: Indices) -> Necks:
+    """One neck for each two groups that meet, with the lower number first."""
+    first, second = np.sort((groups[necks.first], groups[necks.second]), axis=0)
     kept = first != second
     pairs, joined = np.unique((first * len(groups) + second)[kept], return_inverse=True)
-    return Seams(*np.divmod(pairs, len(groups)), *_gathered(joined, seams.radii[kept], seams.sums[:, kept]))
+    return Necks(*np.divmod(pairs, len(groups)), *_gathered(joined, necks.radii[kept], necks.sums[:, kept]))
 
 
 def _gathered(groups: Indices, radii: Floats, sums: Floats) -> tuple[Floats, Floats]:

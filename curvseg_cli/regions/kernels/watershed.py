@@ -12,7 +12,9 @@ Numbers = NDArray[np.int32]
 
 
 @helper
-def _offer(nearest: Numbers, squares: Pixels, row: int, column: int, other_row: int, other_column: int) -> None:
+def _offer(
+    nearest: Numbers, squares: Pixels, row: int, column: int, other_row: int, other_column: int
+) -> None:
     """Let a pixel take its neighbour's seed, if that is nearer than its own."""
     height, width = squares.shape
     if 0 <= other_row < height and 0 <= other_column < width and squares[other_row, other_column] < math.inf:
@@ -66,7 +68,7 @@ def _uphill(relief: Pixels, objects: Numbers, row: int, column: int) -> int:
                 other = other_row * width + other_column
                 if slope > steepest or (slope == steepest and other > best):
                     best, steepest = other, slope
-    return best
+    return int(best)
 
 
 @kernel("void(f4[:, ::1], i4[:, ::1], i8[::1], i8[::1])", exact=True)

@@ -30,12 +30,12 @@ def _typical_levels(case: Case) -> dict[str, Any]:
     return {"levels": curvseg_cli.segment(case.pixels, fit=False).report["parameters"]["levels"]}
 
 
-def _on_the_edge(*arguments: Any, found: Callable[..., Any] = fit._target) -> Any:
-    """The usual target, whose final polygon joins the chosen points themselves."""
-    target = found(*arguments)
-    breaks, placed = target.breaks, target.breaks.polygon
+def _on_the_edge(target: Any, chosen: Callable[..., Any] = fit.chosen_breaks) -> Any:
+    """The usual breaks, whose polygon joins the chosen points themselves."""
+    breaks = chosen(target)
+    placed = breaks.polygon
     breaks.polygon = lambda: placed().moved(breaks.outline.x[breaks.points], breaks.outline.y[breaks.points])
-    return target
+    return breaks
 
 
 OMISSIONS = {
@@ -49,10 +49,10 @@ OMISSIONS = {
     "fit: reading the edge from grey values": Omission(
         "fit.synthesis.Camera.offsets", lambda _camera, samples, *_: samples.offsets()
     ),
-    "fit: reading a mask's stairs": Omission("fit.fit.mask_target", lambda *_: None),
+    "fit: reading a mask's stairs": Omission("fit.finish.mask_target", lambda *_: None),
     "fit: smoothing between corners": Omission("fit.arcs.spline.smooth_rings", lambda *_: None),
     "fit: sliding vertices along the edge": Omission("fit.breaks.Breaks._relax", lambda _: None),
-    "fit: placing vertices off the edge": Omission("fit.fit._target", _on_the_edge),
+    "fit: placing vertices off the edge": Omission("fit.fit.chosen_breaks", _on_the_edge),
 }
 
 

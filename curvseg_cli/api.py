@@ -42,8 +42,8 @@ def segment(
         raise ParameterError("an array has one page: pass the page itself")
     with stopwatch.stage("read"):
         picture = picture_from_array(image, channel=parameters.channel, max_pixels=parameters.max_pixels)
-    polygons, report, _ = trace(picture, parameters, stopwatch)
-    return Result(polygons, report.as_dict(with_files=False))
+    regions, report, _ = trace(picture, parameters, stopwatch)
+    return Result(regions.polygons, report.as_dict(with_files=False))
 
 
 def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatch: Stopwatch) -> Result:
@@ -54,9 +54,9 @@ def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatc
             parameters = replace(parameters, start=str(partner))
         with stopwatch.stage("read"):
             picture = read_picture(path, channel=channel, page=page or 1, max_pixels=max_pixels)
-        polygons, report, _ = trace(picture, parameters, stopwatch)
+        regions, report, _ = trace(picture, parameters, stopwatch)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     if page is None and picture.pages > 1:
         report = report.warned(f"only the first of {picture.pages} pages was read: page=N takes another")
-    return Result(polygons, replace(report, input=str(path)).as_dict(with_files=False))
+    return Result(regions.polygons, replace(report, input=str(path)).as_dict(with_files=False))

@@ -1,8 +1,9 @@
 """The stages in order, for one picture. Each stage's decisions lie in its own folder."""
 
-import shapely
+from dataclasses import replace
 
-from curvseg_cli.fit.finish import final_outline
+from curvseg_cli.fit.finish import find_target
+from curvseg_cli.fit.fit import fitted
 from curvseg_cli.flow.evolve import evolve, start_rings
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.snapshot import Snapshot
@@ -10,7 +11,8 @@ from curvseg_cli.flow.start_outlines import field_for, read_start
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
-from curvseg_cli.regions.polygons import final_polygons
+from curvseg_cli.regions.polygons import final_regions
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
 from curvseg_cli.result import report_on
 from curvseg_cli.stopwatch import Stopwatch
@@ -18,7 +20,7 @@ from curvseg_cli.stopwatch import Stopwatch
 
 def trace(
     picture: Picture, parameters: Parameters, stopwatch: Stopwatch
-) -> tuple[list[shapely.Polygon], Report, list[Snapshot]]:
+) -> tuple[Regions, Report, list[Snapshot]]:
     """The outlines in one picture, the report on them, and the snapshots that were asked for."""
     warnings = list(picture.warnings)
     with stopwatch.stage("start"):
@@ -32,11 +34,10 @@ def trace(
     with stopwatch.stage("evolve"):
         rings, flow = evolve(rings, scheme, field, given, parameters, warnings)
     with stopwatch.stage("fit"):
-        rings = final_outline(rings, field, parameters, warnings)
+        target = find_target(rings, field, parameters, warnings)
+        boundaries = fitted(target, parameters, warnings)
     with stopwatch.stage("polygons"):
-        polygons = box.placed(final_polygons(rings, seen, parameters, warnings))
-    return (
-        polygons,
-        report_on(polygons, picture, field, flow, parameters, warnings, stopwatch),
-        [snapshot.moved(box.x, box.y) for snapshot in flow.snapshots],
-    )
+        regions = final_regions(boundaries, target, seen, parameters, warnings)
+        regions = replace(regions, polygons=box.placed(regions.polygons))
+    report = report_on(regions.polygons, picture, field, flow, parameters, warnings, stopwatch)
+    return regions, report, [snapshot.moved(box.x, box.y) for snapshot in flow.snapshots]

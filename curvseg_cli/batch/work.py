@@ -126,7 +126,7 @@ class _Attempt:
 
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
-        polygons, self._found, snapshots = trace(picture, parameters, self._stopwatch)
+        regions, self._found, snapshots = trace(picture, parameters, self._stopwatch)
         if picture.pages > 1 and job.page is None:
             advice = "give --page N or --page all"
             self._found = self._found.warned(f"only the first of {picture.pages} pages was read: {advice}")
@@ -135,7 +135,8 @@ class _Attempt:
             raise CurvsegError(f"{'; '.join(report.warnings)} (--strict makes a warning an error)")
         return writers.Subject(
             name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
-            result=Result(polygons, report.as_dict()),
+            result=Result(regions.polygons, report.as_dict()),
+            regions=regions,
             report=report,
             picture=picture,
             page=task.page or 1,

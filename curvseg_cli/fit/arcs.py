@@ -8,7 +8,7 @@ import numpy as np
 
 from curvseg_cli.fit.kernels import spline
 from curvseg_cli.fit.samples import Samples
-from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.chains import AnyChains, Chains
 from curvseg_cli.jit.arrays import Flags, Floats
 
 SIGNIFICANT = 3.0  # standard deviations that a kink or a bulge must exceed to be more than noise
@@ -22,8 +22,8 @@ LARGEST_SCALE = 12.0  # px; wider smoothing gained nothing on the generated shap
 SHORTEST_STEP = 0.05  # px between samples, for the solver's sake: an edge may have no length
 
 
-def denoised(samples: Samples, scatter: float, held: Flags) -> Rings:
-    """The samples' outline, smoothed. `scatter` is as in `Camera`. The `held` points are known corners."""
+def denoised(samples: Samples[AnyChains], scatter: float, held: Flags) -> AnyChains:
+    """The samples' outline, smoothed. `scatter` is as in `Camera`. `held` are known corners, and all ends."""
     polygon, outline = samples.polygon, samples.outline
     ahead, behind, offsets = polygon.following, polygon.preceding, samples.offsets()
     lengths = np.maximum(polygon.sizes.edges, SHORTEST_STEP)
@@ -36,9 +36,12 @@ def denoised(samples: Samples, scatter: float, held: Flags) -> Rings:
     kinks = turns - slopes - slopes[behind]
     corners = kinks**2 > np.maximum(noise_floor + noise_floor[behind], (KINK_SHARE * turns) ** 2)
     corners |= held[samples.points] | (np.abs(turns) > SHARP_TURN)
+    corners[polygon.ends] = True
     straight = corners & corners[ahead] & (slopes**2 < noise_floor)
 
     stiffness = (_scales(polygon, lengths, turns, corners) ** 6)[samples.edges]
+    corners[polygon.ends[1]] = False  # a cut parts a point from those before it
+    stiffness[outline.ends[1]] = stiffness[outline.ends[1] - 1] = 0.0
     cut = samples.points[corners]
     for _ in range(spline.BAND - 1):
         stiffness[cut], cut = 0.0, outline.preceding[cut]
@@ -49,7 +52,7 @@ def denoised(samples: Samples, scatter: float, held: Flags) -> Rings:
     return outline.moved(np.where(held, rough.x, x), np.where(held, rough.y, y))
 
 
-def _scales(polygon: Rings, lengths: Floats, turns: Floats, corners: Flags) -> Floats:
+def _scales(polygon: Chains, lengths: Floats, turns: Floats, corners: Flags) -> Floats:
     """The length in px over which each edge is smoothed."""
     ahead, behind = polygon.following, polygon.preceding
     inflections = (turns * turns[ahead] < 0) & ~corners & ~corners[ahead]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from curvseg_cli.flow.spacing import DENSE_STEP
+from curvseg_cli.geometry.chains import Chains
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags
 
@@ -13,14 +14,14 @@ SHORTEST_STEP = 0.3  # px; but none closer than this
 class Border:
     """Which points of an outline lie on the image's border. The fit keeps them, and keeps them on it."""
 
-    def __init__(self, rings: Rings, width: int, height: int) -> None:
+    def __init__(self, rings: Chains, width: int, height: int) -> None:
         self.width, self.height = width, height
         self.axes: Flags = np.empty((2, rings.points), np.bool_)  # by x, and by y
         self.axes[0], self.axes[1] = (rings.x == 0) | (rings.x == width), (rings.y == 0) | (rings.y == height)
         self.points: Flags = self.axes[0] | self.axes[1]
 
 
-def needed_points(rings: Rings, width: int, height: int) -> Flags:
+def needed_points(rings: Chains, width: int, height: int) -> Flags:
     """All but those that add nothing to a straight stretch of the border."""
     border = Border(rings, width, height)
     if not border.points.any():
@@ -28,6 +29,7 @@ def needed_points(rings: Rings, width: int, height: int) -> Flags:
     (on_x, on_y), x, y, ahead = border.axes, rings.x, rings.y, rings.following
     along = (on_x & (x == x[ahead])) | (on_y & (y == y[ahead]))
     needed: Flags = ~(along & along[rings.preceding] & (on_x != on_y))
+    needed[rings.ends] = True
     return needed
 
 

@@ -1,20 +1,46 @@
-"""From the flow's rings to the final ones: clipped, rid of specks, with the vertices that were asked for."""
+"""From the flow's rings to the target: clipped, rid of specks, and corrected as far as the image allows."""
+
+from dataclasses import replace
 
 from curvseg_cli.field.field import Field
 from curvseg_cli.fit.dense import densified
-from curvseg_cli.fit.fit import fitted
+from curvseg_cli.fit.refine import grey_target
+from curvseg_cli.fit.target import flow_target, least_penalty, mask_target, ring_target
 from curvseg_cli.flow.evolve import AREA_SLACK, too_few
 from curvseg_cli.geometry.count import largest, topped_up
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.target import Target
 from curvseg_cli.parameters import Parameters
 
-
-def final_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
-    return (fitted_outline if parameters.fit else flow_outline)(rings, field, parameters, warnings)
+SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
 
 
-def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
+def find_target(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Target:
+    """The true edge near the flow's rings. With --no-fit it is their own vertices."""
+    height, width = field.coverage.shape
+    if not parameters.fit:
+        outline = _flow_outline(rings, field, parameters, warnings)
+        return ring_target(outline, outline, field, 0.0)
+    rings = clipped(settled(densified(rings)), width, height).without_specks(AREA_SLACK * field.min_area)
+    if not len(rings):
+        return ring_target(rings, rings, field, 0.0)
+    kept = rings if parameters.points is None else rings.take(largest(rings, parameters.points))
+    return replace(_corrected(kept, field, parameters), dropped=len(rings) - len(kept))
+
+
+def _corrected(outline: Rings, field: Field, parameters: Parameters) -> Target:
+    tolerance, generous = parameters.tolerance, parameters.points is not None
+    if tolerance is not None and tolerance < SHARPENING_TOLERANCE:
+        return flow_target(outline, field, 0.0)
+    if tolerance is None and field.two_valued:
+        return mask_target(outline, field, generous) or flow_target(outline, field, 0.0)
+    if not field.calibrated:
+        return flow_target(outline, field, least_penalty(generous))
+    return grey_target(outline, field, generous)
+
+
+def _flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
     """The flow's own vertices: exactly N of them, but for what clipping to the image adds or takes."""
     height, width = field.coverage.shape
     rings = settled(rings).without_specks(field.min_area)
@@ -26,18 +52,3 @@ def flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: l
         if rings.points < parameters.points:
             warnings.append(f"the outline is too short for -N {parameters.points}: it has {rings.points}")
     return clipped(rings, width, height).without_specks(field.min_area)
-
-
-def fitted_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
-    """At most N vertices, placed for least error."""
-    height, width = field.coverage.shape
-    rings = clipped(settled(densified(rings)), width, height).without_specks(AREA_SLACK * field.min_area)
-    if not len(rings):
-        return rings
-    kept = rings if parameters.points is None else rings.take(largest(rings, parameters.points))
-    fit = fitted(kept, field, parameters.points, parameters.tolerance)
-    if dropped := len(rings) - len(kept) + fit.dropped:
-        warnings.append(too_few(parameters, dropped))
-    if fit.coarse:
-        warnings.append(f"-N {parameters.points} is small for this outline: thin features may be lost")
-    return fit.rings

@@ -8,8 +8,9 @@ from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.samples import Samples
 from curvseg_cli.fit.synthesis import Camera, edge_blur
-from curvseg_cli.fit.target import MASK_SCATTER, PENALTY, PIXEL_SPREAD, Target, least_penalty
+from curvseg_cli.fit.target import MASK_SCATTER, PENALTY, PIXEL_SPREAD, least_penalty, ring_target
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Floats
 
 FIRST_PENALTY = 0.5  # px³, on the flow's outline: what a chamfer gains where an edge of it cuts a corner
@@ -36,17 +37,17 @@ def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
     scatter = max(camera.scatter, MASK_SCATTER * field.two_valued)
     noise_penalty, least = NOISE_PENALTY * scatter, least_penalty(generous)
     last_reading = NARROW_READING if camera.spread > PIXEL_SPREAD or noise_penalty > PENALTY else WIDE_READING
-    breaks = Breaks(dense, border, max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3))
-    for near, penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
-        samples = Samples(breaks)
+    edge, penalty = dense, max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3)
+    for near, next_penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
+        samples = Samples(Breaks(edge, border, penalty))
         offsets = _filtered(camera.offsets(samples, near), dense, scatter, camera.spread)
-        corrected = samples.shifted(np.where(border.points, 0.0, offsets))
-        breaks = Breaks(corrected, border, max(penalty, noise_penalty))
+        edge = samples.shifted(np.where(border.points, 0.0, offsets))
+        penalty = max(next_penalty, noise_penalty)
     if noise_penalty > least:
-        smooth = denoised(Samples(breaks), scatter, border.points)
+        edge = denoised(Samples(Breaks(edge, border, penalty)), scatter, border.points)
         ripples = (GENEROUS_DENOISED_PENALTY if generous else DENOISED_PENALTY) * scatter
-        breaks = Breaks(smooth, border, max(least, ripples))
-    return Target(breaks, dense, camera.spread)
+        penalty = max(least, ripples)
+    return ring_target(edge, dense, field, penalty, scatter, camera.spread)
 
 
 def _filtered(offsets: Floats, dense: Rings, scatter: float, spread: float) -> Floats:

@@ -1,18 +1,22 @@
 """The points of a dense outline, spread evenly along the polygon that was fitted to it."""
 
+from typing import Generic
+
 import numpy as np
 
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.kernels.vertices import SAMPLE_ROWS, spread_points
-from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.chains import AnyChains
 from curvseg_cli.jit.arrays import Floats
 
 
-class Samples:
+class Samples(Generic[AnyChains]):
     """One place on the polygon for each dense point. Vertex k stands for the point points[k]."""
 
-    def __init__(self, breaks: Breaks) -> None:
-        self.polygon, self.points, self.outline = breaks.polygon(), breaks.points, breaks.outline
+    def __init__(self, breaks: Breaks[AnyChains]) -> None:
+        self.outline: AnyChains = breaks.outline
+        self.polygon: AnyChains = breaks.polygon()
+        self.points = breaks.points
         self.table = np.empty((SAMPLE_ROWS, self.outline.points))
         self.edges = np.empty(self.outline.points, np.int64)
         links = self.polygon.following, self.points, self.outline.following
@@ -25,6 +29,6 @@ class Samples:
         offsets: Floats = across * self._normal_x + down * self._normal_y
         return offsets
 
-    def shifted(self, offsets: Floats) -> Rings:
+    def shifted(self, offsets: Floats) -> AnyChains:
         """A dense outline that lies so far outside the polygon."""
         return self.outline.moved(self.x + offsets * self._normal_x, self.y + offsets * self._normal_y)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from curvseg_cli.fit.dense import Border
+from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.edges import expand
-from curvseg_cli.geometry.rings import Rings, starts_of
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.raster.coverage import render

@@ -55,7 +55,7 @@ class Camera:
         # px³; the ∫ offset² ds that noise adds for each unknown of the outline
         self.scatter = noise**2 * 2 * math.sqrt(math.pi) * self.spread
 
-    def offsets(self, samples: Samples, near: float) -> Floats:
+    def offsets(self, samples: Samples[Rings], near: float) -> Floats:
         """How far outside each sample the image has the edge, read `near` spreads to either side."""
         render(samples.polygon, self._canvas)
         if self._sigma:

@@ -1,6 +1,8 @@
-"""Finding the true edge near the flow's outline, and the vertices that earn their place on it."""
+"""Targets from the flow's outline as it is, and from a mask's stairs."""
 
-from typing import NamedTuple
+from dataclasses import replace
+
+import numpy as np
 
 from curvseg_cli.field.field import Field
 from curvseg_cli.fit.arcs import denoised
@@ -8,7 +10,9 @@ from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.samples import Samples
 from curvseg_cli.fit.stairs import enclosed_pixels, smoothed
+from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.target import Target
 
 # The penalty of a vertex, in px³: it stays only if it lowers ∫ distance² ds by more.
 PENALTY = 0.08  # about 0.04 px of mean error on a curved edge
@@ -17,13 +21,32 @@ STAIRS_PENALTY = 0.3  # on a mask: what following its stairs can gain
 GENEROUS_MASK_PENALTY = 0.05  # on a mask's smoothed outline, with -N
 
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
+REACH = 8.0  # spreads from the dense outline that the fit may go
 MASK_SCATTER = 0.015  # px³; of the outline that `stairs` makes, measured on arcs
 
 
-class Target(NamedTuple):
-    breaks: Breaks  # on the true edge
-    dense: Rings  # a valid outline with the same points, to fall back on
-    spread: float  # px; σ of the edge
+def ring_target(
+    edge: Rings,
+    fallback: Rings,
+    field: Field,
+    penalty: float,
+    scatter: float = 0.0,
+    spread: float = PIXEL_SPREAD,
+) -> Target:
+    """Objects on their background, with no corners known."""
+    height, width = field.coverage.shape
+    return Target(
+        edge=Boundaries.from_rings(edge),
+        fallback=Boundaries.from_rings(fallback),
+        corners=np.zeros(edge.points, np.bool_),
+        penalty=penalty,
+        scatter=scatter,
+        spread=spread,
+        reach=REACH * spread + field.smoothing,
+        width=width,
+        height=height,
+        min_area=field.min_area,
+    )
 
 
 def least_penalty(generous: bool) -> float:
@@ -34,7 +57,7 @@ def flow_target(outline: Rings, field: Field, penalty: float) -> Target:
     """The flow's outline as it is."""
     height, width = field.coverage.shape
     dense = outline.keep_vertices(needed_points(outline, width, height))
-    return Target(Breaks(dense, Border(dense, width, height), penalty), dense, PIXEL_SPREAD)
+    return ring_target(dense, dense, field, penalty)
 
 
 def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
@@ -50,4 +73,4 @@ def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
     sharp, square = sharp[needed], square[needed]
     smooth = denoised(Samples(Breaks(sloped, border, STAIRS_PENALTY, square)), MASK_SCATTER, sharp)
     penalty = GENEROUS_MASK_PENALTY if generous else STAIRS_PENALTY
-    return Target(Breaks(smooth, border, penalty, square), dense, PIXEL_SPREAD)
+    return replace(ring_target(smooth, dense, field, penalty, MASK_SCATTER), corners=square)

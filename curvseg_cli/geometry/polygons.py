@@ -5,7 +5,8 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import CurvsegError
-from curvseg_cli.geometry.rings import Rings, starts_of
+from curvseg_cli.geometry.chains import starts_of
+from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import GRID, exact_grid, snapped, untangle
 
 MAX_SHAKES = 30  # rounds; each parts most of the edges that touch, so a few are the rule

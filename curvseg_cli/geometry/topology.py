@@ -6,7 +6,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from curvseg_cli.geometry.kernels.crossings import find_crossings, gather_cycles, index_edges, nest_rings
+from curvseg_cli.geometry.chains import AnyChains, Chains
+from curvseg_cli.geometry.kernels.crossings import (
+    cast_rays,
+    find_crossings,
+    gather_cycles,
+    index_edges,
+    nest_rings,
+)
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import DECIMALS, MIN_POINTS
@@ -20,9 +27,9 @@ MAX_SURGERIES = 6  # drawing corners apart can cause a new crossing; so many rou
 
 
 class EdgeGrid:
-    """The edges of some rings, sorted into square cells."""
+    """The edges of some rings or other chains, sorted into square cells."""
 
-    def __init__(self, rings: Rings) -> None:
+    def __init__(self, rings: Chains) -> None:
         self.rings = rings
         self._cells = np.zeros(1, np.int64)
         self._entries = np.empty(ENTRIES_PER_EDGE * rings.points, np.int64)
@@ -47,21 +54,34 @@ class EdgeGrid:
             found = find_crossings(
                 rings.x, rings.y, rings.following, self._cells, self._entries, touching, pairs
             )
-        return np.divmod(np.unique(pairs[:found]), rings.points) if found else (pairs[:0], pairs[:0])
+        if not found:
+            return pairs[:0], pairs[:0]
+        first, second = np.divmod(np.unique(pairs[:found]), rings.points)
+        if rings.closed.all():
+            return first, second
+        nodes = np.arange(rings.points)
+        nodes[rings.ends] = rings.points + rings.junctions
+        a, b, c, d = nodes[[first, rings.following[first], second, rings.following[second]]]
+        apart = (a != c) & (a != d) & (b != c) & (b != d)
+        return first[apart], second[apart]
+
+    def hits(self, vertices: Indices) -> tuple[Indices, Flags]:
+        """The edge of another chain that lies next to the left of each vertex, or -1; and if it runs down."""
+        rings, hits = self.rings, np.empty_like(vertices)
+        grid = self._frame, self._cells, self._entries
+        cast_rays(rings.x, rings.y, rings.following, rings.owners, *grid, vertices, hits)
+        return hits, rings.y[rings.following[hits]] > rings.y[hits]
 
     @cached_property
     def _nesting(self) -> Indices:
-        rings = self.rings
-        nesting = np.zeros((2, len(rings)), np.int64)
-        nesting[0] = -1
-        if len(rings) > 1:
-            leftmost = rings.least(rings.x)
-            leftmost = leftmost[np.argsort(rings.x[leftmost])]
-            grid = self._frame, self._cells, self._entries
-            nest_rings(
-                rings.x, rings.y, rings.following, rings.owners, *grid, leftmost, rings.sizes.areas, nesting
-            )
-        return nesting
+        rings, areas = self.rings, self.rings.sizes.areas
+        if len(rings) < 2:
+            return np.array([[-1], [0]]).repeat(len(rings), axis=1)
+        leftmost = rings.least(rings.x)
+        order = np.argsort(rings.x[leftmost])
+        hits, downwards = self.hits(leftmost[order])
+        seen = np.where(hits < 0, -1, rings.owners[hits])
+        return nested(order, seen, downwards != (areas[seen] > 0), areas)
 
     @property
     def parents(self) -> Indices:
@@ -75,6 +95,14 @@ class EdgeGrid:
         areas, outside = self.rings.sizes.areas, self._nesting[1]
         bounding: Flags = ((areas > 0) & (outside == 0)) | ((areas < 0) & (outside == 1))
         return bounding
+
+
+def nested(rings: Indices, seen: Indices, within: Flags, areas: Floats) -> Indices:
+    """Each ring's parent or -1, and the winding number outside it. `nest_rings` explains the arguments."""
+    nesting = np.zeros((2, len(areas)), np.int64)
+    nesting[0] = -1
+    nest_rings(rings, seen, within, areas, nesting)
+    return nesting
 
 
 def untangle(rings: Rings) -> tuple[Rings, Indices, Flags]:
@@ -155,15 +183,15 @@ def _drawn_in(
     return new_x, new_y
 
 
-_exact_grids: WeakKeyDictionary[Rings, EdgeGrid] = WeakKeyDictionary()  # later stages ask for the same again
+_exact_grids: WeakKeyDictionary[Chains, EdgeGrid] = WeakKeyDictionary()  # later stages ask for the same again
 
 
-def snapped(rings: Rings) -> Rings:
+def snapped(rings: AnyChains) -> AnyChains:
     """The rings on the grid of results."""
     return rings.moved(np.rint(rings.x * GRID) / GRID + 0.0, np.rint(rings.y * GRID) / GRID + 0.0)
 
 
-def exact_grid(rings: Rings) -> EdgeGrid:
+def exact_grid(rings: Chains) -> EdgeGrid:
     """The grid of the rings as they would be written, in whole steps, where every test is exact."""
     if rings not in _exact_grids:
         _exact_grids[rings] = EdgeGrid(rings.moved(np.rint(rings.x * GRID), np.rint(rings.y * GRID)))

@@ -1,24 +1,33 @@
-"""The last stage: from settled rings to the polygons of a result."""
+"""The last stage: from valid boundaries to the polygons of a result."""
 
 import shapely
 
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.polygons import to_polygons
-from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.target import Target
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.missing import without_missing
+from curvseg_cli.regions.regions import Regions
 
 
-def final_polygons(
-    rings: Rings, picture: Picture, parameters: Parameters, warnings: list[str]
-) -> list[shapely.Polygon]:
+def final_regions(
+    boundaries: Boundaries, target: Target, picture: Picture, parameters: Parameters, warnings: list[str]
+) -> Regions:
     """Without the pixels that have no data, largest first, and checked."""
-    if picture.missing is not None:
-        rings = without_missing(rings, picture.missing, parameters, warnings)
-    polygons = to_polygons(rings)
-    if not shapely.is_valid(polygons).all():
+    if boundaries.plain and target.labels is None:
+        rings = boundaries.as_rings()
+        if picture.missing is not None:
+            rings = without_missing(rings, picture.missing, parameters, warnings)
+        regions = Regions(to_polygons(rings))
+    else:
+        pieces = Faces(boundaries).pieces()
+        labels = None if target.labels is None else target.labels[pieces.regions].tolist()
+        regions = Regions(list(pieces.polygons), labels)
+    if not shapely.is_valid(regions.polygons).all():
         raise CurvsegError("the outline is not a valid polygon, which is a fault in curvseg")
-    if not polygons:
+    if not regions.polygons:
         warnings.append("no objects found")
-    return polygons
+    return regions

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from curvseg_cli.flow.snapshot import Snapshot
     from curvseg_cli.read.picture import Picture
+    from curvseg_cli.regions.regions import Regions
     from curvseg_cli.report import Report
     from curvseg_cli.result import Result
 
@@ -21,6 +22,7 @@ class Subject:
 
     name: str  # for display; may hold any character
     result: Result
+    regions: Regions
     report: Report
     picture: Picture
     page: int = 1  # of the file, counted from 1

@@ -19,7 +19,7 @@ def test_a_line_from_moments_is_the_principal_axis_of_its_stretch(first, last):
     ring = figures.circle_ring(500, 300, 40)
     ring = ring.moved(ring.x + np.random.default_rng(0).normal(0, 0.3, 64), ring.y)
     moments = np.empty((65, lines.COLUMNS))
-    lines.accumulate_moments(ring.x, ring.y, ring.starts, moments)
+    lines.accumulate_moments(ring.x, ring.y, ring.starts, ring.closed, moments)
     nx, ny, offset, inverse_length, error = lines.fit_line.py_func(moments, first, last)
 
     corners = ring.arrays()[0][np.arange(first, last + 1 + 64 * (last < first)) % 64]
@@ -79,8 +79,8 @@ def chosen(seed, penalty=0.5):
 def test_seeds_are_those_of_a_greedy_walk(seed):
     ring, moments = wavy_ring(seed), np.empty((151, lines.COLUMNS))
     breaks, starts = np.empty(150, np.int64), np.empty(2, np.int64)
-    lines.accumulate_moments(ring.x, ring.y, ring.starts, moments)
-    lines.seed_breaks(moments, ring.starts, np.zeros(150, bool), breaks, starts, 0.1, 8)
+    lines.accumulate_moments(ring.x, ring.y, ring.starts, ring.closed, moments)
+    lines.seed_breaks(moments, ring.starts, np.zeros(150, bool), breaks, starts, 0.1, np.array([150 // 8]))
     assert breaks[: starts[1]].tolist() == naive.seeds(ring.arrays()[0], 0.1, 150 // 8)
 
 

@@ -174,10 +174,10 @@ def test_an_object_cut_by_the_border_closes_along_it_with_sharp_corners(options)
 
 def test_snapshots_fall_on_their_times_and_change_no_result():
     options = {"preset": "paper", "points": 60, "t_end": 0.001}
-    polygons, _, snapshots = trace(
+    regions, _, snapshots = trace(
         picture_from_array(SQUARE_IMAGE), resolve(snapshots=0.0003, **options), Stopwatch()
     )
     assert [snapshot.t for snapshot in snapshots] == pytest.approx([0, 0.0003, 0.0006, 0.0009, 0.001])
-    assert polygons == segment(SQUARE_IMAGE, **options).polygons
+    assert regions.polygons == segment(SQUARE_IMAGE, **options).polygons
     earlier = segment(SQUARE_IMAGE, **options | {"t_end": 0.0006})
     assert error(earlier, shapely.Polygon(snapshots[2].rings[0])) < 0.01

@@ -9,6 +9,7 @@ from PIL import Image
 
 from curvseg_cli import writers
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
 from curvseg_cli.result import Result, measurements
 
@@ -51,6 +52,7 @@ def subject_of(polygons=FIGURE, *, grey=None, size=(WIDTH, HEIGHT), picture=None
     source = {"input": "figure.png", "input_uri": "file:", "fingerprint": "0", "settings_fingerprint": "0"}
     size = {"width": picture.width, "height": picture.height}
     report = Report(status="ok", steps=12, stopped="converged", **source, **size, **measurements(polygons))
+    fields.setdefault("regions", Regions(polygons))
     fields.setdefault("name", "figure.png")
     return writers.Subject(
         result=Result(polygons, report.as_dict()), report=report, picture=picture, **fields

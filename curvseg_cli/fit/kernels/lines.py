@@ -2,6 +2,7 @@
 
 A ring of n points has n + 1 rows of moments: row i holds the integrals of 1, x, y, x², xy and y²
 along its first i edges, measured from its first point, and then point i itself.
+An open chain is a ring whose last edge has no length. That edge's line is NO_LINE, which binds nothing.
 """
 
 import math
@@ -14,6 +15,7 @@ X, Y, COLUMNS = 6, 7, 8
 # The unit normal and offset of nx·x + ny·y = offset, 1 / the stretch's length, and its ∫ distance² ds.
 Line = tuple[float, float, float, float, float]
 ERROR, LINE_COLUMNS = 4, 5
+NO_LINE = (0.0, 0.0, 0.0, 1.0 / TINY, 0.0)
 
 # px; the weight that holds a vertex near its point of the ring. It only matters between lines
 # that are close to parallel, whose crossing could be anywhere.
@@ -34,7 +36,10 @@ def store(lines: Floats, edge: int, line: Line) -> None:
 def fit_line(moments: Floats, first: int, last: int) -> Line:
     """The line of the stretch from one point of a ring to another, which may pass its start."""
     start, end, whole = moments[first], moments[last], moments[len(moments) - 1 if last <= first else 0]
-    inverse = 1.0 / (end[0] - start[0] + whole[0] + TINY)
+    length = end[0] - start[0] + whole[0]
+    if length <= 0.0:
+        return NO_LINE
+    inverse = 1.0 / length
     sx, sy = end[1] - start[1] + whole[1], end[2] - start[2] + whole[2]
     cx, cy = sx * inverse, sy * inverse
     xx = end[3] - start[3] + whole[3] - sx * cx
@@ -59,8 +64,8 @@ def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float
     return TETHER * misfit / (p * q - cosine * cosine)
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], f8[:, ::1])")
-def accumulate_moments(x: Floats, y: Floats, starts: Indices, moments: Floats) -> None:
+@kernel("void(f8[::1], f8[::1], i8[::1], b1[::1], f8[:, ::1])")
+def accumulate_moments(x: Floats, y: Floats, starts: Indices, closed: Flags, moments: Floats) -> None:
     for ring in range(len(starts) - 1):
         a, b = starts[ring], starts[ring + 1]
         m0 = mx = my = mxx = mxy = myy = u = v = 0.0
@@ -68,6 +73,8 @@ def accumulate_moments(x: Floats, y: Floats, starts: Indices, moments: Floats) -
             row = moments[i + ring]
             row[0], row[1], row[2], row[3], row[4], row[5] = m0, mx, my, mxx, mxy, myy
             row[X], row[Y] = x[i if i < b else a], y[i if i < b else a]
+            if i + 1 >= b and not closed[ring]:
+                continue
             ahead = i + 1 if i + 1 < b else a
             dx, dy = x[ahead] - x[a] - u, y[ahead] - y[a] - v
             length, cx, cy = math.sqrt(dx * dx + dy * dy + TINY), u + 0.5 * dx, v + 0.5 * dy
@@ -78,7 +85,7 @@ def accumulate_moments(x: Floats, y: Floats, starts: Indices, moments: Floats) -
             u, v = u + dx, v + dy
 
 
-@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8, i8)")
+@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8, i8[::1])")
 def seed_breaks(
     moments: Floats,
     point_starts: Indices,
@@ -86,19 +93,15 @@ def seed_breaks(
     breaks: Indices,
     starts: Indices,
     most_error: float,
-    fewest: int,
+    longest: Indices,
 ) -> None:
-    """Cut each ring into `fewest` or more stretches of so little error, as breaks for `merge_edges`."""
+    """Cut each ring into stretches of so little error and its `longest` edges, for `merge_edges`."""
     at = starts[0] = 0
     for ring in range(len(starts) - 1):
         low, high = point_starts[ring], point_starts[ring + 1]
-        own, longest = moments[low + ring : high + ring + 1], (high - low) // fewest
+        own = moments[low + ring : high + ring + 1]
         for point in range(high - low):
-            first = breaks[at - 1] if point else point - longest
-            if (
-                staying[low + point]
-                or point - first >= longest
-                or fit_line(own, first, point + 1)[4] > most_error
-            ):
+            due = point == 0 or staying[low + point] or point - breaks[at - 1] >= longest[ring]
+            if due or fit_line(own, breaks[at - 1], point + 1)[ERROR] > most_error:
                 breaks[at], at = point, at + 1
         starts[ring + 1] = at

@@ -13,41 +13,57 @@ RIGID = 1e12  # px; a tether that holds a vertex on the image's border
 SAMPLE_ROWS = 6  # that `spread_points` fills
 
 
-@kernel("void(f8[:, ::1], i8[::1], b1[:, ::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1])")
+@kernel(
+    "void(f8[:, ::1], i8[::1], b1[:, ::1], i8[::1], i8[::1],"
+    " i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1])"
+)
 def place_vertices(
     moments: Floats,
     point_starts: Indices,
     held: Flags,
     breaks: Indices,
     starts: Indices,
+    behind: Indices,
+    ahead: Indices,
+    siblings: Indices,
     lines: Floats,
     x: Floats,
     y: Floats,
 ) -> None:
     """Put a vertex near each break, at the least ∫ distance² ds from the lines. `lines` is scratch.
 
-    The two rows of `held` say which points of the dense rings keep their x, and their y.
+    The two rows of `held` say which points of the dense rings keep their x, and their y. A junction
+    answers to the lines of all its `siblings`.
     """
     for ring in range(len(starts) - 1):
-        low, begin, end = point_starts[ring], starts[ring], starts[ring + 1]
-        own = moments[low + ring : point_starts[ring + 1] + ring + 1]
+        begin, end = starts[ring], starts[ring + 1]
+        own = moments[point_starts[ring] + ring : point_starts[ring + 1] + ring + 1]
         for k in range(begin, end):
             store(lines, k, fit_line(own, breaks[k], breaks[k + 1 if k + 1 < end else begin]))
-        for sweep in range(SWEEPS):
-            for k in range(begin, end):
-                a, b, point = (k if k > begin else end) - 1, k + 1 if k + 1 < end else begin, breaks[k]
-                home_x, home_y, xy, pull_x, pull_y = own[point, X], own[point, Y], 0.0, 0.0, 0.0
-                xx, yy = TETHER + RIGID * held[0, low + point], TETHER + RIGID * held[1, low + point]
-                for edge, far in ((a, a), (k, b)):
-                    nx, ny, offset, inverse_length, _ = stored(lines, edge)
-                    weight = 1.0 / (3.0 * inverse_length)
-                    far_off = nx * x[far] + ny * y[far] - offset if sweep else 0.0
-                    pull = weight * (offset - 0.5 * far_off - nx * home_x - ny * home_y)
-                    xx, xy, yy = xx + weight * nx * nx, xy + weight * nx * ny, yy + weight * ny * ny
-                    pull_x, pull_y = pull_x + pull * nx, pull_y + pull * ny
+    for sweep in range(SWEEPS):
+        for ring in range(len(starts) - 1):
+            for k in range(starts[ring], starts[ring + 1]):
+                point = point_starts[ring] + breaks[k]
+                home_x, home_y = moments[point + ring, X], moments[point + ring, Y]
+                xx, yy = TETHER + RIGID * held[0, point], TETHER + RIGID * held[1, point]
+                xy, pull_x, pull_y, vertex = 0.0, 0.0, 0.0, k
+                while True:
+                    for edge, far in ((behind[vertex], behind[vertex]), (vertex, ahead[vertex])):
+                        nx, ny, offset, inverse_length, _ = stored(lines, edge)
+                        weight = (far != vertex) / (3.0 * inverse_length)
+                        far_off = nx * x[far] + ny * y[far] - offset if sweep else 0.0
+                        pull = weight * (offset - 0.5 * far_off - nx * home_x - ny * home_y)
+                        xx, xy, yy = xx + weight * nx * nx, xy + weight * nx * ny, yy + weight * ny * ny
+                        pull_x, pull_y = pull_x + pull * nx, pull_y + pull * ny
+                    vertex = siblings[vertex]
+                    if vertex == k:
+                        break
                 determinant = xx * yy - xy * xy
                 x[k] = home_x + (yy * pull_x - xy * pull_y) / determinant
                 y[k] = home_y + (xx * pull_y - xy * pull_x) / determinant
+                while siblings[vertex] != k:
+                    vertex = siblings[vertex]
+                    x[vertex], y[vertex] = x[k], y[k]
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")
@@ -97,7 +113,7 @@ def spread_points(
     the point, and the distance to the next point. `edges` gets that edge.
     """
     for k in range(len(x)):
-        count, point = 0, points[k]
+        count, point = 1, onward[points[k]]
         while point != points[ahead[k]]:
             count, point = count + 1, onward[point]
         dx, dy, point = x[ahead[k]] - x[k], y[ahead[k]] - y[k], points[k]

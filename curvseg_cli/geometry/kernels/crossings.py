@@ -1,18 +1,18 @@
 """A grid of edges, and the two questions it answers: which edges cross, and which ring lies in which.
 
-Edge i runs from vertex i to vertex following[i]. On whole-number coordinates every test is exact.
+Edge i runs from vertex i to vertex following[i], unless that is i.
+On whole-number coordinates every test is exact.
 """
 
 import math
 
-from curvseg_cli.jit.arrays import Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import helper, kernel
 
 # The grid's left and top, its cells per unit of length, and its columns and rows.
 Frame = tuple[float, float, float, int, int]
 FRAME = "Tuple((f8, f8, f8, i8, i8))"
 SLACK = 1e-6  # cells; an edge is also listed in a cell that it misses by a rounding error
-RAY_SHIFT = 1e-9  # a ray passes this far beside its vertex, so that it meets no other vertex
 
 
 @kernel(f"void(f8[::1], f8[::1], i8[::1], {FRAME}, i8[::1], i8[::1])", exact=True)
@@ -23,6 +23,8 @@ def index_edges(
     left, top, scale, columns, _ = frame
     for filling in range(2):
         for edge in range(len(x)):
+            if following[edge] == edge:
+                continue
             ax, ay = (x[edge] - left) * scale, (y[edge] - top) * scale
             bx, by = (x[following[edge]] - left) * scale, (y[following[edge]] - top) * scale
             if ay > by:
@@ -82,11 +84,8 @@ def find_crossings(
     return found
 
 
-@kernel(
-    f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i8[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1])",
-    exact=True,
-)
-def nest_rings(
+@kernel(f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i8[::1], i8[::1], i8[::1], i8[::1])", exact=True)
+def cast_rays(
     x: Floats,
     y: Floats,
     following: Indices,
@@ -94,32 +93,41 @@ def nest_rings(
     frame: Frame,
     cells: Indices,
     entries: Indices,
-    leftmost: Indices,
-    areas: Floats,
-    nesting: Indices,
+    vertices: Indices,
+    hits: Indices,
 ) -> None:
-    """Write each ring's parent and the winding number just outside it, over -1 and 0 for none.
+    """The first edge of another chain that a ray meets from each vertex to the left, or -1.
 
-    `leftmost` has each ring's leftmost vertex, sorted by x. A ray to the left from there first
-    meets the parent or a sibling, and either has been dealt with already.
+    The ray passes just below the vertex, so of edges that it meets on one spot the slope decides.
     """
     left, top, scale, columns, _ = frame
-    for vertex in leftmost:
-        ring, level, nearest, hit = owners[vertex], y[vertex] + RAY_SHIFT, -math.inf, -1
+    for ray, vertex in enumerate(vertices):
+        level, nearest, nearest_slope, hits[ray] = y[vertex], -math.inf, 0.0, -1
         row, column = int((level - top) * scale), int((x[vertex] - left) * scale)
         while column >= 0 and (nearest - left) * scale < column + 1:
-            for a in entries[cells[row * columns + column] : cells[row * columns + column + 1]]:
-                b = following[a]
-                if (y[a] > level) != (y[b] > level) and owners[a] != ring:
-                    crossing = x[a] + (x[b] - x[a]) * (level - y[a]) / (y[b] - y[a])
-                    if nearest < crossing < x[vertex]:
-                        nearest, hit = crossing, a
+            for edge in entries[cells[row * columns + column] : cells[row * columns + column + 1]]:
+                a, b = (edge, following[edge]) if y[edge] <= level else (following[edge], edge)
+                if y[a] <= level < y[b] and owners[edge] != owners[vertex]:
+                    slope = (x[b] - x[a]) / (y[b] - y[a])
+                    crossing = x[a] + slope * (level - y[a])
+                    nearer = crossing > nearest or (crossing == nearest and slope > nearest_slope)
+                    if nearer and (crossing < x[vertex] or (crossing == x[vertex] and slope < 0.0)):
+                        nearest, nearest_slope, hits[ray] = crossing, slope, edge
             column -= 1
-        if hit >= 0:
-            other = owners[hit]
-            within = (y[following[hit]] < y[hit]) == (areas[other] > 0.0)
-            nesting[0, ring] = other if within else nesting[0, other]
-            nesting[1, ring] = nesting[1, other] + within * (1 if areas[other] > 0.0 else -1)
+
+
+@kernel("void(i8[::1], i8[::1], b1[::1], f8[::1], i8[:, ::1])")
+def nest_rings(rings: Indices, seen: Indices, within: Flags, areas: Floats, nesting: Indices) -> None:
+    """Write each ring's parent and the winding number just outside it, over -1 and 0 for none.
+
+    The `rings` are sorted by their leftmost x. From there each has `seen` its parent, from `within`,
+    or a sibling, and either has been dealt with already.
+    """
+    for ray, ring in enumerate(rings):
+        other = seen[ray]
+        if other >= 0:
+            nesting[0, ring] = other if within[ray] else nesting[0, other]
+            nesting[1, ring] = nesting[1, other] + within[ray] * (1 if areas[other] > 0.0 else -1)
 
 
 @kernel("i8(i8[::1], i8[::1], i8[::1])")

@@ -1,0 +1,153 @@
+"""Polygonal chains, end to end in flat arrays: what rings and shared borders have in common."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from curvseg_cli.geometry.edges import expand
+from curvseg_cli.geometry.kernels.rings import measure_rings
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
+
+
+class Sizes(NamedTuple):
+    edges: Floats  # the length of the edge that leaves each vertex; the rest is per chain
+    areas: Floats  # signed; of an open chain with its chord
+    perimeters: Floats
+    shortest: Floats
+    longest: Floats
+
+
+def starts_of(counts: Indices) -> Indices:
+    starts = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+class Chains(ABC):
+    """Chain c has the vertices starts[c] to starts[c + 1] - 1, in px. Treated as immutable.
+
+    A closed chain repeats no vertex. An open one lists the junctions at both its ends, and its last
+    vertex has an edge of no length, to itself.
+    """
+
+    def __init__(self, x: Floats, y: Floats, starts: Indices, closed: Flags) -> None:
+        self.x, self.y, self.starts, self.closed = x, y, starts, closed
+        self.counts: Indices = starts[1:] - starts[:-1]
+
+    @abstractmethod
+    def with_vertices(self, x: Floats, y: Floats, starts: Indices) -> Self:
+        """The same chains, between the same junctions and regions, through other vertices."""
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @property
+    def points(self) -> int:
+        return len(self.x)
+
+    @cached_property
+    def ends(self) -> Indices:
+        """The first vertices of the open chains in row 0, and their last ones in row 1."""
+        opened = np.flatnonzero(~self.closed)
+        return np.array((self.starts[opened], self.starts[opened + 1] - 1))
+
+    @cached_property
+    def junctions(self) -> Indices:
+        """The number of the junction at each of the `ends`. Ends on one spot share a junction."""
+        spots = self.x[self.ends] + 1j * self.y[self.ends]
+        return np.unique(spots, return_inverse=True)[1].reshape(self.ends.shape)
+
+    @cached_property
+    def siblings(self) -> Indices:
+        """For each vertex, the next in a cycle through all that lie on its junction; or else itself."""
+        siblings = np.arange(self.points)
+        if self.ends.size:
+            order = np.argsort(self.junctions, axis=None, kind="stable")
+            ends = self.ends.ravel()[order]
+            siblings[ends] = ends[next_in_group(self.junctions.ravel()[order])]
+        return siblings
+
+    def shared(self, flags: Flags) -> Flags:
+        """The flags, with each junction flagged in all its chains if it is in one."""
+        if not self.ends.size:
+            return flags
+        flags = flags.copy()
+        flags[self.ends] = np.bincount(self.junctions.ravel(), flags[self.ends].ravel())[self.junctions] > 0
+        return flags
+
+    @cached_property
+    def following(self) -> Indices:
+        """The next vertex along its chain, for each vertex."""
+        following, lasts = np.arange(1, self.points + 1), self.starts[1:] - 1
+        following[lasts] = np.where(self.closed, self.starts[:-1], lasts)
+        return following
+
+    @cached_property
+    def preceding(self) -> Indices:
+        preceding, firsts = np.arange(-1, self.points - 1), self.starts[:-1]
+        preceding[firsts] = np.where(self.closed, self.starts[1:] - 1, firsts)
+        return preceding
+
+    @cached_property
+    def owners(self) -> Indices:
+        """The chain of each vertex."""
+        return np.arange(len(self)).repeat(self.counts)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        edges, table = np.empty(self.points), np.empty((len(Sizes._fields) - 1, len(self)))
+        measure_rings(self.x, self.y, self.starts, edges, table)
+        sizes = Sizes(edges, *table)
+        if not self.closed.all():
+            sizes.perimeters[~self.closed] -= edges[self.ends[1]]
+            edges[self.ends[1]] = 0.0
+        return sizes
+
+    def turns(self) -> Floats:
+        """The angle at each vertex from one edge to the next, positive to the left. Not for `ends`."""
+        heading = np.arctan2(self.y[self.following] - self.y, self.x[self.following] - self.x)
+        turns: Floats = (heading - heading[self.preceding] + np.pi) % (2 * np.pi) - np.pi
+        return turns
+
+    def arrays(self) -> list[Floats]:
+        """One (n, 2) array a chain."""
+        return np.split(np.column_stack((self.x, self.y)), self.starts[1:-1]) if len(self) else []
+
+    def moved(self, x: Floats, y: Floats) -> Self:
+        return self.with_vertices(x, y, self.starts)
+
+    def total(self, values: Floats | Flags) -> Floats:
+        """The sum over each chain of one value a vertex."""
+        return np.add.reduceat(values, self.starts[:-1], dtype=np.float64)
+
+    def least(self, values: Floats) -> Indices:
+        """The vertex of each chain that has its least value."""
+        lowest = np.minimum.reduceat(values, self.starts[:-1])
+        candidates = np.flatnonzero(values == lowest.repeat(self.counts))
+        return candidates[np.searchsorted(candidates, self.starts[:-1])]
+
+    def keep_vertices(self, kept: Flags) -> Self:
+        """The chosen vertices, among which must be the `ends`."""
+        if kept.all():
+            return self
+        return self.with_vertices(self.x[kept], self.y[kept], starts_of(self.total(kept).astype(np.int64)))
+
+    def subdivided(self, pieces: Indices) -> Self:
+        """The same shapes, with each edge cut into equal pieces."""
+        edges, ranks = expand(pieces)
+        share = ranks / pieces[edges]
+        x, y = (z[edges] + share * (z[self.following] - z)[edges] for z in (self.x, self.y))
+        return self.with_vertices(x, y, starts_of(pieces)[self.starts])
+
+
+AnyChains = TypeVar("AnyChains", bound=Chains)
+
+
+def next_in_group(groups: Indices) -> Indices:
+    """For each of some sorted values, the place of the next equal one; for the last, that of the first."""
+    ahead = np.arange(1, len(groups) + 1)
+    firsts = np.flatnonzero(np.diff(groups, prepend=-1))
+    ahead[np.roll(firsts, -1) - 1] = firsts
+    return ahead

@@ -1,0 +1,138 @@
+"""The pieces into which boundaries cut the plane, and their polygons.
+
+Each chain has two sides. Side 2c is the left of chain c and runs along it, and side 2c + 1 is the right
+and runs against it, so every side has its region on its left. Sides follow each other in cycles. A cycle
+of positive area goes round a face. Any other goes round the outside of a cluster of chains.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.chains import next_in_group, starts_of
+from curvseg_cli.geometry.edges import expand
+from curvseg_cli.geometry.topology import GRID, cycles, nested
+from curvseg_cli.jit.arrays import Floats, Indices
+
+
+class Pieces(NamedTuple):
+    """One polygon for each face that is not background, largest first, and the sides that it is made of."""
+
+    polygons: NDArray[np.object_]
+    regions: Indices  # of each polygon
+    faces: Indices  # the cycle round each polygon
+    sides: Indices  # ring after ring, in the order of the polygons and of each one's rings
+    ring_starts: Indices  # into `sides`
+    polygon_starts: Indices  # into the rings
+
+
+class Faces:
+    """The cycles of some boundaries. They mean something only if no edges touch."""
+
+    def __init__(self, boundaries: Boundaries) -> None:
+        self.boundaries = boundaries
+        self._open_sides = 2 * np.flatnonzero(~boundaries.closed) + np.array([[0], [1]])  # that leave `ends`
+        self.onward = self._linked()  # the side that follows each
+        self._sides, self._starts = cycles(self.onward)
+        self.cycle = _groups(self._sides, self._starts)  # of each side
+        self.areas = self._areas(self._sides, self._starts)  # px², of each cycle, holes and all
+        side_regions = np.column_stack((boundaries.left, boundaries.right)).ravel()
+        self.regions: Indices = side_regions[self._sides[self._starts[:-1]]]  # of each cycle
+
+    def _linked(self) -> Indices:
+        """A side that arrives at a junction goes on by the sharpest turn to the left."""
+        chains, onward = self.boundaries, np.arange(2 * len(self.boundaries))
+        if chains.ends.size:
+            inner = chains.ends + np.array([[1], [-1]])
+            dx, dy = (np.rint((z[inner] - z[chains.ends]) * GRID).ravel() for z in (chains.x, chains.y))
+            order = np.lexsort((np.arctan2(dy + 0.0, dx + 0.0), chains.junctions.ravel()))
+            leaving = self._open_sides.ravel()[order]
+            onward[leaving[next_in_group(chains.junctions.ravel()[order])] ^ 1] = leaving
+        return onward
+
+    def _areas(self, sides: Indices, starts: Indices) -> Floats:
+        """Each cycle's: what its chains enclose with their chords, and the polygon of those chords."""
+        chains, chain, backwards = self.boundaries, sides // 2, sides % 2 == 1
+        areas = np.where(backwards, -1, 1) * chains.sizes.areas[chain]
+        if chains.ends.size:
+            first, last = chains.starts[chain], chains.starts[chain + 1] - 1
+            origin = first[starts[:-1]].repeat(np.diff(starts))
+            ax, ay = chains.x[first] - chains.x[origin], chains.y[first] - chains.y[origin]
+            bx, by = chains.x[last] - chains.x[origin], chains.y[last] - chains.y[origin]
+            areas += np.where(backwards, -0.5, 0.5) * (ax * by - ay * bx)
+        totals: Floats = np.add.reduceat(areas, starts[:-1])
+        return np.rint(totals * 2 * GRID**2) / (2 * GRID**2)  # on the grid, every area is such a multiple
+
+    @cached_property
+    def face(self) -> Indices:
+        """For each cycle, the one round the face that it borders: itself, or that which it lies in, or -1."""
+        chains, outer = self.boundaries, self.areas <= 0
+        faces = np.where(outer, -1, np.arange(len(outer)))
+        if outer.sum() < 2:
+            return faces
+        leftmost = chains.least(chains.x)[self._sides // 2]
+        by_cycle = np.lexsort((chains.x[leftmost], self.cycle[self._sides]))
+        leftmost, clusters = leftmost[by_cycle[self._starts[:-1]]][outer], np.flatnonzero(outer)
+        order = np.argsort(chains.x[leftmost])
+        hits, downwards = chains.grid.hits(leftmost[order])
+        seen = np.where(hits < 0, -1, self.cycle[2 * chains.owners[hits] + downwards])
+        parents = nested(clusters[order], seen, ~outer[seen], self.areas)[0]
+        return np.where(outer, parents, faces)
+
+    @cached_property
+    def net_areas(self) -> Floats:
+        """px²; for each cycle round a face, that face's area without its holes."""
+        inner = self.face >= 0
+        return np.bincount(self.face[inner], self.areas[inner], len(self.areas)).astype(np.float64)
+
+    def pieces(self) -> Pieces:
+        sides, starts = self._rings()
+        ring_cycles = self.cycle[sides[starts[:-1]]]
+        rings = np.flatnonzero(self.regions[ring_cycles] > 0)
+        faces, holes = self.face[ring_cycles[rings]], self._areas(sides, starts)[rings] < 0
+        order = np.lexsort((holes, faces, -self.net_areas[faces]))
+        rings, faces, holes = rings[order], faces[order], holes[order]
+        counts = np.diff(starts)[rings]
+        ring, rank = expand(counts)
+        sides = sides[starts[rings][ring] + rank]
+        polygons = np.empty(0, object)
+        if len(rings):
+            side, vertices = self._vertices(sides)
+            x, y = self.boundaries.x[vertices], self.boundaries.y[vertices]
+            closed = np.asarray(shapely.linearrings(x, y, indices=ring[side]))
+            polygons = np.asarray(shapely.polygons(closed, indices=np.cumsum(~holes) - 1))
+        polygon_starts = np.append(np.flatnonzero(~holes), len(rings))
+        faces = faces[~holes]
+        return Pieces(polygons, self.regions[faces], faces, sides, starts_of(counts), polygon_starts)
+
+    def _rings(self) -> tuple[Indices, Indices]:
+        """The cycles, cut into simple rings where one passes a junction twice: there a hole touches."""
+        if not self._open_sides.size:
+            return self._sides, self._starts
+        leaving, junctions = self._open_sides.ravel(), self.boundaries.junctions.ravel()
+        place, before = np.empty_like(self._sides), np.empty_like(self._sides)
+        place[self._sides] = before[self.onward] = np.arange(len(place))
+        visits = self.cycle[leaving] * len(leaving) + junctions
+        order = np.lexsort((place[leaving], visits))
+        leaving, onward = leaving[order], self.onward.copy()
+        onward[before[leaving[next_in_group(visits[order])]]] = leaving
+        return cycles(onward)
+
+    def _vertices(self, sides: Indices) -> tuple[Indices, Indices]:
+        """The vertices along some sides but for the junction that each ends on, and the side of each."""
+        chains, chain = self.boundaries, sides // 2
+        side, rank = expand((chains.counts - ~chains.closed)[chain])
+        first, last = chains.starts[chain], chains.starts[chain + 1] - 1
+        backwards = sides % 2 == 1
+        return side, np.where(backwards, last, first)[side] + np.where(backwards, -1, 1)[side] * rank
+
+
+def _groups(members: Indices, starts: Indices) -> Indices:
+    """The group of each member, from the members listed group by group."""
+    groups = np.empty_like(members)
+    groups[members] = np.arange(len(starts) - 1).repeat(np.diff(starts))
+    return groups

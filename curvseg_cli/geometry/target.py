@@ -1,0 +1,24 @@
+"""What vertices or curves are spent on."""
+
+from dataclasses import dataclass
+
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.jit.arrays import Flags, Indices
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """The best estimate of the true edges, with a point about every pixel, and how far to trust it."""
+
+    edge: Boundaries  # may cross itself, and is not rounded
+    fallback: Boundaries  # valid, with the same chains and as many points, each near its point of `edge`
+    corners: Flags  # the points that are known to be corners; there may be more
+    penalty: float  # px³; a vertex stays only if it lowers ∫ distance² ds by more
+    scatter: float = 0.0  # px³; the ∫ offset² ds that noise adds for each unknown of the edge
+    spread: float  # px; σ of the edge's profile
+    reach: float  # px from the fallback that an outline may go, as to the tip of a blurred spike
+    width: int  # of the image; points on its border stay on it
+    height: int
+    min_area: float = 0.0  # px²; rings of plain boundaries that the fit makes smaller are dropped
+    labels: Indices | None = None  # the label of region r is labels[r]
+    dropped: int = 0  # rings that were left out for want of vertices

@@ -1,8 +1,11 @@
 """The method's options, their presets and their checks. Imports nothing heavy."""
 
+import contextlib
 import math
 import numbers
 import os
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, cast
 
@@ -17,6 +20,8 @@ DEFAULT_MAX_PIXELS = 500_000_000
 STARTS = ("auto", "circle", "frame")
 OBJECTS = ("auto", "bright", "dark")
 CHANNELS = ("auto", "grey", "red", "green", "blue", "alpha")
+LABEL_KINDS = ("instances", "classes")
+KINDS = ("auto", "intensity", *LABEL_KINDS, "probability", "logits")
 SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects the paper's preset
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -58,13 +63,22 @@ class Parameters:
     start: str  # one of STARTS, or the path of a file or folder
     object: str
     levels: str | tuple[float, float]  # "auto", "full" or (background, object)
-    channel: str = "auto"
+    channel: str | int = "auto"  # one of CHANNELS, or a band counted from 1
+    kind: str = "auto"  # "auto" only while the image may still turn out to be labels
+    classes: str | None = None  # the path of a file
+    ignore: tuple[float | str, ...] = ()  # numbers, and colours as #rrggbb
     crop: tuple[int, int, int, int] | None = None  # x, y, width and height
     min_area: float | None = None
     fit: bool
     tolerance: float | None = None
     snapshots: float | None = None
     max_pixels: int = DEFAULT_MAX_PIXELS
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The options that reading an image takes. The paper's method guesses nothing."""
+        given = {"channel": self.channel, "max_pixels": self.max_pixels, "ignore": self.ignore}
+        return given | {"guess_no_data": self.preset != "paper"}
 
     def as_report(self) -> dict[str, Any]:
         """The options as JSON values, keyed like their flags."""
@@ -84,7 +98,22 @@ def resolve(**options: Any) -> Parameters:
         implied |= {"points": None, "fit": True}
     if isinstance(given.get("levels"), tuple):
         implied["object"] = _polarity(given["levels"])
+    given["kind"] = _kind(given)
     return Parameters(**PRESETS[preset] | implied | given)
+
+
+def _kind(given: dict[str, Any]) -> str:
+    """The kind as far as the options settle it."""
+    kind: str = given.get("kind", "auto")
+    if "classes" in given:
+        if kind not in ("auto", "classes"):
+            raise ParameterError(f"--classes names classes, so it cannot go with --kind {kind}")
+        kind = "classes"
+    of_brightness = [name for name in ("levels", "object") if given.get(name, "auto") != "auto"]
+    if of_brightness and kind not in ("auto", "intensity"):
+        raise ParameterError(f"--{of_brightness[0]} describes brightness, so it cannot go with --kind {kind}")
+    is_intensity = of_brightness or given["preset"] == "paper" or given.get("channel", "auto") != "auto"
+    return "intensity" if kind == "auto" and is_intensity else kind
 
 
 def _refuse_contradictions(given: dict[str, Any]) -> None:
@@ -111,11 +140,20 @@ def _polarity(levels: tuple[float, float]) -> str:
 
 def _checked(name: str, value: Any) -> Any:
     flag = "--" + name.rstrip("_").replace("_", "-")
-    choices = {"preset": tuple(PRESETS), "object": OBJECTS, "channel": CHANNELS, "fit": (True, False)}
+    choices = {"preset": tuple(PRESETS), "object": OBJECTS, "kind": KINDS, "fit": (True, False)}
     if name in choices:
         if value not in choices[name]:
             raise ParameterError(f"{flag} must be one of {', '.join(map(str, choices[name]))}, not {value!r}")
         return bool(value) if name == "fit" else value
+    if name == "channel":
+        return _channel(value)
+    if name == "ignore":
+        parts = value.split(",") if isinstance(value, str) else value
+        return tuple(map(_ignored, parts if isinstance(parts, Iterable) else [parts]))
+    if name == "classes":
+        if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+            raise ParameterError(f"{flag} must be the path of a file, not {value!r}")
+        return os.fspath(value)
     if name == "levels":
         return _levels(value)
     if name == "crop":
@@ -162,6 +200,31 @@ def _box(value: Any) -> tuple[int, ...]:
     if min(numbers[:2]) < 0 or min(numbers[2:]) < 1:
         raise ParameterError(f"--crop X,Y,W,H needs X and Y from 0, and W and H from 1, not {value!r}")
     return tuple(map(int, numbers))
+
+
+def _channel(value: Any) -> str | int:
+    if isinstance(value, str) and value in CHANNELS:
+        return value
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", str(value)):
+        raise ParameterError(
+            f"--channel must be one of {', '.join(CHANNELS)} or a band from 1, not {value!r}"
+        )
+    return int(value)
+
+
+def _ignored(value: Any) -> float | str:
+    """A whole number stays an int, since a label may have more digits than a float holds."""
+    text = str(value).strip().lower()
+    if re.fullmatch(r"#[0-9a-f]{6}", text):
+        return text
+    if re.fullmatch(r"[-+]?[0-9]{1,20}", text):
+        return int(text)
+    with contextlib.suppress(ValueError):
+        if math.isfinite(number := float(text)):
+            return number
+    raise ParameterError(
+        f"--ignore takes finite numbers and colours as #RRGGBB, with commas between, not {value!r}"
+    )
 
 
 def _levels(value: Any) -> str | tuple[float, float]:

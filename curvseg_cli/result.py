@@ -61,6 +61,7 @@ def report_on(
 ) -> Report:
     """What was found, with the values that the parameters left to the image."""
     chosen = {"object": field.object, "levels": list(field.levels), "channel": picture.channel}
+    chosen["kind"] = "intensity" if parameters.kind == "auto" else parameters.kind
     force = {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
     return Report(
         status="ok",

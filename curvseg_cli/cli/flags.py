@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_PIXELS, OBJECTS, PRESETS
+from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_PIXELS, KINDS, OBJECTS, PRESETS
 from curvseg_cli.units import UNIT
 from curvseg_cli.writers import FORMATS
 
@@ -57,11 +57,18 @@ def _output() -> list[Flag]:
 
 def _image() -> list[Flag]:
     return [
+        _flag("--kind", "KIND",
+              f"What the values mean: {', '.join(KINDS)}. auto takes three or more values in flat patches "
+              "for labels, and anything else for intensity."),
+        _flag("--classes", "FILE",
+              "Names for the classes of a label image, a line of VALUE NAME for each. Others are left out."),
         _flag("--object", "|".join(OBJECTS), "Whether objects are brighter or darker than their background."),
         _flag("--levels", "auto|full|B,O",
               "The grey values of background and object; the outline runs halfway between. auto follows "
               "uneven light, full is black and white, and 200,30 is dark ink on paper."),
-        _flag("--channel", "NAME", f"Where in a colour image the objects show: {', '.join(CHANNELS)}."),
+        _flag("--channel", "NAME|N",
+              f"Where in the image the objects show: {', '.join(CHANNELS)}, or a band counted from 1."),
+        _flag("--ignore", "V,...", "Values or #RRGGBB colours that mean no data, and are never object."),
         _flag("--crop", "X,Y,W,H",
               "Look only at this box: its left, top, width and height in pixels. Coordinates stay those of "
               "the whole image."),

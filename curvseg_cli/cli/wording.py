@@ -14,6 +14,7 @@ def summary(report: Report) -> str:
     return (
         f"{found}, {counted(report.points, 'vertex', 'vertices')}, "
         f"{STOPS.get(report.stopped, report.stopped)} after {counted(report.steps, 'step')}, "
+        f"kind {report.parameters.get('kind', 'intensity')}, "
         f"preset {report.parameters['preset']}, {duration(report.cpu_seconds['total'])} CPU"
     )
 

@@ -1,77 +1,104 @@
 """From a file or an array to a Picture. Every fault is an InputError that states the cause alone."""
 
-import errno
-import io
-import re
-import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from curvseg_cli.errors import InputError, cause_of
+from curvseg_cli.errors import InputError
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
-from curvseg_cli.read.decoders.channels import take_channel
+from curvseg_cli.read.decoders.channels import Channel, is_grey, take_channel
+from curvseg_cli.read.decoders.no_data import without_ignored, without_untagged
 from curvseg_cli.read.decoders.precision import narrowed
-from curvseg_cli.read.decoders.quiet import no_library_logs
-from curvseg_cli.read.decoders.raster import TRUNCATED, Decoder, Header, Raster, Samples, range_of
-from curvseg_cli.read.picture import Picture
-from curvseg_cli.read.signatures import KINDS, SIGNATURE_BYTES, kind_of
+from curvseg_cli.read.decoders.raster import (
+    Decoder,
+    Header,
+    Raster,
+    Samples,
+    check_band,
+    colour_bands,
+    range_of,
+)
+from curvseg_cli.read.opening import one_line, opened
+from curvseg_cli.read.picture import Picture, PixelSize, Stored
+from curvseg_cli.read.signatures import mask_beside
 
 # EXIF orientations, by what makes the stored image upright: first the transposition, then the mirrorings.
 TRANSPOSED = (5, 6, 7, 8)
 MIRRORED_IN_X = (2, 3, 6, 7)
 MIRRORED_IN_Y = (3, 4, 7, 8)
-MAX_CAUSE = 200  # characters of a library's message
 
 
 def read_picture(
-    source: Path | bytes, *, channel: str = "auto", page: int = 1, max_pixels: int = DEFAULT_MAX_PIXELS
+    source: Path | bytes,
+    *,
+    page: int = 1,
+    channel: str | int = "auto",
+    max_pixels: int = DEFAULT_MAX_PIXELS,
+    ignore: Sequence[float | str] = (),
+    guess_no_data: bool = True,
+    keep_open: bool = False,
 ) -> Picture:
-    """One page, counted from 1, of an image file or of its bytes."""
-    with _opened(source) as decoder:
-        if not 1 <= page <= decoder.pages:
-            raise InputError(f"there is no page {page}: --page can be at most {decoder.pages} for this file")
-        header = decoder.select(page - 1)
+    """One page, counted from 1, of an image file or of its bytes. `keep_open` if more pages will follow."""
+    with opened(source, keep_open) as decoder:
+        header, pages = _select(decoder, page), decoder.pages
         _check_size(header, max_pixels)
-        raster = decoder.decode()
-    return _picture(raster, header, channel, decoder.pages)
+        raster = decoder.decode(channel if isinstance(channel, int) else None)
+    del decoder  # and with it any copy of the pixels
+    if isinstance(source, Path) and page == 1 and (mask := mask_beside(source)):
+        raster = _without_masked(raster, mask, header)
+    return _picture(raster, header, pages, channel, ignore, guess_no_data)
 
 
 def count_pages(source: Path | bytes) -> int:
-    with _opened(source) as decoder:
+    with opened(source) as decoder:
         return decoder.pages
 
 
-def peek_size(source: Path | bytes) -> tuple[int, int]:
-    """Width and height of the first page as it is shown, without decoding it."""
-    with _opened(source) as decoder:
-        width, height, orientation, _ = decoder.select(0)
-    return (height, width) if orientation in TRANSPOSED else (width, height)
+def peek_size(source: Path | bytes, page: int = 1, keep_open: bool = False) -> tuple[int, int]:
+    """Width and height of a page as it is shown, without decoding it."""
+    with opened(source, keep_open) as decoder:
+        header = _select(decoder, page)
+    return (header.height, header.width) if header.orientation in TRANSPOSED else header[:2]
 
 
 def picture_from_array(
-    array: ArrayLike, *, channel: str = "auto", max_pixels: int = DEFAULT_MAX_PIXELS
+    array: ArrayLike,
+    *,
+    channel: str | int = "auto",
+    max_pixels: int = DEFAULT_MAX_PIXELS,
+    ignore: Sequence[float | str] = (),
+    guess_no_data: bool = True,
 ) -> Picture:
-    """An array of (height, width), or with a last axis of 1 to 4 bands. Masked entries are missing."""
+    """An array of (height, width), or with a last axis of bands. Masked entries are missing."""
     try:
         samples = np.asarray(array)
     except (TypeError, ValueError) as error:
-        raise InputError(f"not an array of numbers: {_one_line(error)}") from error
+        raise InputError(f"not an array of numbers: {one_line(error)}") from error
     if samples.dtype.kind not in "buif":
         raise InputError(f"an image must hold real numbers or booleans, not {samples.dtype}")
-    if samples.ndim != 2 and (samples.ndim != 3 or not 1 <= samples.shape[2] <= 4):
+    if samples.ndim != 2 and (
+        samples.ndim != 3 or not (1 <= samples.shape[2] <= 4 or isinstance(channel, int))
+    ):
         raise InputError(
-            f"an image must have the shape (height, width) or (height, width, 1 to 4), not {samples.shape}"
+            f"an image must have the shape (height, width) or (height, width, 1 to 4), not {samples.shape}:"
+            " channel=N takes one of more bands"
         )
     header = Header(samples.shape[1], samples.shape[0])
     _check_size(header, max_pixels)
-    mask = getattr(array, "mask", None)  # of a masked array
-    missing = np.asarray(np.atleast_3d(mask).any(axis=2)) if isinstance(mask, np.ndarray) else None
-    return _picture(Raster(np.atleast_3d(samples), range_of(samples.dtype), missing), header, channel, 1)
+    raster = Raster(np.atleast_3d(samples), range_of(samples.dtype))
+    if isinstance(mask := getattr(array, "mask", None), np.ndarray):  # of a masked array
+        bands = np.s_[channel - 1 : channel] if isinstance(channel, int) else np.s_[:]
+        raster = raster.without(np.asarray(np.atleast_3d(mask)[..., bands].any(axis=2)))
+    return _picture(raster, header, 1, channel, ignore, guess_no_data)
+
+
+def _select(decoder: Decoder, page: int) -> Header:
+    if not 1 <= page <= decoder.pages:
+        raise InputError(f"there is no page {page}: --page can be at most {decoder.pages} for this file")
+    return decoder.select(page - 1)
 
 
 def _check_size(header: Header, max_pixels: int) -> None:
@@ -82,75 +109,77 @@ def _check_size(header: Header, max_pixels: int) -> None:
         raise InputError(f"{size} is over the limit of {max_pixels:,} pixels: --max-pixels raises it")
 
 
-def _picture(raster: Raster, header: Header, wanted: str, pages: int) -> Picture:
-    raster = narrowed(raster)
+def _without_masked(raster: Raster, path: Path, header: Header) -> Raster:
+    """GDAL's mask file has one band for the whole image, or one for each of its bands."""
+    try:
+        with opened(path) as decoder:
+            if decoder.select(0)[:2] != header[:2]:
+                raise InputError("it is not of the image's size")
+            valid = decoder.decode(None).samples
+            if raster.band and valid.shape[2] > 1:
+                valid = decoder.decode(raster.band).samples
+    except InputError as error:
+        raise InputError(f"its mask {path.name}: {error}") from error
+    return raster.without(np.asarray(~valid.any(axis=2)))
+
+
+def _picture(
+    raster: Raster, header: Header, pages: int, wanted: str | int, ignore: Sequence[float | str], guess: bool
+) -> Picture:
+    raster = without_ignored(raster, [colour for colour in ignore if isinstance(colour, str)])
+    if isinstance(wanted, int) and not raster.band:
+        check_band(wanted, raster.samples.shape[2], pages)
+        raster = replace(raster, samples=raster.samples[..., wanted - 1 : wanted], indices=None, palette=None)
+    raster = without_ignored(raster, [value for value in ignore if not isinstance(value, str)])
+    exact = without_untagged(raster, leave_out=guess)
+    raster = narrowed(exact)
     channel = take_channel(raster, wanted)
     warnings = raster.warnings + channel.warnings
-    if raster.missing is not None and np.ptp(channel.values) == 0 and not raster.missing.all():
+    has_gaps = raster.missing is not None and not raster.missing.all()
+    if has_gaps and not ignore and np.ptp(channel.values) == 0:
         warnings += ("all pixels with data have one value: --channel alpha outlines them",)
-    masks = [mask for mask in (raster.missing, channel.missing) if mask is not None]
+
+    orientation, dpi, size = header.orientation, header.dpi, header.pixel_size
+    if orientation in TRANSPOSED:
+        dpi = dpi and (dpi[1], dpi[0])
+        size = size and PixelSize(size.y, size.x, size.unit)
     return Picture(
-        grey=_upright(channel.values, header.orientation),
+        grey=_for_kernels(_upright(channel.values, orientation)),
         full_range=raster.full_range,
-        missing=_upright(masks[0] | masks[-1], header.orientation) if masks else None,
+        missing=None if channel.missing is None else _for_kernels(_upright(channel.missing, orientation)),
         channel=channel.name,
-        orientation=header.orientation,
-        dpi=(header.dpi[1], header.dpi[0]) if header.dpi and header.orientation in TRANSPOSED else header.dpi,
+        colour=None if channel.colour is None else _upright(channel.colour, orientation),
+        stored=_stored(replace(exact, missing=raster.missing), channel, wanted, orientation),
+        dpi=dpi,
+        pixel_size=size,
+        map_grid=header.map_grid if orientation == 1 else None,
+        orientation=orientation,
         pages=pages,
         warnings=warnings,
     )
 
 
+def _stored(exact: Raster, channel: Channel, wanted: str | int, orientation: int) -> Stored:
+    colour, palette = colour_bands(exact.samples), None
+    if wanted == "alpha" or (wanted != "auto" and colour.shape[2] > 1):
+        values = channel.values
+    elif exact.indices is not None:
+        values = exact.indices
+        palette = None if np.array_equal(colour, values[..., None]) else exact.palette  # else plain grey
+    elif channel.colour is not None or (channel.name == "alpha" and not is_grey(colour)):
+        values = colour
+    else:
+        values = colour[..., 0]
+    return Stored(values, palette, channel.alpha, exact.missing).each(
+        lambda pixels: _upright(pixels, orientation)
+    )
+
+
 def _upright(values: Samples, orientation: int) -> Samples:
-    values = values.T if orientation in TRANSPOSED else values
+    values = values.swapaxes(0, 1) if orientation in TRANSPOSED else values
     values = values[:, ::-1] if orientation in MIRRORED_IN_X else values
-    values = values[::-1] if orientation in MIRRORED_IN_Y else values
-    return np.require(values, requirements=("C", "W", "A"))  # the one layout that the kernels take
+    return values[::-1] if orientation in MIRRORED_IN_Y else values
 
 
-@contextmanager
-def _opened(source: Path | bytes) -> Iterator[Decoder]:
-    """The decoder for a file's content. Whatever a library raises on bad data becomes an InputError."""
-    kind = None
-    try:
-        with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as stream:
-            file = stream if stream.seekable() else io.BytesIO(stream.read())
-            kind = _kind(file)
-            with no_library_logs():
-                yield _decoder(file, kind)
-    except (InputError, ImportError):
-        raise
-    except MemoryError as error:
-        raise InputError("not enough memory to decode the image") from error
-    except Exception as error:
-        if isinstance(error, OSError) and error.strerror and (kind is None or error.errno != errno.EINVAL):
-            raise InputError(cause_of(error)) from error
-        if re.search("truncated|not enough image data", str(error), re.IGNORECASE):
-            raise InputError(TRUNCATED) from error
-        if isinstance(error.__cause__ or error, struct.error | IndexError | EOFError):
-            raise InputError(f"{TRUNCATED} or damaged") from error
-        raise InputError(f"damaged, truncated or unsupported {kind or 'file'}: {_one_line(error)}") from error
-
-
-def _kind(file: BinaryIO) -> str:
-    head = file.read(SIGNATURE_BYTES)
-    file.seek(0)
-    if not head:
-        raise InputError("the file is empty")
-    if kind := kind_of(head):
-        return kind
-    raise InputError(f"not a {', '.join(KINDS[:-1])} or {KINDS[-1]} image")
-
-
-def _decoder(file: BinaryIO, kind: str) -> Decoder:
-    if kind == "TIFF":
-        from curvseg_cli.read.decoders.tiff import TiffDecoder
-
-        return TiffDecoder(file)
-    from curvseg_cli.read.decoders.pillow import PillowDecoder
-
-    return PillowDecoder(file, kind)
-
-
-def _one_line(error: Exception) -> str:
-    return " ".join(str(error).split())[:MAX_CAUSE] or type(error).__name__
+def _for_kernels(values: Samples) -> Samples:
+    return np.require(values, requirements=("C", "W", "A"))  # the one layout that they take

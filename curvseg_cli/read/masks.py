@@ -1,17 +1,14 @@
 """Which pixels of a mask are object, and their exact outlines."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from curvseg_cli.read.labelled import is_labelled, is_two_valued
 from curvseg_cli.read.limits import check_vertices
 from curvseg_cli.read.picture import Picture
 
 Mask = NDArray[np.bool_]
-
-MAX_FLEETING_SHARE = 0.35  # of the runs; labels over 4 px wide have about 0.1, soft edges and JPEG over 0.6
 
 
 def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
@@ -22,7 +19,7 @@ def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
     whole = grey.dtype.kind == "u" or np.array_equal(grey, np.rint(grey))
     if whole and low == high:
         level = 0.0
-    elif (whole and _is_labelled(grey, ground, high)) or low < -1 < 0 < high:  # the latter are logits
+    elif (whole and (is_two_valued(grey) or is_labelled(picture))) or low < -1 < 0 < high:  # or logits
         level = ground
     else:
         level = sum(picture.full_range) / 2
@@ -38,17 +35,6 @@ def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
     if all(side.all() for side in (inside[0], inside[-1], inside[:, 0], inside[:, -1])) and not inside.all():
         warnings.append("the mask's whole border is object: invert it if it shows black objects on white")
     return inside, warnings
-
-
-def _is_labelled(grey: NDArray[Any], ground: float, high: float) -> bool:
-    """Whether the values between the extremes come in patches. On a soft edge their runs last one pixel."""
-    runs = fleeting = 0
-    for lines in (grey, grey.T):
-        inner = lines[:, 1:-1]
-        starts = (ground < inner) & (inner < high) & (inner != lines[:, :-2])
-        runs += int(np.count_nonzero(starts))
-        fleeting += int(np.count_nonzero(starts & (inner != lines[:, 2:])))
-    return fleeting <= MAX_FLEETING_SHARE * runs
 
 
 def outline_pixels(inside: Mask) -> list[shapely.Polygon]:

@@ -9,12 +9,14 @@ from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.read.signatures import IMAGE_SUFFIXES
 
 # Of the files with one name the first kind counts, so an image beside its GeoJSON is not taken for a mask.
-SUFFIXES = ((".geojson",), (".json",), (".mask.png",), tuple(sorted(IMAGE_SUFFIXES)))
+SUFFIXES = ((".geojson",), (".json",), (".labels.tif",), (".mask.png",), tuple(sorted(IMAGE_SUFFIXES)))
 NOT_OUTLINES = (".overlay.png", ".report.json")
 JSON_HEAD_BYTES = 1 << 16  # in which a .json file has to show that it is GeoJSON
 GEOJSON_SIGN = re.compile(
     rb'"coordinates"\s*:\s*\[|"type"\s*:\s*"(Feature|FeatureCollection|(Multi)?Polygon)"'
 )
+
+is_file = os.path.isfile  # False for a name that is too long, where Path.is_file raises
 
 
 def find_partner(folder: Path, name: PurePath) -> Path:
@@ -25,7 +27,7 @@ def find_partner(folder: Path, name: PurePath) -> Path:
             for stem in stems:
                 spellings = (stem + spelled for suffix in suffixes for spelled in (suffix, suffix.upper()))
                 paths = (folder / name.parent / spelling for spelling in spellings)
-                found = {path.stat().st_ino: path for path in paths if path.is_file() and _kind(path)}
+                found = {path.stat().st_ino: path for path in paths if is_file(path) and _kind(path)}
                 if found:
                     return _only(list(found.values()), name.name)
     except OSError as error:

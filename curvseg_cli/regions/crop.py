@@ -38,7 +38,8 @@ class Box(NamedTuple):
         window = np.s_[self.y : self.y + self.height, self.x : self.x + self.width]
         arrays = {name: value for name, value in vars(picture).items() if isinstance(value, np.ndarray)}
         cut: dict[str, Any] = {name: pixels[window].copy() for name, pixels in arrays.items()}
-        return replace(picture, **cut)
+        stored = picture.stored and picture.stored.each(lambda pixels: pixels[window])
+        return replace(picture, stored=stored, **cut)
 
     def placed(self, polygons: list[shapely.Polygon]) -> list[shapely.Polygon]:
         """The box's polygons in the coordinates of the whole picture."""

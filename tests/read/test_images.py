@@ -136,7 +136,7 @@ def test_a_huge_image_is_refused_from_its_header_alone(header):
     ("content", "cause"),
     [
         (b"", "the file is empty"),
-        (b"<html>Not found</html>", "not a PNG, TIFF, JPEG, BMP, GIF, WebP or PNM image"),
+        (b"<html>Not found</html>", "not a PNG, TIFF, JPEG, BMP, GIF, WebP, PNM or NumPy image"),
         (b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 9 9\n", "not a PNG"),
     ],
 )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from curvseg_cli.errors import InputError
 from curvseg_cli.raster.bands import bands as row_bands
 from curvseg_cli.read.decoders.precision import typical
-from curvseg_cli.read.decoders.raster import Raster, Samples
+from curvseg_cli.read.decoders.raster import Raster, Samples, colour_bands
 
 COLOURS = ("red", "green", "blue")
 LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as in JPEG
@@ -29,27 +29,38 @@ MARGIN_WARNING = "transparent parts were left out: --channel alpha outlines the 
 
 
 class Channel(NamedTuple):
-    name: str
+    name: str | int
     values: Samples  # (height, width), in the type of the samples
     missing: NDArray[np.bool_] | None = None
     warnings: tuple[str, ...] = ()
+    colour: Samples | None = None  # (height, width, 3), where the choice was left open and colours differ
+    alpha: Samples | None = None  # where the image has transparency that varies
 
 
-def take_channel(raster: Raster, wanted: str) -> Channel:
-    """The wanted channel of a raster of uint8, uint16 or float32."""
+def take_channel(raster: Raster, wanted: str | int) -> Channel:
+    """The wanted channel of a raster of uint8, uint16 or float32. For a number it holds that band alone."""
     bands = raster.samples.shape[2]
-    colour = raster.samples[..., : 1 if bands < 3 else 3]
+    colour = colour_bands(raster.samples)
     alpha = raster.samples[..., -1] if bands in (2, 4) else None
+    if isinstance(wanted, int):
+        return Channel(wanted, colour[..., 0], raster.missing)
     if alpha is None and wanted == "alpha" and raster.missing is not None:
         return Channel("alpha", ~raster.missing * np.array(raster.full_range[1], raster.samples.dtype))
-    present = ("grey", *COLOURS * (bands >= 3), *("alpha",) * (alpha is not None))
+    has_colours = bands >= 3 or raster.palette is not None
+    present = ("grey", *COLOURS * has_colours, *("alpha",) * (alpha is not None))
     if wanted not in ("auto", *present):
         raise InputError(f"the image has no {wanted} channel: --channel can be auto or {', '.join(present)}")
     if alpha is not None and wanted == "alpha":
-        return Channel("alpha", alpha)
-    if alpha is None or alpha.min() == alpha.max():
-        return _of_colour(colour, wanted)
-    return _with_transparency(colour, alpha, wanted, raster.full_range[1])
+        return Channel("alpha", alpha, raster.missing)
+    if alpha is None or _is_even(np.ascontiguousarray(alpha)):
+        return _of_colour(colour, wanted)._replace(missing=raster.missing)
+    channel = _with_transparency(colour, alpha, wanted, raster.full_range[1])
+    masks = [mask for mask in (raster.missing, channel.missing) if mask is not None]
+    return channel._replace(missing=masks[0] | masks[-1] if masks else None, alpha=alpha)
+
+
+def _is_even(values: Samples) -> bool:
+    return bool(values.min() == values.max())
 
 
 def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: float) -> Channel:
@@ -60,16 +71,18 @@ def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: floa
     solid = alpha >= (1 - ONE_COLOUR_SPREAD) * opaque if clear_share and opaque > 0 else np.ones_like(clear)
     plain = _is_one_colour(colour, solid)
     cut_out = plain or clear_share >= CUT_OUT_SHARE
+    if wanted == "auto" and plain:
+        return Channel("alpha", alpha)
+    if clear_share and opaque > 0:
+        backdrop = typical(colour, solid)
+        if cut_out:
+            white = max(float(colour.max()), 1.0) if colour.dtype.kind == "f" else white
+            backdrop = np.full_like(backdrop, white if backdrop.mean() < white / 2 else 0)
+        colour = _over_backdrop(colour, alpha, opaque, backdrop)
     if wanted == "auto" and cut_out:
-        return Channel("alpha", alpha, warnings=() if plain else (ALPHA_WARNING,))
-    if not clear_share or opaque <= 0:
-        return _of_colour(colour, wanted)
-    backdrop = typical(colour, solid)
-    if cut_out:
-        white = max(float(colour.max()), 1.0) if colour.dtype.kind == "f" else white
-        backdrop = np.full_like(backdrop, white if backdrop.mean() < white / 2 else 0)
-    channel = _of_colour(_over_backdrop(colour, alpha, opaque, backdrop), wanted)
-    if cut_out:
+        return Channel("alpha", alpha, None, (ALPHA_WARNING,), None if is_grey(colour) else colour)
+    channel = _of_colour(colour, wanted)
+    if cut_out or not clear_share or opaque <= 0:
         return channel
     warnings = (MARGIN_WARNING,) if wanted == "auto" else ()
     return channel._replace(missing=clear, warnings=channel.warnings + warnings)
@@ -91,19 +104,22 @@ def _over_backdrop(colour: Samples, alpha: Samples, opaque: float, backdrop: Sam
 
 def _of_colour(colour: Samples, wanted: str) -> Channel:
     if wanted in COLOURS:
-        return Channel(wanted, colour[..., COLOURS.index(wanted)])
-    if _is_grey(colour):
+        return Channel(wanted, colour[..., COLOURS.index(wanted) % colour.shape[2]])
+    if is_grey(colour):
         return Channel("grey", colour[..., 0])
-    if wanted == "auto" and (single := _single_colour(colour)):
-        return single
-    return Channel("grey", _luminance(colour))
+    if wanted != "auto":
+        return Channel("grey", _luminance(colour))
+    channel = _single_colour(colour) or Channel("grey", _luminance(colour))
+    return channel._replace(colour=colour)
 
 
-def _is_grey(colour: Samples) -> bool:
+def is_grey(colour: Samples) -> bool:
+    """A few rows come first, since they settle it for nearly every coloured image."""
+    parts = (np.s_[:: 1 + len(colour) // 4], *row_bands(*colour.shape[:2]))
     return all(
         np.array_equal(colour[rows, :, 0], colour[rows, :, band])
+        for rows in parts
         for band in range(1, colour.shape[2])
-        for rows in row_bands(*colour.shape[:2])
     )
 
 

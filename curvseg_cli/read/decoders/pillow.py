@@ -1,25 +1,34 @@
-"""Every kind but TIFF. Pillow reads the headers, and imageio the pixels.
+"""JPEG, BMP, GIF, WebP and animations. Pillow reads the headers, and imageio the pixels.
 
 Where imageio is gone round, tests/read/decoders/test_imageio.py shows why.
 """
 
 import importlib
-import struct
+import io
+from functools import cached_property
 from typing import BinaryIO
 
 import imageio.v3 as iio
 import numpy as np
-from PIL import Image, ImageFile
+from PIL import ImageFile
 
-from curvseg_cli.errors import InputError
+from curvseg_cli.read.decoders.exif import header_from_exif
 from curvseg_cli.read.decoders.quiet import no_pillow_warnings
-from curvseg_cli.read.decoders.raster import INCH, TRUNCATED, Header, Raster, Samples, dpi_from_tags, range_of
-from curvseg_cli.read.decoders.truncation import check_gif, check_jpeg
+from curvseg_cli.read.decoders.raster import (
+    INCH,
+    Header,
+    Raster,
+    Samples,
+    dpi_from_tags,
+    from_palette,
+    range_of,
+)
+from curvseg_cli.read.decoders.truncation import check_gif, check_jpeg, check_jpeg_end
 
 # Naming the plugin loads no other, and leaves the pixel limit to --max-pixels instead of Image.open.
-PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "BMP": "Bmp", "GIF": "Gif", "WebP": "WebP", "PNM": "Ppm"}
-EXIF_TAGS = ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
+PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "BMP": "Bmp", "GIF": "Gif", "WebP": "WebP"}
 IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
+JPEG_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 
 
 class PillowDecoder:
@@ -36,91 +45,77 @@ class PillowDecoder:
             image: ImageFile.ImageFile = getattr(plugin, f"{name}ImageFile")(file)
         return image
 
+    @cached_property
     def _content(self) -> bytes:
+        position = self._file.tell()
         self._file.seek(0)
-        return self._file.read()
+        content = self._file.read()
+        self._file.seek(position)
+        if self._kind == "GIF":
+            check_gif(content)
+        return content
 
     def select(self, index: int) -> Header:
         self._index = index
-        info, exif = self._image.info, _exif(self._image)
+        info = self._image.info
+        header = header_from_exif(*self._image.size, info.get("exif", b""))
         if "dpi" in info and (self._kind != "JPEG" or info.get("jfif_unit")):  # else Pillow invents 72
-            dpi = dpi_from_tags(info["dpi"][0], info["dpi"][1], INCH)
-        else:
-            unit = exif.get(RESOLUTION_UNIT, INCH)
-            dpi = dpi_from_tags(exif.get(X_RESOLUTION), exif.get(Y_RESOLUTION), unit)
-        orientation = exif.get(ORIENTATION)
-        return Header(*self._image.size, orientation if isinstance(orientation, int) else 1, dpi)
+            return header._replace(dpi=dpi_from_tags(info["dpi"][0], info["dpi"][1], INCH))
+        return header
 
-    def decode(self) -> Raster:
-        if self._kind == "PNM" and self._image.mode in ("L", "I", "RGB"):
-            return self._decode_netpbm()
-        if self._kind == "GIF":
-            check_gif(self._content())
-        samples = self._decode_png() if self._kind == "PNG" else self._decode_frame()
+    def decode(self, band: int | None) -> Raster:
+        """The selected frame as it is shown: drawn over the frames before it."""
+        image, content = self._image, self._content
+        if self._index < image.tell():  # Pillow cannot rewind every animation
+            image = self._image = self._open(self._file)
+        image.seek(self._index)
+        mode = {"1": "L", "CMYK": "RGB"}.get(image.mode, image.mode)
+        # imageio fails on damaged EXIF data and over Pillow's pixel limit, and would replay earlier frames.
+        if self._index or "exif" in image.info or image.width * image.height > IMAGEIO_PIXELS:
+            samples = np.asarray(image if mode == image.mode else image.convert(mode))
+        else:
+            with no_pillow_warnings():
+                frames = iio.imopen(content, "r", plugin="pillow")
+            with frames:
+                samples = frames.read(index=0, mode=mode)
         if self._kind == "JPEG":
-            check_jpeg(self._content(), self._open, samples)
+            check_jpeg(content, self._open, samples)
+        if mode == "P":
+            return from_palette(samples, _palette(image))
         return Raster(np.atleast_3d(samples), range_of(samples.dtype))
 
-    def _decode_frame(self) -> Samples:
-        """The selected frame as it is shown: drawn over the frames before it."""
-        image = self._open(self._file)
-        # imageio fails on damaged EXIF data and over Pillow's pixel limit, and keeps the first frame's mode.
-        if self._index or "exif" in image.info or image.width * image.height > IMAGEIO_PIXELS:
-            image.seek(self._index)
-            return np.asarray(image.convert(_plain_mode(image)))
-        with no_pillow_warnings():
-            frames = iio.imopen(self._content(), "r", plugin="pillow")
-        with frames:
-            return frames.read(index=0, mode=_plain_mode(image))
 
-    def _decode_png(self) -> Samples:
-        self._open(self._file).verify()  # imageio skips the checksums, and would take damage for pixels
-        if self._index:
-            return self._decode_frame()
-        # imageio cuts 16-bit colour to 8 bits, and drops a transparent colour.
-        if self._image.mode not in ("RGB", "RGBA", "LA") and "transparency" not in self._image.info:
-            samples = self._decode_frame()
-            if not any(np.all(row == row[0]) for row in samples[-2:]):  # it leaves absent rows blank
-                return samples
+def _palette(image: ImageFile.ImageFile) -> Samples:
+    """What each index stands for, as Pillow would convert it."""
+    swatches = image.crop((0, 0, 256, 1))
+    swatches.putdata(range(256))
+    return np.asarray(swatches.convert("RGBA" if image.has_transparency_data else "RGB")).reshape(256, -1)
+
+
+class DeepJpegDecoder(PillowDecoder):
+    """More than 8 bits a sample. imageio refuses that, so Pillow is shown a header that says 8."""
+
+    def __init__(self, file: BinaryIO, place: int) -> None:
+        file.seek(0)
+        self._data = data = file.read()
+        self._bits = data[place]
+        super().__init__(io.BytesIO(data[:place] + b"\x08" + data[place + 1 :]), "JPEG")
+
+    def decode(self, band: int | None) -> Raster:
         import imagecodecs
 
-        return imagecodecs.png_decode(self._content())
-
-    def _decode_netpbm(self) -> Raster:
-        """Pillow rescales PGM and PPM to its own types, which loses their units and 16-bit colour."""
-        image = self._image
-        shape = (image.height, image.width, len(image.getbands()))
-        self._file.seek(0)
-        words = self._file.read(image.tile[0].offset).split()
-        white = int(words[-1])
-        dtype = np.dtype(np.uint8 if white < 256 else ">u2")
-        count = shape[0] * shape[1] * shape[2]
-        if words[0] in (b"P2", b"P3"):
-            values = np.fromstring(self._file.read(), dtype.newbyteorder("="), sep=" ")[:count]
-        else:
-            data = self._file.read(count * dtype.itemsize)
-            values = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
-        if values.size < count:
-            raise InputError(TRUNCATED)
-        return Raster(values.reshape(shape), (0.0, float(white)))
+        check_jpeg_end(self._content, self._open)
+        samples = imagecodecs.jpeg8_decode(self._data)
+        return Raster(np.atleast_3d(samples), (0.0, 2.0**self._bits - 1))
 
 
-def _exif(image: Image.Image) -> dict[int, object]:
-    """The tags that matter here. Like a viewer, this takes damaged EXIF data for none."""
-    if "exif" not in image.info:
-        return {}
-    with no_pillow_warnings():
-        try:
-            exif = Image.Exif()
-            exif.load(image.info["exif"])
-            return {tag: exif[tag] for tag in EXIF_TAGS if tag in exif}
-        except (SyntaxError, ValueError, TypeError, OSError, struct.error):
-            return {}
-
-
-def _plain_mode(image: Image.Image) -> str:
-    if image.mode == "1":
-        return "L"
-    if image.mode in ("P", "CMYK"):
-        return "RGBA" if image.has_transparency_data else "RGB"
-    return image.mode
+def jpeg_decoder(file: BinaryIO) -> PillowDecoder:
+    """By the precision in the frame header, which the other segments lead up to."""
+    place = 2
+    while file.seek(place) and len(segment := file.read(5)) == 5 and segment[0] == 0xFF:
+        if segment[1] in JPEG_FRAME_MARKERS:
+            if segment[4] > 8:
+                return DeepJpegDecoder(file, place + 4)
+            break
+        place += 2 + int.from_bytes(segment[2:4])
+    return PillowDecoder(file, "JPEG")

@@ -20,8 +20,8 @@ def narrowed(raster: Raster) -> Raster:
     """The raster in a type that Picture allows: finite, with a typical value where data are missing."""
     samples, missing = raster.samples, _missing(raster)
     if missing is not None and missing.all():
-        warnings = (*raster.warnings, "no pixel has a value: all are NaN or no-data")
-        return Raster(np.zeros(samples.shape, np.float32), raster.full_range, missing, warnings)
+        blank = replace(raster, samples=np.zeros(samples.shape, np.float32), missing=missing)
+        return blank.warned("no pixel has a value: all are NaN or no-data")
     if missing is not None:
         samples = np.where(missing[..., None], typical(samples, ~missing), samples)
     raster = replace(raster, samples=samples, missing=missing)
@@ -69,7 +69,7 @@ def _rebased(raster: Raster) -> Raster:
     change = " and ".join(words for words, is_made in changes.items() if is_made)
     warning = f"grey values were {change} to keep their precision: --levels and the results use these values"
     black, white = (end - float(offset) for end in raster.full_range) if scale == 1 else (0.0, 1.0)
-    return Raster(narrow, (black, white), raster.missing, (*raster.warnings, warning))
+    return replace(raster, samples=narrow, full_range=(black, white)).warned(warning)
 
 
 def _offset(colour: Samples, low: float, high: float) -> np.number:

@@ -1,11 +1,14 @@
 """What every decoder hands over."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from curvseg_cli.errors import InputError
+from curvseg_cli.read.picture import MapGrid, PixelSize
 
 Samples = NDArray[Any]
 
@@ -19,6 +22,8 @@ class Header(NamedTuple):
     height: int
     orientation: int = 1  # as in EXIF, 1 to 8
     dpi: tuple[float, float] | None = None
+    pixel_size: PixelSize | None = None
+    map_grid: MapGrid | None = None
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,16 @@ class Raster:
     full_range: tuple[float, float]
     missing: NDArray[np.bool_] | None = None
     warnings: tuple[str, ...] = ()
+    indices: Samples | None = None  # (height, width), where the samples were looked up in a palette
+    palette: Samples | None = None  # (n, 3)
+    band: int | None = None  # counted from 1, where the samples are the one band that was asked for
+
+    def without(self, pixels: NDArray[np.bool_]) -> "Raster":
+        """With these pixels missing too."""
+        return replace(self, missing=pixels if self.missing is None else self.missing | pixels)
+
+    def warned(self, warning: str) -> "Raster":
+        return replace(self, warnings=(*self.warnings, warning))
 
 
 class Decoder(Protocol):
@@ -37,8 +52,38 @@ class Decoder(Protocol):
     def select(self, index: int) -> Header:
         """Turn to a page, counted from 0."""
 
-    def decode(self) -> Raster:
-        """The samples of the selected page."""
+    def decode(self, band: int | None) -> Raster:
+        """The samples of the selected page. If one band is asked for, a decoder may leave out the others."""
+
+
+def colour_bands(samples: Samples) -> Samples:
+    """Grey or RGB, without alpha."""
+    return samples[..., : 1 if samples.shape[2] < 3 else 3]
+
+
+def from_palette(indices: Samples, palette: Samples) -> Raster:
+    """`palette` has a row of RGB or RGBA for each index. An index past its end is black."""
+    table = np.zeros((max(len(palette), 256), palette.shape[1]), palette.dtype)
+    table[:, 3:] = range_of(palette.dtype)[1]
+    table[: len(palette)] = palette
+    is_grey = table.shape[1] == 3 and (table == table[:, :1]).all()
+    if is_grey and indices.dtype == table.dtype == np.uint8:  # four times as fast as `take`
+        samples = np.frombuffer(bytearray(indices.data).translate(table[:256, 0].tobytes()), np.uint8)
+        samples = samples.reshape(*indices.shape, 1)
+    else:
+        samples = table.take(indices, axis=0)
+    return Raster(samples, range_of(palette.dtype), indices=indices, palette=table[:, :3])
+
+
+def check_band(band: int, count: int, pages: int) -> None:
+    if band > count:
+        advice = f"; if its {pages} pages are channels, --page takes one" if pages > 1 else ""
+        raise InputError(f"there is no band {band}: --channel can be at most {count} for this image{advice}")
+
+
+def unread_bands(count: int, used: int) -> tuple[str, ...]:
+    """The warning, if one is due."""
+    return (f"only the first {used} of {count} bands were read: --channel N takes any one",) * (count > used)
 
 
 def range_of(dtype: np.dtype[Any]) -> tuple[float, float]:

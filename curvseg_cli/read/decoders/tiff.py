@@ -2,6 +2,7 @@
 
 import contextlib
 import struct
+from dataclasses import replace
 from typing import Any, BinaryIO, cast
 
 import imageio.v3 as iio
@@ -12,7 +13,20 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.raster.bands import bands as row_bands
-from curvseg_cli.read.decoders.raster import INCH, TRUNCATED, Header, Raster, Samples, dpi_from_tags, range_of
+from curvseg_cli.read.decoders.raster import (
+    INCH,
+    TRUNCATED,
+    Header,
+    Raster,
+    Samples,
+    check_band,
+    dpi_from_tags,
+    from_palette,
+    range_of,
+    unread_bands,
+)
+from curvseg_cli.read.decoders.tiff_scale import map_grid, pixel_size
+from curvseg_cli.read.decoders.tiff_segments import needs_segments, read_bands
 
 PLAIN_PAGES: dict[str, Any] = {"name": "image", "offset": 0, "is_ome": False, "is_scanimage": False}
 COLOUR_BANDS: dict[int, int] = {PHOTOMETRIC.RGB: 3, PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.SEPARATED: 4}
@@ -30,10 +44,16 @@ class TiffDecoder:
         if not self._indices or not self._list_ends():
             raise InputError(f"{TRUNCATED} or damaged: its list of pages breaks off")
         self.pages = len(self._indices)
-        self._index = 0
+        self._index = 0  # among all that the file lists
 
     def _page(self, index: int) -> TiffPage:
         return self._tiff.pages[index].aspage()
+
+    def _selected(self) -> TiffPage:
+        """A thumbnail may hold the image itself as a sub-image, as cameras' and scanners' files do."""
+        page = self._page(self._index)
+        family = [page, *(child.aspage() for child in page.pages or ())] if page.is_reduced else [page]
+        return max(family, key=lambda member: member.imagewidth)
 
     def _list_ends(self) -> bool:
         """Whether the last page says that it is the last. tifffile stops wherever the file does."""
@@ -52,32 +72,34 @@ class TiffDecoder:
 
     def select(self, index: int) -> Header:
         self._index = self._indices[index]
-        page = self._page(self._index)
+        page = self._selected()
         tag = page.tags.valueof
         x, y = (_fraction(tag(name)) for name in ("XResolution", "YResolution"))
         dpi = dpi_from_tags(x, y, tag("ResolutionUnit", INCH))
-        return Header(page.imagewidth, page.imagelength, int(tag("Orientation", 1)), dpi)
+        orientation = int(tag("Orientation", self._page(self._index).tags.valueof("Orientation", 1)))
+        size = pixel_size(self._tiff, page)
+        return Header(page.imagewidth, page.imagelength, orientation, dpi, size, map_grid(page))
 
-    def decode(self) -> Raster:
-        page = self._page(self._index)
-        stored = self._stored(page)
+    def decode(self, band: int | None) -> Raster:
+        page = self._selected()
+        alpha_band = _alpha_band(page)
+        wanted = [other for other in range(page.samplesperpixel) if other != alpha_band]
+        used = 4 if page.photometric == PHOTOMETRIC.SEPARATED else 3
+        warnings = unread_bands(len(wanted), used) + self._unread_images()
+        if band is None or page.photometric not in (*GREY_KINDS, PHOTOMETRIC.RGB):
+            band, wanted = None, wanted[:used] + ([] if alpha_band is None else [alpha_band])
+        else:
+            check_band(band, page.samplesperpixel, self.pages)
+            wanted, alpha_band, warnings = [band - 1], None, self._unread_images()
+        stored, missing = self._stored(page, wanted)
         full_range = (0.0, 2.0**page.bitspersample - 1) if _is_packed(page) else range_of(stored.dtype)
-        missing = self._missing(page, stored)
-        bands, alpha = _split_alpha(page, stored)
-        colour, used = _shown(page, bands, full_range)
-        if page.photometric == PHOTOMETRIC.PALETTE:
-            if alpha is not None:
-                alpha = (alpha * (range_of(colour.dtype)[1] / full_range[1])).astype(colour.dtype)
-            full_range = range_of(colour.dtype)
-        elif alpha is not None and EXTRASAMPLE.ASSOCALPHA in page.extrasamples:
-            _undo_premultiplication(colour, alpha, full_range[1])
-        samples = colour if alpha is None else np.dstack([colour, alpha])
-        if samples.dtype == np.uint8 and full_range[1] < 255:  # as in every other kind of file
-            samples = np.linspace(0.5, 255.5, int(full_range[1]) + 1).astype(np.uint8)[samples]
-            full_range = range_of(samples.dtype)
-        return Raster(samples, full_range, missing, self._unread(bands.shape[2], used))
+        raster = Raster(stored, full_range, missing, warnings, band=band)
+        if (tagged := self._tagged_missing(page, stored)) is not None:
+            raster = raster.without(tagged)
+        return _shown(page, raster, has_alpha=alpha_band is not None)
 
-    def _stored(self, page: TiffPage) -> Samples:
+    def _stored(self, page: TiffPage, wanted: list[int]) -> tuple[Samples, NDArray[np.bool_] | None]:
+        """These bands, counted from 0, and the pixels that the compression itself marks as missing."""
         ends = (start + size for start, size in zip(page.dataoffsets, page.databytecounts, strict=False))
         if max(ends, default=0) > self._tiff.filehandle.size:
             raise InputError(TRUNCATED)
@@ -85,17 +107,22 @@ class TiffDecoder:
             raise InputError(f"{TRUNCATED} or damaged: some of its strips or tiles are not listed")
         if page.dtype is None or page.dtype.kind not in "buif" or page.imagedepth > 1:
             raise InputError("a TIFF of complex numbers, 3-D tiles or an odd sample type cannot be read")
-        samples: Samples = self._pixels.read(index=..., page=page.index, maxworkers=1)
-        planes = samples.reshape(page.shaped)[:, 0]  # (plane, height, width, band)
-        stored = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
-        return stored.astype(np.uint8) if stored.dtype == bool else stored
+        if wanted != list(range(page.samplesperpixel)) or page.is_subifd or needs_segments(page):
+            stored, missing = read_bands(page, wanted)
+        else:
+            samples: Samples = self._pixels.read(index=..., page=page.index, maxworkers=1)
+            planes = samples.reshape(page.shaped)[:, 0]  # (plane, height, width, band)
+            stored, missing = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1), None
+        return stored.astype(np.uint8) if stored.dtype == bool else stored, missing
 
-    def _missing(self, page: TiffPage, stored: Samples) -> NDArray[np.bool_] | None:
-        """GDAL marks a pixel without data by a value in every band, or by a mask after the page."""
-        if self._index + 1 < len(self._tiff.pages):
-            mask = self._page(self._index + 1)
-            if mask.is_mask and mask.shape == stored.shape[:2]:
-                return cast("NDArray[np.bool_]", self._stored(mask)[..., 0] == 0)
+    def _tagged_missing(self, page: TiffPage, stored: Samples) -> NDArray[np.bool_] | None:
+        """GDAL marks a pixel without data by a value in every band, or by a mask among the overviews."""
+        for index in range(self._index + 1, len(self._tiff.pages)):
+            companion = self._page(index)
+            if not _is_companion(companion):
+                break
+            if companion.is_mask and companion.shape == stored.shape[:2]:
+                return cast("NDArray[np.bool_]", self._stored(companion, [0])[0][..., 0] == 0)
         try:
             text = page.tags.valueof("GDAL_NODATA", "").replace(",", ".")
             value = int(text) if text.strip().lstrip("-").isdigit() else float(text)
@@ -104,13 +131,12 @@ class TiffDecoder:
         with np.errstate(over="ignore"):
             return cast("NDArray[np.bool_]", (stored == value).all(axis=2))
 
-    def _unread(self, bands: int, used: int) -> tuple[str, ...]:
-        warnings = [f"only the first {used} of {bands} bands were read"] if bands > used else []
+    def _unread_images(self) -> tuple[str, ...]:
         with contextlib.suppress(ValueError, TypeError):
             images, pages = (self._tiff.imagej_metadata or {}).get("images", 1), self.pages
             if images > pages:
-                warnings.append(f"ImageJ stored {images} images here, but only {pages} as pages of the TIFF")
-        return tuple(warnings)
+                return (f"ImageJ stored {images} images here, but only {pages} as pages of the TIFF",)
+        return ()
 
 
 def _is_companion(page: TiffPage) -> bool:
@@ -125,38 +151,56 @@ def _fraction(value: Any) -> float | None:
     return value[0] / value[1] if isinstance(value, tuple) and len(value) == 2 and value[1] else None
 
 
-def _split_alpha(page: TiffPage, stored: Samples) -> tuple[Samples, Samples | None]:
-    first_extra = stored.shape[2] - len(page.extrasamples)
+def _alpha_band(page: TiffPage) -> int | None:
+    first_extra = page.samplesperpixel - len(page.extrasamples)
     for band, meaning in enumerate(page.extrasamples, first_extra):
         if band > 0 and meaning in (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA):
-            return np.delete(stored, band, axis=2), stored[..., band]
-    return stored, None
+            return band
+    return None
 
 
-def _shown(page: TiffPage, bands: Samples, full_range: tuple[float, float]) -> tuple[Samples, int]:
-    """Grey or RGB as a viewer shows them, and the number of bands that went into them."""
+def _shown(page: TiffPage, stored: Raster, has_alpha: bool) -> Raster:
+    """As a viewer shows it. Alpha, if there is any, is the last of the stored bands."""
+    bands, alpha = (
+        (stored.samples[..., :-1], stored.samples[..., -1]) if has_alpha else (stored.samples, None)
+    )
+    white = stored.full_range[1]
+    if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
+        raster = from_palette(np.ascontiguousarray(bands[..., 0]), _palette(page.colormap))
+        raster = replace(raster, missing=stored.missing, warnings=stored.warnings)
+        if alpha is not None:
+            alpha = (alpha * (raster.full_range[1] / white)).astype(raster.samples.dtype)
+    else:
+        raster = replace(stored, samples=_grey_or_rgb(page, bands, stored))
+        if alpha is not None and EXTRASAMPLE.ASSOCALPHA in page.extrasamples:
+            _undo_premultiplication(raster.samples, alpha, white)
+    samples = raster.samples if alpha is None else np.dstack([raster.samples, alpha])
+    if samples.dtype == np.uint8 and raster.full_range[1] < 255:  # as in every other kind of file
+        stretched = np.linspace(0.5, 255.5, int(white) + 1).astype(np.uint8)
+        return replace(raster, samples=stretched[samples], full_range=range_of(samples.dtype))
+    return replace(raster, samples=samples)
+
+
+def _grey_or_rgb(page: TiffPage, bands: Samples, stored: Raster) -> Samples:
     kind, count = page.photometric, bands.shape[2]
+    black, white = stored.full_range
     if "PhotometricInterpretation" not in page.tags:
         kind = PHOTOMETRIC.MINISBLACK
-    if kind == PHOTOMETRIC.PALETTE and page.colormap is not None:
-        return _palette(page.colormap)[bands[..., 0]], 1
-    if kind in LAB_KINDS:
-        return bands[..., :1], 3
+    if kind == PHOTOMETRIC.MINISWHITE:
+        np.subtract(np.array(int(black) + int(white)).astype(bands.dtype), bands, out=bands)
+    if kind in LAB_KINDS or stored.band:
+        return bands[..., :1]
     if kind in GREY_KINDS:
-        if kind == PHOTOMETRIC.MINISWHITE:
-            black_plus_white = np.array(int(full_range[0]) + int(full_range[1])).astype(bands.dtype)
-            np.subtract(black_plus_white, bands, out=bands)
-        if count == 2:
-            return np.dstack([bands, np.zeros_like(bands[..., 0])]), 2
-        return bands[..., :3], min(count, 3)
+        return np.dstack([bands, np.zeros_like(bands[..., 0])]) if count == 2 else bands
     if count < COLOUR_BANDS.get(kind, np.inf):
         space = getattr(kind, "name", kind)
         raise InputError(f"a TIFF in the colour space {space} with {count} bands cannot be read")
+    is_decoded_as_rgb = page.compression in JPEG_KINDS and page.shaped[0] == 1
     if kind == PHOTOMETRIC.SEPARATED:
-        _rgb_from_cmyk(bands, full_range[1])
-    elif kind == PHOTOMETRIC.YCBCR and page.compression not in JPEG_KINDS:  # JPEG's decoder gives RGB
-        _rgb_from_ycbcr(bands, full_range[1])
-    return bands[..., :3], COLOUR_BANDS[kind]
+        _rgb_from_cmyk(bands, white)
+    elif kind == PHOTOMETRIC.YCBCR and not is_decoded_as_rgb:
+        _rgb_from_ycbcr(bands, white)
+    return bands[..., :3]
 
 
 def _palette(colormap: Samples) -> Samples:

@@ -17,13 +17,20 @@ GIF_SCREEN_BYTES, GIF_FRAME_BYTES = 13, 9  # of the two kinds of header
 GIF_SCREEN_FLAGS = 10  # the place of the byte that describes the file's palette
 
 
-def check_jpeg(data: bytes, opener: Callable[[BinaryIO], ImageFile.ImageFile], samples: Samples) -> None:
-    """The pixel data must be followed by an end mark, and more data before that mark must change nothing."""
+def check_jpeg_end(data: bytes, opener: Callable[[BinaryIO], ImageFile.ImageFile]) -> int:
+    """The place of the end mark that must follow the pixel data."""
     file = io.BytesIO(data)
-    image = opener(file)
+    opener(file)
     end = data.find(JPEG_END, file.tell())  # past the headers, and so past any thumbnail
     if end < 0:
         raise InputError(TRUNCATED)
+    return end
+
+
+def check_jpeg(data: bytes, opener: Callable[[BinaryIO], ImageFile.ImageFile], samples: Samples) -> None:
+    """More data before the end mark must change nothing."""
+    end = check_jpeg_end(data, opener)
+    image = opener(io.BytesIO(data))
     if image.mode == "CMYK" or np.all(samples[-1, -1] == JPEG_FILL):
         padded = opener(io.BytesIO(data[:end] + JPEG_PADDING + JPEG_END))
         for version in (image, padded):

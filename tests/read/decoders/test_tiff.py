@@ -95,7 +95,7 @@ def test_further_bands_are_not_alpha_and_are_mentioned():
     samples = np.dstack([GREY] * 3 + [NOISE] * 2)
     picture = read_picture(by_tifffile(samples, photometric="minisblack", planarconfig="contig"))
     assert np.array_equal(picture.grey, GREY)
-    assert picture.warnings == ("only the first 3 of 5 bands were read",)
+    assert picture.warnings == ("only the first 3 of 5 bands were read: --channel N takes any one",)
 
 
 def test_a_thumbnail_is_not_a_page():

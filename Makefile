@@ -9,8 +9,6 @@ SHOWN = -f svg,geojson,overlay,html
 PAPER_SAMPLES = $(basename $(notdir $(wildcard sample_images/settings/*.txt)))
 OTHER_SAMPLES = $(filter-out $(PAPER_SAMPLES:%=sample_images/%.png),$(wildcard sample_images/*.png))
 KERNEL_TESTS = $(addprefix tests/,jit geometry raster field regions flow fit)
-# Compiles the kernels once, where each test process would otherwise do so.
-WARM_UP = $(BIN)/python -c "import curvseg_cli; curvseg_cli.segment('sample_images/kanji.png')"
 PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 .PHONY: demo test test-bounds test-install lint samples figures bench
@@ -27,11 +25,9 @@ demo: $(call needs,curvseg)
 	@echo "Open $(OUT)/paper/index.html and $(OUT)/auto/index.html to see the outlines."
 
 test: $(call needs,test)
-	$(WARM_UP)
 	$(PYTEST)
 
 test-bounds: $(call needs,test)
-	NUMBA_BOUNDSCHECK=1 $(WARM_UP)
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) $(KERNEL_TESTS)
 
 test-install: $(call needs,curvseg)

@@ -8,7 +8,7 @@ import click
 
 import curvseg_cli.pipeline  # noqa: F401  # which registers the kernels
 from benchmarks import tables
-from curvseg_cli.jit.decorators import load_kernels
+from curvseg_cli.jit.kernel import compile_missing
 
 # Each part is a module whose `measure(short)` gives the Markdown tables for its place in a page of the docs.
 PAGES = {
@@ -31,7 +31,7 @@ def main(parts: tuple[str, ...], short: bool) -> None:
     parts = parts or tuple(PAGES)
     if NEED_POTRACE.intersection(parts) and not shutil.which("potrace"):
         raise click.ClickException("potrace is not on the PATH: install the system's package of that name")
-    load_kernels(lambda: click.echo("compiling the kernels", err=True))
+    compile_missing()
     for part in parts:
         began = time.perf_counter()
         text = "\n\n".join(importlib.import_module(f"benchmarks.{part}").measure(short))

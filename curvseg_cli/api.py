@@ -9,7 +9,6 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from curvseg_cli.errors import InputError, ParameterError
-from curvseg_cli.jit.decorators import load_kernels
 from curvseg_cli.parameters import STARTS, Parameters, resolve
 from curvseg_cli.pipeline import trace
 from curvseg_cli.read.images import picture_from_array, read_picture
@@ -34,7 +33,6 @@ def segment(
     if page is not None and (not isinstance(page, numbers.Integral) or page < 1):
         raise ParameterError(f"page must be a whole number from 1, not {page!r}")
     parameters = resolve(**options)
-    load_kernels()
     stopwatch = Stopwatch()
     if isinstance(image, str | os.PathLike):
         return _segment_file(Path(image), page, parameters, stopwatch)

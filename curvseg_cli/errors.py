@@ -1,5 +1,9 @@
 """Faults that the user can mend. Each message is one line: the cause, and the flag that helps."""
 
+import importlib.util
+import shlex
+import sys
+
 
 class CurvsegError(Exception):
     """An input or an option that curvseg cannot work with."""
@@ -11,6 +15,13 @@ class ParameterError(CurvsegError, ValueError):
 
 class InputError(CurvsegError):
     """A file or an array cannot be read as an image or as outlines."""
+
+
+def install_command(*libraries: str) -> str:
+    """Names this very Python, since the `pip` that a shell finds may belong to another."""
+    python = shlex.quote(sys.executable)
+    pip = f"{python} -m pip" if importlib.util.find_spec("pip") else f"pip --python {python}"
+    return f"{pip} install {shlex.join(libraries)}"
 
 
 def cause_of(error: BaseException) -> str:

@@ -54,8 +54,7 @@ class Report:
         return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
 
     def encode(self) -> bytes:
-        """As ASCII, which every reader decodes alike and which holds any file name."""
-        return (json.dumps(self.as_dict(), indent=2) + "\n").encode()
+        return _encode(self.as_dict())
 
 
 def read_report(path: Path) -> Report | None:
@@ -75,6 +74,23 @@ def read_report(path: Path) -> Report | None:
             return None
         values[key.name] = tuple(value) if isinstance(value, list) else value
     return Report(**values)
+
+
+def is_as_written(path: Path) -> bool:
+    """Whether a file is a report with no key added and in the layout that curvseg gives it."""
+    try:
+        report, content = read_report(path), path.read_bytes()
+    except OSError:
+        return False
+    if report is None:
+        return False
+    stored_keys, values = json.loads(content), report.as_dict()
+    return content == _encode({key: values[key] for key in stored_keys if key in values})
+
+
+def _encode(values: dict[str, Any]) -> bytes:
+    """As ASCII, which every reader decodes alike and which holds any file name."""
+    return (json.dumps(values, indent=2) + "\n").encode()
 
 
 def _has_type(value: object, annotation: Any) -> bool:

@@ -1,11 +1,50 @@
-"""CPU time per stage of one image."""
+"""CPU time per stage of one image, apart from the time that goes into loading and compiling code."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 DECIMALS = 6  # microseconds: the shortest stages take tens of them
+
+
+class Overhead(NamedTuple):
+    """Seconds that went into code, and not into an image."""
+
+    loading: float = 0.0  # CPU
+    compiling: float = 0.0  # CPU
+    wall: float = 0.0
+
+
+NO_OVERHEAD = Overhead()
+
+
+class _Thread(threading.local):
+    overhead = NO_OVERHEAD  # since the thread began
+
+
+_thread = _Thread()
+
+
+@contextmanager
+def loading(*, compiles: bool = False) -> Iterator[None]:
+    """Around an import, or the loading of a kernel: the time within counts for no image."""
+    before, cpu_began, wall_began = _thread.overhead, time.thread_time(), time.perf_counter()
+    try:
+        yield
+    finally:
+        cpu = time.thread_time() - cpu_began
+        compiling = cpu if compiles else _thread.overhead.compiling - before.compiling
+        _thread.overhead = Overhead(
+            loading=before.loading + cpu - compiling,
+            compiling=before.compiling + compiling,
+            wall=before.wall + time.perf_counter() - wall_began,
+        )
+
+
+def _own_cpu() -> float:
+    return time.thread_time() - _thread.overhead.loading - _thread.overhead.compiling
 
 
 class Stopwatch:
@@ -13,29 +52,27 @@ class Stopwatch:
 
     def __init__(self) -> None:
         self._began = time.perf_counter()
+        self._earlier_overhead = _thread.overhead
         self._stages: dict[str, float] = {}
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
-        began = time.thread_time()
+        began = _own_cpu()
         try:
             yield
         finally:
-            self._stages[name] = self._stages.get(name, 0.0) + time.thread_time() - began
+            self._stages[name] = self._stages.get(name, 0.0) + _own_cpu() - began
 
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """For loading code, which is no part of any image's wall time."""
-        began = time.perf_counter()
-        try:
-            yield
-        finally:
-            self._began += time.perf_counter() - began
+    def overhead(self) -> Overhead:
+        """What was left out of the readings."""
+        return Overhead(
+            *(now - then for now, then in zip(_thread.overhead, self._earlier_overhead, strict=True))
+        )
 
     def readings(self) -> dict[str, Any]:
         """The report's `wall_seconds` and `cpu_seconds` as of now."""
         cpu = {"total": sum(self._stages.values()), **self._stages}
         return {
-            "wall_seconds": round(time.perf_counter() - self._began, DECIMALS),
+            "wall_seconds": round(time.perf_counter() - self._began - self.overhead().wall, DECIMALS),
             "cpu_seconds": {name: round(seconds, DECIMALS) for name, seconds in cpu.items()},
         }

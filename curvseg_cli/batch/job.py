@@ -6,6 +6,7 @@ from typing import Literal
 
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.report import Report
+from curvseg_cli.stopwatch import NO_OVERHEAD, Overhead
 
 STDIO = "-"  # as an input standard input, as the output standard output
 
@@ -61,6 +62,7 @@ class Outcome:
     name: str
     state: Literal["done", "failed", "skipped"]
     report: Report
-    note: str = ""  # on earlier results of this name, which is no part of the report
+    notes: tuple[str, ...] = ()  # on earlier files of this name, which are no part of the report
     traceback: str = ""
     content: bytes | None = None  # the result of a job without a folder
+    overhead: Overhead = NO_OVERHEAD

@@ -14,29 +14,30 @@ from curvseg_cli.batch.store.names import RUN_FILES
 from curvseg_cli.batch.store.run_files import formats_kept_in, write_run_file
 from curvseg_cli.batch.store.staging import Staging
 from curvseg_cli.batch.work import load_code, perform
-from curvseg_cli.batch.workers.compiling import second_compiler
+from curvseg_cli.batch.workers.compiling import SecondCompiler
 from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
 from curvseg_cli.batch.workers.schedule import schedule
 from curvseg_cli.errors import CurvsegError, cause_of
+from curvseg_cli.jit import location
 
 MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
 
 
-class Listener(Protocol):
+class Watcher(Protocol):
     """Hears how a run goes."""
 
     def planned(self, total: int) -> None: ...
     def compiling(self) -> None: ...
-    def loaded(self, image_cpu: float = 0.0) -> None: ...
+    def started(self) -> None: ...
     def say(self, text: str) -> None: ...
     def warn(self, text: str) -> None: ...
     def ended(self, outcome: Outcome) -> None: ...
 
 
 def run_batch(
-    arguments: Sequence[str], job: Job, jobs: int | None, scheduler: str | None, listener: Listener
+    arguments: Sequence[str], job: Job, jobs: int | None, scheduler: str | None, watcher: Watcher
 ) -> None:
-    """An image's failure goes to the listener. A CurvsegError is a failure of the run as a whole."""
+    """An image's failure goes to the watcher. A CurvsegError is a failure of the run as a whole."""
     _check_writable(job)
     if job.folder:
         job = replace(job, formats=tuple(dict.fromkeys([*job.formats, *formats_kept_in(job.folder)])))
@@ -49,40 +50,53 @@ def run_batch(
         if plan.is_input(path):
             raise CurvsegError(f"{path} is an input and is not replaced: choose another -o")
 
-    listener.planned(plan.total)
-    with closing(_outcomes(plan, job, jobs, scheduler, listener)) as outcomes:
+    watcher.planned(plan.total)
+    outcomes = (
+        _on_cluster(plan, job, jobs, scheduler, watcher) if scheduler else _here(plan, job, jobs, watcher)
+    )
+    with closing(outcomes):
         for outcome in outcomes:
             if job.file and outcome.content is not None:
                 _write_file(job.file, outcome.content)
-            listener.ended(outcome)
+            watcher.ended(outcome)
     for name, path in run_files.items():
-        write_run_file(path.parent, name, listener.warn)
+        write_run_file(path.parent, name, watcher.warn)
 
 
-def _outcomes(
-    plan: Plan, job: Job, jobs: int | None, scheduler: str | None, listener: Listener
+def _on_cluster(
+    plan: Plan, job: Job, jobs: int | None, scheduler: str, watcher: Watcher
 ) -> Generator[Outcome, None, None]:
-    def get_ready(image_cpu: float = 0.0) -> None:
-        with second_compiler(listener.compiling) as begin:
-            load_code(job, begin)
-        _start_collecting()
-        listener.loaded(image_cpu)
+    from curvseg_cli.batch.workers.cluster import Cluster
 
-    if scheduler is not None:
-        from curvseg_cli.batch.workers.cluster import Cluster
+    _start_collecting()
+    with Cluster(job, scheduler, jobs, watcher.say) as cluster:
+        if job.folder:
+            job.folder.mkdir(parents=True, exist_ok=True)  # by which workers know that it is shared
+        watcher.started()
+        yield from schedule(plan, cluster)
 
+
+def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator[Outcome, None, None]:
+    """A single image needs no workers, and no Numba if it is skipped or cannot be read."""
+
+    def get_ready() -> None:
+        load_code(job)
         _start_collecting()
-        with Cluster(job, scheduler, jobs, listener.say) as cluster:
-            if job.folder:
-                job.folder.mkdir(parents=True, exist_ok=True)  # by which workers know that it is shared
-            listener.loaded()
-            yield from schedule(plan, cluster)
-    elif plan.total == 1:
-        yield from (perform(task, job, get_ready) for task in plan)
-    else:
+
+    for warning in location.take_warnings():
+        watcher.warn(warning)
+    with SecondCompiler(watcher.compiling):
+        if plan.total == 1:
+            watcher.started()
+            yield from (perform(task, job, get_ready) for task in plan)
+            return
         from curvseg_cli.batch.workers.pool import Pool
+        from curvseg_cli.jit.kernel import imported_kernels
 
         get_ready()
+        for kernel in imported_kernels:  # once, for all workers to share
+            kernel.load_if_cached()
+        watcher.started()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
             yield from schedule(plan, pool)
 
@@ -108,6 +122,7 @@ def _write_file(path: Path, content: bytes) -> None:
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         with Staging(path) as staging:
-            staging.commit([content])
+            staging.draft([content])
+            staging.commit()
     except OSError as error:
         raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error

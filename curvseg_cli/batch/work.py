@@ -15,7 +15,7 @@ from curvseg_cli.batch.store import fingerprints, names
 from curvseg_cli.batch.store.results import Store
 from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.report import Report
-from curvseg_cli.stopwatch import Stopwatch
+from curvseg_cli.stopwatch import Stopwatch, loading
 
 if TYPE_CHECKING:
     from curvseg_cli.read.picture import Picture
@@ -23,22 +23,21 @@ if TYPE_CHECKING:
 _suffixes_seen: set[str] = set()
 
 
-def load_code(job: Job, announce: Callable[[], None]) -> None:
-    """Load the kernels and writers, so that no image pays for that. `announce` is called before compiling."""
-    import curvseg_cli.pipeline  # noqa: F401  # which registers the kernels
-    from curvseg_cli.jit.decorators import load_kernels
+def load_code(job: Job) -> None:
+    """Import the stages and the writers that the job needs."""
+    import curvseg_cli.pipeline  # noqa: F401
 
-    load_kernels(announce)
     writers.load(job.formats, job.coordinates)
 
 
-def perform(task: Task, job: Job, get_ready: Callable[[float], None] = lambda _: None) -> Outcome:
-    """Never raises. Once the image is read, `get_ready` is called, untimed, with the CPU time of that."""
+def perform(task: Task, job: Job, get_ready: Callable[[], None] = lambda: None) -> Outcome:
+    """Never raises. `get_ready` is called once the image is read, and its time counts as start-up."""
     attempt = _Attempt(task, job)
     try:
-        return attempt.carry_out(get_ready)
+        outcome = attempt.carry_out(get_ready)
     except Exception as error:
-        return attempt.fail(cause_of(error), traceback.format_exc())
+        outcome = attempt.fail(cause_of(error), traceback.format_exc())
+    return replace(outcome, overhead=attempt.stopwatch.overhead())
 
 
 def fail(task: Task, job: Job, cause: str) -> Outcome:
@@ -54,9 +53,9 @@ class _Attempt:
         self._store = Store(job.folder, job, task) if job.folder else None
         self._known: dict[str, Any] = {"input": task.given, "input_uri": task.uri}
         self._found = Report(parameters=job.parameters.as_report())  # until the pipeline gives its own
-        self._stopwatch = Stopwatch()
+        self.stopwatch = Stopwatch()
 
-    def carry_out(self, get_ready: Callable[[float], None]) -> Outcome:
+    def carry_out(self, get_ready: Callable[[], None]) -> Outcome:
         task, store = self._task, self._store
         if task.refusal:
             raise CurvsegError(task.refusal)
@@ -64,14 +63,14 @@ class _Attempt:
         if store and earlier and self._job.resume and store.is_current(earlier):
             store.tidy()
             return Outcome(task.label, task.name, "skipped", earlier)
-        with self._stopwatch.paused():
+        with loading():
             self._load_decoder()
-        with self._stopwatch.stage("read"):
+        with self.stopwatch.stage("read"):
             picture = self._read()
-        with self._stopwatch.paused():
-            get_ready(self._stopwatch.readings()["cpu_seconds"]["total"])
+        with loading():
+            get_ready()
         subject = self._trace(picture)
-        with self._stopwatch.stage("write"):
+        with self.stopwatch.stage("write"):
             files = _render(subject, self._job)
         report = self._report()
         if store is None:
@@ -80,19 +79,19 @@ class _Attempt:
             report = store.save(files, report)
         except OSError as error:
             raise CurvsegError(f"cannot write to {self._job.folder}: {cause_of(error)}") from error
-        note = f"replaced the results of {store.displaced}" if store.displaced else ""
-        return Outcome(task.label, task.name, "done", report, note)
+        return Outcome(task.label, task.name, "done", report, tuple(store.notes))
 
     def fail(self, cause: str, trace: str = "") -> Outcome:
         """What is no file gets no report on disk: it may be a slip of the keyboard."""
         task, store = self._task, self._store
         report = replace(self._report(), status="error", error=cause)
-        note = ""
+        notes: list[str] = []
         with contextlib.suppress(OSError):  # the disk may be what failed
-            note = "its earlier results stand" if store and store.has_results() else ""
+            if store and store.has_results():
+                notes.append("its earlier results stand")
             if store and (isinstance(task.source, bytes) or task.source.is_file()):
-                store.save_failure(report)
-        return Outcome(task.label, task.name, "failed", report, note, trace)
+                notes += store.save_failure(report)
+        return Outcome(task.label, task.name, "failed", report, tuple(notes), trace)
 
     def _load_decoder(self) -> None:
         """Opening the first file of a kind imports its decoder."""
@@ -126,7 +125,7 @@ class _Attempt:
 
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
-        regions, self._found, snapshots = trace(picture, parameters, self._stopwatch)
+        regions, self._found, snapshots = trace(picture, parameters, self.stopwatch)
         if picture.pages > 1 and job.page is None:
             advice = "give --page N or --page all"
             self._found = self._found.warned(f"only the first of {picture.pages} pages was read: {advice}")
@@ -149,7 +148,7 @@ class _Attempt:
     def _report(self) -> Report:
         """The pipeline's report, with what is known of the file and the time up to now."""
         flags = {"page": self._task.page or 1, "coordinates": self._job.coordinates, "dpi": self._job.dpi}
-        known = self._known | self._stopwatch.readings()
+        known = self._known | self.stopwatch.readings()
         return replace(self._found, parameters=self._found.parameters | flags, **known)
 
 

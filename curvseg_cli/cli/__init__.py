@@ -6,14 +6,13 @@ import os
 import sys
 from typing import NoReturn
 
-from curvseg_cli.batch.stopping import watch_signals
+from curvseg_cli.batch.stopping import leave, watch_signals
 
 
 def run() -> NoReturn:
     """Run the command as the whole of this process."""
     watch_signals()  # first of all, so that an early Ctrl-C shows no traceback
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would spin, and images fill the cores
-    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]  # Numba would load it, to no use
     from curvseg_cli.cli.main import exit_status
 
     _leave(exit_status(sys.argv[1:]))
@@ -25,4 +24,4 @@ def _leave(status: int) -> NoReturn:
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with contextlib.suppress(OSError):
             stream.flush()
-    os._exit(status)
+    leave(status)

@@ -30,7 +30,6 @@ class Progress:
         self._began = self._drawn = time.perf_counter()
         self._moments: deque[float] = deque(maxlen=PACE_WINDOW)
         self._image_cpu = self._startup_cpu = 0.0
-        self._compiling_since: float | None = None
         self._compile_cpu = 0.0
         self._has_bar = False
 
@@ -54,14 +53,11 @@ class Progress:
         self._total = total
 
     def compiling(self) -> None:
-        self._compiling_since = time.process_time()
-        self.say("First run: compiling the kernels for this machine. Later runs start at once.")
+        self.say("First run of this kind: compiling its kernels for this machine. Later runs start at once.")
 
-    def loaded(self, image_cpu: float = 0.0) -> None:
-        """All CPU time so far is start-up or compilation, but for `image_cpu`."""
-        now = time.process_time()
-        self._compile_cpu = now - (self._compiling_since or now)
-        self._startup_cpu = now - self._compile_cpu - image_cpu
+    def started(self) -> None:
+        """All CPU time so far is start-up."""
+        self._startup_cpu = time.process_time()
         self._moments.append(time.perf_counter())
         on_terminal = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._has_bar = on_terminal and self._total > 1 and self._verbosity >= 0
@@ -79,6 +75,8 @@ class Progress:
             write_data(outcome.content)
         self._states[outcome.state] += 1
         self._moments.append(time.perf_counter())
+        self._startup_cpu += outcome.overhead.loading
+        self._compile_cpu += outcome.overhead.compiling
         if outcome.state != "skipped":
             self._image_cpu += outcome.report.cpu_seconds["total"]
         self._warned += outcome.state == "done" and bool(outcome.report.warnings)
@@ -92,13 +90,13 @@ class Progress:
     def _lines(self, outcome: Outcome) -> list[str]:
         label, report = outcome.label, outcome.report
         if outcome.state == "failed":
-            error = f"error: {label}: {report.error}" + (f" ({outcome.note})" if outcome.note else "")
+            error = f"error: {label}: {report.error}" + "".join(f" ({note})" for note in outcome.notes)
             return [*outcome.traceback.splitlines(), error] if self._verbosity > 0 else [error]
         place = f"[{self._states.total()}/{self._total}] " if self._total > 1 and not self._has_bar else ""
         if outcome.state == "skipped":
             shown = self._verbosity > 0 or (self._total == 1 and self._verbosity == 0)
             return [f"{place}{label}: skipped, its results are up to date"] if shown else []
-        lines = [f"warning: {label}: {text}" for text in filter(None, [*report.warnings, outcome.note])]
+        lines = [f"warning: {label}: {text}" for text in (*report.warnings, *outcome.notes)]
         if self._verbosity < 0:
             return lines
         line = f"{place}{label}: {summary(report)}"
@@ -108,7 +106,7 @@ class Progress:
 
     def _overhead(self) -> str:
         startup = f"start-up {duration(self._startup_cpu)}"
-        return f"{startup}, compilation {duration(self._compile_cpu)}" if self._compiling_since else startup
+        return f"{startup}, compilation {duration(self._compile_cpu)}" if self._compile_cpu else startup
 
     def _counts(self) -> str:
         counts = ", ".join(f"{self._states[state]} {state}" for state in ("done", "failed", "skipped"))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from curvseg_cli.batch.job import STDIO, Job
-from curvseg_cli.errors import ParameterError
+from curvseg_cli.errors import ParameterError, install_command
 from curvseg_cli.parameters import STARTS, resolve
 from curvseg_cli.writers import FORMATS, check_extras
 
@@ -75,7 +75,7 @@ def check_running(jobs: int | None, scheduler: str | None) -> None:
     if scheduler is not None:
         require(bool(scheduler.strip()), "--scheduler needs an address, such as tcp://HOST:8786")
         has_dask = importlib.util.find_spec("distributed") is not None
-        require(has_dask, "--scheduler needs the cluster extra: pip install distributed")
+        require(has_dask, f"--scheduler cannot work until you run: {install_command('distributed')}")
 
 
 def check_messages(job: Job, as_json: bool, quiet: bool, verbose: bool) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from curvseg_cli.errors import ParameterError
+from curvseg_cli.errors import ParameterError, install_command
 from curvseg_cli.writers.subject import Subject as Subject
 
 
@@ -49,8 +49,8 @@ def check_extras(formats: Iterable[str], coordinates: str) -> None:
         needs["--coordinates map"] = MAP_LIBRARY
     missing = {flag: name for flag, name in needs.items() if name and importlib.util.find_spec(name) is None}
     if missing:
-        flags, libraries = " and ".join(missing), " ".join(missing.values())
-        raise ParameterError(f"{flags} cannot work until you run: pip install {libraries}")
+        flags, command = " and ".join(missing), install_command(*missing.values())
+        raise ParameterError(f"{flags} cannot work until you run: {command}")
 
 
 def load(formats: Iterable[str], coordinates: str) -> None:

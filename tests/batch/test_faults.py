@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -34,7 +35,7 @@ sys.addaudithook(hook)
 STALL_IN_WRITE = """
 import time
 from curvseg_cli.batch.store.staging import Staging
-Staging.commit = lambda *_: time.sleep(600)
+Staging.commit = lambda *_, **__: time.sleep(600)
 """
 # A stop waits only a moment for the workers and for its last line, which a slow machine can overrun.
 UNHURRIED = f"""
@@ -69,7 +70,7 @@ def test_a_signal_ends_a_batch_in_mid_write_and_leaves_nothing(number, send):
     wait_until(lambda: len(litter("out")) == 6)
     send(process.pid, number)
     run = finish(process)
-    assert run.status == 128 + number
+    assert run.status == -number
     assert run.err == "interrupted: 0 done, 0 failed, 0 skipped of 4 images; --resume does the rest\n"
     assert all(map(is_gone, workers))
     assert contents("out") == before
@@ -83,8 +84,19 @@ def test_ctrl_c_ends_one_image_in_its_kernel():
     process = launch("segment", draw("a.png"), "-o", "out", "-q", *ENDLESS, prelude=UNHURRIED + prelude)
     process.stdout.readline()
     process.send_signal(signal.SIGINT)
-    assert finish(process) == (130, b"", "interrupted\n")
+    assert finish(process) == (-signal.SIGINT, b"", "interrupted\n")
     assert not Path("out").exists()
+
+
+def test_ctrl_c_ends_a_loop_of_the_shell():
+    draw_many("in", 2)
+    Path("stall.py").write_text(STALL_IN_WRITE + "from curvseg_cli.cli import run\nrun()")
+    loop = f'for f in in/*.png; do "{sys.executable}" stall.py segment $f -o out; echo went on; done'
+    shell = subprocess.Popen(["bash", "-c", loop], start_new_session=True, stdout=subprocess.PIPE)
+    wait_until(lambda: litter("out"))
+    os.killpg(shell.pid, signal.SIGINT)
+    assert finish(shell) == (-signal.SIGINT, b"", "")
+    assert litter("out") == []
 
 
 def test_workers_do_not_outlive_a_killed_parent():
@@ -178,25 +190,3 @@ def test_what_may_not_be_read_or_written_is_reported():
         assert "error: in/shut: permission denied" in reading.err
         assert side_of(top / "out/a") == 20
         assert writing.err.startswith("error: cannot write to")
-
-
-def test_first_runs_share_a_cold_cache_without_a_writable_home(tmp_path):
-    Path("tmp").mkdir()
-    Path("file").touch()
-    environment = {key: value for key, value in os.environ.items() if "CACHE" not in key}
-    environment |= {"HOME": str(tmp_path / "file/home"), "TMPDIR": str(tmp_path / "tmp")}
-    # Compiling all kernels twice would take most of the suite's time, so these runs get by with one.
-    prelude = (
-        "import curvseg_cli.pipeline as p, curvseg_cli.jit.decorators as jit, curvseg_cli.report as r\n"
-        "del jit._kernels[1:]\n"
-        "p.trace = lambda _, given, __: ([], r.Report(status='ok', parameters=given.as_report()), [])"
-    )
-
-    def start(name):
-        return launch("segment", draw(name), "-o", "out", prelude=prelude, env=environment)
-
-    first = [finish(process) for process in [start("b.png"), start("c.png")]]
-    later = finish(start("d.png"))
-    assert [run.status for run in (*first, later)] == [0, 0, 0]
-    assert any("compiling" in run.err and ", compilation " in run.err for run in first)
-    assert "compil" not in later.err

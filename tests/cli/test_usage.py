@@ -83,7 +83,7 @@ def test_a_missing_extra_is_named_before_any_work(flags, library, monkeypatch):
     monkeypatch.setitem(sys.modules, library, None)
     run = segment(draw("a.png"), *flags.split())
     assert run.status == 2
-    assert f"pip install {library}" in run.err
+    assert f"{sys.executable} -m pip install {library}" in run.err
     assert not Path("curvseg-out").exists()
 
 

@@ -1,32 +1,61 @@
+import random
+import time
+
 import pytest
 
-from curvseg_cli.jit import cache
-from curvseg_cli.jit import decorators as jit
+from curvseg_cli import notices
+from curvseg_cli.jit import cache, location
+from curvseg_cli.jit.decorators import OPTIONS
+from curvseg_cli.jit.kernel import Kernel
+from curvseg_cli.stopwatch import Stopwatch
+from tests.command import draw, segment
 
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("CURVSEG_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
-    cache.root.cache_clear()
+    location.root.cache_clear()
     yield tmp_path
-    cache.root.cache_clear()
+    location.root.cache_clear()
 
 
 def double(value):
     return 2 * value
 
 
+class Counter(notices.Listener):
+    compilations = 0
+
+    def compiling(self):
+        self.compilations += 1
+
+
+def compiles():
+    """Whether a process that calls the kernel for the first time has to compile it."""
+    counter, kernel = Counter(), Kernel(double, "f8(f8)", OPTIONS)
+    token = notices.listener.set(counter)
+    try:
+        assert kernel(2.0) == 4.0
+    finally:
+        notices.listener.reset(token)
+    assert counter.compilations == sum(kernel.load().stats.cache_misses.values())
+    return counter.compilations == 1
+
+
 def test_an_edit_to_a_callees_callee_or_to_the_settings_changes_the_folder(home, monkeypatch):
+    def folder(settings):
+        cache.digest_with_imports.cache_clear()
+        return cache.CacheEntry(home / "top.py", "f", settings).folder
+
     monkeypatch.setattr(cache, "SOURCES", home)
     (home / "top.py").write_text("from curvseg_cli.middle import f\n")
     (home / "middle.py").write_text("from curvseg_cli.bottom import g\n")
     (home / "bottom.py").write_text("g = 1\n")
-    first = cache.folder_for(home / "top.py", "plain")
-    assert cache.folder_for(home / "top.py", "plain") == first
-    assert cache.folder_for(home / "top.py", "bounds checked") != first
+    first = folder("plain")
+    assert folder("plain") == first != folder("bounds checked")
     (home / "bottom.py").write_text("g = 2\n")
-    assert cache.folder_for(home / "top.py", "plain") != first
+    assert folder("plain") != first
 
 
 def test_kernels_import_each_other_only_in_the_form_that_the_cache_follows():
@@ -41,22 +70,38 @@ def test_kernels_import_each_other_only_in_the_form_that_the_cache_follows():
         assert all((cache.SOURCES / f"{module}.py").is_file() for module in modules), source.name
 
 
-def test_a_folder_that_others_may_write_to_is_passed_over(home):
+@pytest.mark.parametrize("mode", [0o775, 0o757])
+def test_a_folder_that_others_may_write_to_is_passed_over_with_a_warning(home, mode):
     (home / "cache").mkdir()
-    (home / "cache").chmod(0o777)
-    assert cache.root() != home / "cache"
-    assert cache.root().stat().st_mode & 0o022 == 0
+    (home / "cache").chmod(mode)
+    run = segment(draw(home / "a.png"), "-o", home / "out", "-q")
+    assert run.status == 0
+    assert run.err.startswith("warning: ") and run.err.endswith(f"chmod go-w {home / 'cache'}\n")
+    assert location.root() == home / "user/curvseg"
+    assert location.root().stat().st_mode & 0o022 == 0
 
 
-def test_a_kernel_is_compiled_once_and_again_when_its_files_are_damaged(home, monkeypatch):
-    def compiles():
-        announced, entry = [], jit.Kernel(double, "f8(f8)", False)
-        monkeypatch.setattr(jit, "_kernels", [entry])
-        jit.load_kernels(lambda: announced.append(True))
-        assert entry(2.0) == 4.0
-        return len(announced)
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "*.sha256"])
+def test_a_kernel_is_compiled_once_and_again_when_one_bit_is_damaged(home, pattern):
+    assert [compiles(), compiles()] == [True, False]
+    (file,) = (home / "cache").rglob(pattern)
+    content = bytearray(file.read_bytes())
+    content[random.Random(0).randrange(len(content))] ^= 1
+    file.write_bytes(content)
+    assert [compiles(), compiles()] == [True, False]
 
-    assert [compiles(), compiles()] == [1, 0]
-    for file in (home / "cache").rglob("*.nb?"):
-        file.write_bytes(file.read_bytes()[:50])
-    assert [compiles(), compiles(), compiles()] == [1, 1, 0]
+
+def test_compiling_counts_for_no_stage(home):
+    stopwatch, began = Stopwatch(), time.thread_time()
+    with stopwatch.stage("work"):
+        assert compiles()
+    own, overhead = stopwatch.readings()["cpu_seconds"]["work"], stopwatch.overhead()
+    assert 0 <= own < overhead.compiling
+    assert own + overhead.loading + overhead.compiling == pytest.approx(time.thread_time() - began, rel=0.2)
+
+
+def test_a_lock_that_is_never_lifted_only_delays(home, monkeypatch):
+    monkeypatch.setattr("curvseg_cli.jit.kernel.PATIENCE_SECONDS", 0.05)
+    with Kernel(double, "f8(f8)", OPTIONS)._entry().locked(0) as is_held:
+        assert is_held
+        assert compiles()

@@ -71,7 +71,7 @@ def test_missing_libraries_are_named_with_their_flags_and_the_command(monkeypatc
     writers.check_extras(writers.FORMATS, "map")
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     writers.check_extras(["svg", "geojson", "csv", "mask", "overlay", "coco", "yolo", "html"], "pixel")
-    with pytest.raises(CurvsegError, match=r"^--format imagej .*: pip install roifile$"):
+    with pytest.raises(CurvsegError, match=r"^--format imagej .* install roifile$"):
         writers.check_extras(["svg", "imagej"], "pixel")
-    with pytest.raises(CurvsegError, match=r"dxf and --coordinates map .*: pip install ezdxf rasterio$"):
+    with pytest.raises(CurvsegError, match=r"dxf and --coordinates map .* install ezdxf rasterio$"):
         writers.check_extras(["dxf"], "map")

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from curvseg_cli.batch.job import Job, Task
@@ -16,9 +17,24 @@ def of_bytes(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:DIGITS]
 
 
+def of_chunks(chunks: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for chunk in chunks:
+        digest.update(chunk)
+    return digest.hexdigest()[:DIGITS]
+
+
 def of_file(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:DIGITS]
+
+
+def of_output(path: Path) -> str | None:
+    """None if no ordinary file is there, or if it cannot be read."""
+    try:
+        return of_file(path) if path.is_file() else None
+    except OSError:
+        return None
 
 
 def file_state(source: Path | bytes) -> tuple[int, ...]:

@@ -1,7 +1,9 @@
 """What the outputs of an input are called, and where they lie."""
 
 import hashlib
+import itertools
 import os
+import re
 import unicodedata
 from pathlib import Path, PurePath
 
@@ -12,6 +14,7 @@ EVOLUTION = ".evolution.svg"
 PART_SUFFIXES = tuple(suffix for entry in FORMATS.values() for suffix in entry.part_suffixes)
 SUFFIXES = (*(entry.suffix for entry in FORMATS.values() if entry.suffix), EVOLUTION, *PART_SUFFIXES)
 RUN_FILES = {name: entry.run_file for name, entry in FORMATS.items() if entry.run_file}
+ORIG = re.compile(r"\.orig(\.\d+)?$")  # ends the name of a file of the user's that was moved aside
 
 MAX_FILE_NAME_BYTES = 255  # on every common file system
 MAX_NAME_BYTES = MAX_FILE_NAME_BYTES - max(map(len, (*SUFFIXES, REPORT)))
@@ -24,9 +27,20 @@ def output_name(relative: PurePath, page: int | None, keep_suffix: bool) -> str:
     ending = "" if page is None else f".p{page:04d}"
     if len(os.fsencode(stem + ending)) > MAX_NAME_BYTES:
         ending = f"~{hashlib.sha256(os.fsencode(stem)).hexdigest()[:TAG_LENGTH]}{ending}"
-        while len(os.fsencode(stem + ending)) > MAX_NAME_BYTES:
-            stem = stem[:-1]
-    return "/".join((*relative.parts[:-1], stem + ending))
+    return "/".join((*relative.parts[:-1], _fitted(stem, ending, MAX_NAME_BYTES)))
+
+
+def free_orig_path(path: Path) -> Path:
+    """The first of `path`.orig, `path`.orig.2 and so on that nothing has yet."""
+    endings = itertools.chain([".orig"], (f".orig.{number}" for number in itertools.count(2)))
+    paths = (path.with_name(_fitted(path.name, ending, MAX_FILE_NAME_BYTES)) for ending in endings)
+    return next(other for other in paths if not os.path.lexists(other))
+
+
+def _fitted(stem: str, ending: str, most_bytes: int) -> str:
+    while len(os.fsencode(stem + ending)) > most_bytes:
+        stem = stem[:-1]
+    return stem + ending
 
 
 def turn_key(name: str) -> str:

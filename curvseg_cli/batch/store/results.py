@@ -1,24 +1,32 @@
 """One image's results in the output folder: whose they are, if they are current, and replacing them."""
 
+import errno
 import itertools
-from collections.abc import Container
+import os
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from curvseg_cli.batch import stopping
 from curvseg_cli.batch.job import Job, Task
 from curvseg_cli.batch.store import fingerprints, names
 from curvseg_cli.batch.store.staging import Staging
 from curvseg_cli.errors import CurvsegError
-from curvseg_cli.report import Report, read_report
+from curvseg_cli.report import Report, is_as_written, read_report
 from curvseg_cli.writers import REPORT
+
+NO_SUCH_FILE = (errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG)
 
 
 def read_results(path: Path) -> Report | None:
     """The report at `path`, if it is whole and tells of results. That of a failure holds no name."""
     try:
         report = read_report(path)
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
-        return None
+    except OSError as error:
+        if error.errno in NO_SUCH_FILE:
+            return None
+        raise
     return report if report and report.status == "ok" else None
 
 
@@ -28,7 +36,8 @@ class Store:
     def __init__(self, folder: Path, job: Job, task: Task) -> None:
         self._folder, self._job, self._task = folder, job, task
         self._report_path = self._path(REPORT)
-        self.displaced: str | None = None  # the image whose results --overwrite replaces
+        self._rival = Report()  # of another name that spells one of these files too
+        self.notes: dict[str, None] = {}  # warnings on earlier files, which are no part of the report
 
     def check_name(self) -> Report | None:
         """Raise if the name is not this image's to take. Gives the report of the results that it has now."""
@@ -36,10 +45,16 @@ class Store:
         for suffix in (*wanted, REPORT):
             if suffix in self._task.protected:
                 raise CurvsegError(f"{self._path(suffix)} is an input and is not replaced: choose another -o")
+            if self._task.name + suffix in map(names.RUN_FILES.get, self._job.formats):
+                advice = "--keep-suffix keeps both"
+                raise CurvsegError(
+                    f"{self._task.name}{suffix} is the name of the whole folder's file: {advice}"
+                )
         for name, suffix in filter(None, (names.svg_rival(self._task.name, suffix) for suffix in wanted)):
             rival = read_results(self._path(REPORT, name))
             if rival and suffix in rival.output_fingerprints:
                 self._contest(rival)
+                self._rival = rival
         earlier = read_results(self._report_path)
         if earlier and not self._is_same_image(earlier):
             self._contest(earlier)
@@ -61,7 +76,7 @@ class Store:
         """
         for parent in {self._path(suffix).parent for suffix in (*files, REPORT)}:
             parent.mkdir(parents=True, exist_ok=True)
-        with self._staging() as staging:
+        with self._turn() as staging:
             earlier = self.check_name() or Report()  # another process may have come first
             others = self._intact(earlier, besides=files)
             for suffix, content in files.items():
@@ -73,17 +88,21 @@ class Store:
             visible = (self._path(suffix).name for suffix in written if suffix not in names.PART_SUFFIXES)
             report = replace(report, outputs=tuple(visible), output_fingerprints=written)
             stale = set(others) - set(written) - self._task.protected
-            staging.commit([report.encode()], map(self._path, stale))
-        if self._task.is_last_page:
-            self._remove_later_pages()
+            staging.draft([report.encode()])
+            foreign = [suffix for suffix in files if self._is_foreign(suffix, (report, earlier))]
+            self._commit(staging, stale, foreign)
+        self._remove_later_pages()
         return report
 
-    def save_failure(self, report: Report) -> None:
-        """Write the report of a failure, unless it would take the place of one of results."""
+    def save_failure(self, report: Report) -> list[str]:
+        """Write the report of a failure, unless it would take the place of one of results. Gives notes."""
+        self.notes.clear()
         self._report_path.parent.mkdir(parents=True, exist_ok=True)
-        with self._staging() as staging:
+        with self._turn() as staging:
             if not read_results(self._report_path) and REPORT not in self._task.protected:
-                staging.commit([report.encode()])
+                staging.draft([report.encode()])
+                self._commit(staging, (), ())
+        return list(self.notes)
 
     def has_results(self) -> bool:
         """Whether an earlier run left results of this very input."""
@@ -91,10 +110,39 @@ class Store:
         return earlier is not None and earlier.input_uri == self._task.uri
 
     def tidy(self) -> None:
-        """Clear what a killed writer left."""
-        if (staging := self._staging()).is_present:
-            with staging:
+        """Do what a killed writer left undone."""
+        if self._staging().is_present:
+            with self._turn():
                 pass
+        self._remove_later_pages()
+
+    @contextmanager
+    def _turn(self) -> Iterator[Staging]:
+        """Take the name's lock, and take back what a killed writer had put in place without its report.
+
+        The draft of that report tells which files those are, so they are never taken for the user's.
+        """
+        with self._staging() as staging:
+            with stopping.uninterrupted():
+                if draft := read_results(staging.draft_path):
+                    standing = self._intact(read_results(self._report_path) or Report(), ())
+                    for suffix in self._intact(draft, besides={*standing, *self._task.protected}):
+                        self._path(suffix).unlink()
+            yield staging
+
+    def _commit(self, staging: Staging, stale: Iterable[str], foreign: Iterable[str]) -> None:
+        if os.path.lexists(self._report_path) and not is_as_written(self._report_path):
+            foreign = (*foreign, REPORT)
+        self.notes |= dict.fromkeys(staging.commit(map(self._path, stale), map(self._path, foreign)))
+
+    def _is_foreign(self, suffix: str, reports: Iterable[Report]) -> bool:
+        """Whether a file is in the way that is neither an earlier output nor the very one to be written."""
+        path = self._path(suffix)
+        if suffix in names.PART_SUFFIXES or not os.path.lexists(path):
+            return False
+        ours = [report.output_fingerprints.get(suffix) for report in reports]
+        found = fingerprints.of_output(path)
+        return found is None or found not in (*ours, *self._rival.output_fingerprints.values())
 
     def _path(self, suffix: str, name: str | None = None) -> Path:
         return names.output_path(self._folder, name or self._task.name, suffix)
@@ -114,14 +162,11 @@ class Store:
                 f"the name {self._task.name} is taken by the results of {other}: "
                 "--keep-suffix or another -o keeps both, --overwrite replaces them"
             )
-        self.displaced = other
+        self.notes[f"replaced the results of {other}"] = None
 
     def _is_intact(self, report: Report, suffix: str, name: str | None = None) -> bool:
         expected = report.output_fingerprints.get(suffix)
-        try:
-            return expected is not None and expected == fingerprints.of_file(self._path(suffix, name))
-        except OSError:
-            return False
+        return expected is not None and expected == fingerprints.of_output(self._path(suffix, name))
 
     def _intact(self, report: Report, besides: Container[str], name: str | None = None) -> list[str]:
         """The suffixes of the report's files that are as they were written. An edited one is the user's."""
@@ -130,10 +175,14 @@ class Store:
 
     def _remove_later_pages(self) -> None:
         """A stack that has become shorter loses the results of the pages past its end."""
+        if not self._task.is_last_page:
+            return
+        later: list[Path] = []
         for page in itertools.count((self._task.page or 1) + 1):
             name = names.output_name(self._task.relative, page, self._job.keep_suffix)
             report = read_results(self._path(REPORT, name))
             if not report or report.input_uri != self._task.uri:
-                return
-            for suffix in (*self._intact(report, (), name), REPORT):
-                self._path(suffix, name).unlink(missing_ok=True)
+                break
+            later += [self._path(suffix, name) for suffix in (REPORT, *self._intact(report, (), name))]
+        for path in reversed(later):  # so that whatever a kill leaves is found again
+            path.unlink(missing_ok=True)

@@ -1,32 +1,93 @@
-"""The files that cover a whole output folder: coco.json and index.html."""
+"""The files that cover a whole output folder, such as coco.json and index.html.
 
+Each has a mark in the hidden folder, with its fingerprint. While the file is being replaced, the mark holds
+the old fingerprint and the new, so that after a kill neither is taken for the user's.
+"""
+
+import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from curvseg_cli import writers
+from curvseg_cli.batch.store import fingerprints
 from curvseg_cli.batch.store.names import RUN_FILES
 from curvseg_cli.batch.store.staging import Staging
 from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.writers import OWN_FOLDER, REPORT
 
+# The gallery of release 0.1.0: the bytes before and after its list of results, and their fingerprint.
+FIRST_HEAD, FIRST_TAIL, FIRST_FRAME = 5710, 15941, "cac47b7aec3c5932b87b8456521489b8"
+
 
 def formats_kept_in(folder: Path) -> list[str]:
-    """The run-wide formats that curvseg has written here. Every later run keeps them true, asked or not."""
-    marked = (name for name in RUN_FILES if _mark(folder, name).exists())
-    return [name for name in marked if (folder / RUN_FILES[name]).exists()]
+    """The run-wide formats whose files are as curvseg wrote them. Later runs keep them true, asked or not."""
+    kept = []
+    for name in RUN_FILES:
+        path, mark = folder / RUN_FILES[name], _mark(folder, name)
+        if os.path.lexists(mark):
+            with _writing(path):
+                found = fingerprints.of_output(path)
+                if found and found not in _marked(mark) and _is_unchanged(folder, name, found):
+                    _set_mark(mark, [found])
+                if found in _marked(mark):
+                    kept.append(name)
+    return kept
 
 
 def write_run_file(folder: Path, format_name: str, warn: Callable[[str], None]) -> None:
     """The reports are listed with the lock held, so the last of many processes covers them all."""
     path, mark = folder / RUN_FILES[format_name], _mark(folder, format_name)
+    with _writing(path) as staging:
+        staging.draft(writers.render_run(format_name, folder, _reports(folder), warn))
+        old, new = fingerprints.of_output(path), fingerprints.of_file(staging.draft_path)
+        is_ours = old is not None and old in (new, *_marked(mark))
+        _set_mark(mark, [old, new] if old and is_ours else [new])
+        warnings = staging.commit(foreign=[path] if os.path.lexists(path) and not is_ours else [])
+    with _writing(path):  # again, since the commit has lifted the lock
+        if fingerprints.of_output(path) == new:
+            _set_mark(mark, [new])
+    for warning in warnings:
+        warn(warning)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[Staging]:
     try:
-        mark.parent.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         with Staging(path) as staging:
-            staging.commit(writers.render_run(format_name, folder, _reports(folder), warn))
-        mark.touch()
+            yield staging
     except OSError as error:
         raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error
+
+
+def _marked(mark: Path) -> list[str]:
+    return mark.read_text("ascii", "replace").split() if mark.is_file() else []
+
+
+def _set_mark(mark: Path, hashes: Iterable[str]) -> None:
+    mark.parent.mkdir(exist_ok=True)
+    with Staging(mark) as staging:
+        staging.draft(f"{one}\n".encode() for one in hashes)
+        staging.commit()
+
+
+def _is_unchanged(folder: Path, format_name: str, found: str) -> bool:
+    """For a file of release 0.1.0, which kept no fingerprint: is it what the folder's results give?"""
+    if format_name == "html":
+        return _is_first_gallery((folder / RUN_FILES[format_name]).read_bytes())
+    return found == fingerprints.of_chunks(writers.render_run(format_name, folder, _reports(folder)))
+
+
+def _is_first_gallery(page: bytes) -> bool:
+    if fingerprints.of_bytes(page[:FIRST_HEAD] + page[-FIRST_TAIL:]) != FIRST_FRAME:
+        return False
+    try:
+        json.loads(b"[" + page[FIRST_HEAD:-FIRST_TAIL] + b"]")
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 def _mark(folder: Path, format_name: str) -> Path:

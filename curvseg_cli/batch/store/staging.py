@@ -9,13 +9,14 @@ import contextlib
 import errno
 import hashlib
 import os
-import sys
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Self
 
 from curvseg_cli.batch import stopping
+from curvseg_cli.batch.store.names import free_orig_path
+from curvseg_cli.locks import try_lock
 
 POLL_SECONDS = 0.005  # between tries for the lock; about as long as writing one image's results
 KEY_LENGTH = 16  # hex digits in a hidden name
@@ -28,7 +29,7 @@ class Staging:
         digest = hashlib.sha256(os.fsencode(key or last.name)).hexdigest()[:KEY_LENGTH]
         self._stem = f".curvseg-{digest}"
         self._last, self._others = last, others
-        self._lock_path = last.with_name(f"{self._stem}.tmp")
+        self.draft_path = last.with_name(f"{self._stem}.tmp")
         self._descriptor: int | None = None
         self._staged: list[Path] = []
         self._held = False
@@ -36,7 +37,7 @@ class Staging:
     @property
     def is_present(self) -> bool:
         """Whether a writer is at work, or was killed at it."""
-        return os.path.lexists(self._lock_path)
+        return os.path.lexists(self.draft_path)
 
     def __enter__(self) -> Self:
         abandoned = self.is_present
@@ -62,56 +63,51 @@ class Staging:
         with file:
             file.write(content)
 
-    def commit(self, chunks: Iterable[bytes], stale: Iterable[Path] = ()) -> None:
-        """Write `last`. Then put what was added in place, remove the `stale` files, and put `last` there."""
+    def draft(self, chunks: Iterable[bytes]) -> None:
+        """Write `last` under its hidden name."""
         with stopping.uninterrupted():
-            file = self._lock_path.open("wb")
+            file = self.draft_path.open("wb")
         with file:
             file.writelines(chunks)
+
+    def commit(self, stale: Iterable[Path] = (), foreign: Iterable[Path] = ()) -> list[str]:
+        """Move `foreign` files aside, put what was added in place, remove the `stale`, and end with `last`.
+
+        Gives a warning for each file that was moved aside.
+        """
         for path in (*self._staged, self._last):
             if path.is_dir():
                 raise IsADirectoryError(errno.EISDIR, f"{path.name} is a folder")
         with stopping.uninterrupted():
+            warnings = [_move_aside(path) for path in foreign]
             for path in self._staged:
                 self._hidden(path).replace(path)
             _remove(stale)
-            self._lock_path.replace(self._last)
+            self.draft_path.replace(self._last)
             self._held = False
+        return warnings
 
     def _hidden(self, path: Path) -> Path:
         return path.with_name(f"{self._stem}-{self._others.index(path)}.tmp")
 
     def _acquire(self) -> bool:
         with stopping.uninterrupted():
-            if sys.platform != "win32":  # which cannot rename an open file
-                self._descriptor = _locked(self._lock_path)
-                if self._descriptor is None:
-                    return False
+            self._descriptor = try_lock(self.draft_path)
+            if self._descriptor is None:
+                return False
             self._held = True
             stopping.add_cleanup(self._discard)
         return True
 
     def _discard(self) -> None:
         if self._held:
-            _remove([*map(self._hidden, self._staged), self._lock_path])
+            _remove([*map(self._hidden, self._staged), self.draft_path])
             self._held = False
 
 
-def _locked(path: Path) -> int | None:
-    """A descriptor that holds the lock on the file now at `path`, or None if another writer has it."""
-    import fcntl
-
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        if os.path.samestat(os.fstat(descriptor), path.stat()):
-            return descriptor
-    except (BlockingIOError, FileNotFoundError):
-        pass
-    except OSError:  # this file system has no locks
-        return descriptor
-    os.close(descriptor)
-    return None
+def _move_aside(path: Path) -> str:
+    kept = path.rename(free_orig_path(path))
+    return f"{path.name} was not written by curvseg, or was changed since: it is now {kept.name}"
 
 
 def _remove(paths: Iterable[Path]) -> None:

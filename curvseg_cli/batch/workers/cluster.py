@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import pickle
 import queue
 import threading
 import time
@@ -73,7 +74,7 @@ class Cluster:
             return []
         tasks = self._sent.pop(future)
         try:
-            outcomes: list[Outcome] = future.result()
+            outcomes: list[Outcome] | str = future.result()
         except distributed.KilledWorker:
             return self._after_deaths(tasks)
         except CurvsegError:
@@ -82,6 +83,9 @@ class Cluster:
             if future.cancelled():
                 raise self._lost() from error
             raise CurvsegError(f"a worker of {self._address} cannot run curvseg: {error}") from error
+        if isinstance(outcomes, str):
+            advice = f"install curvseg {VERSION}, as here, for every worker"
+            raise CurvsegError(f"a worker of {self._address} has {outcomes}: {advice}")
         self._resize(outcomes)
         return outcomes
 
@@ -107,7 +111,7 @@ class Cluster:
     def _send(self, tasks: list[Task]) -> None:
         if self._client.status != "running":
             raise self._lost()
-        future = self._client.submit(_Bundle(self._job, tasks), pure=False)
+        future = self._client.submit(_remote_call(self._job, tasks), pure=False)
         self._sent[future] = tasks
         future.add_done_callback(self._ended.put)
 
@@ -140,17 +144,30 @@ def _within(seconds: float, action: Callable[[], Any]) -> Any:
     return answer.result(seconds)
 
 
-class _Bundle:
-    """A callable rather than arguments, which Dask would search through and rebuild."""
+def _remote_call(job: Job, tasks: list[Task]) -> Callable[[], list[Outcome] | str]:
+    """What a worker runs. It gives the outcomes, or the version that the worker has in the place of ours.
 
-    def __init__(self, job: Job, tasks: list[Task]) -> None:
-        self._job, self._tasks, self._version = job, tasks, VERSION
+    A local function travels whole, and the bundle as bytes. So any release can run it as far as the check,
+    and the scheduler needs no curvseg at all.
+    """
+    bundle, version = pickle.dumps((perform_bundle, job, tasks)), VERSION
 
-    def __call__(self) -> list[Outcome]:
-        if self._version != VERSION:
-            raise CurvsegError(f"a worker has curvseg {VERSION}, not {self._version}: install the same one")
-        folder = self._job.folder
-        if folder and not folder.is_dir():
-            raise CurvsegError(f"a worker does not see {folder}: -o must be on a shared file system")
-        load_code(self._job, lambda: None)
-        return [perform(task, self._job) for task in self._tasks]
+    def curvseg_bundle() -> list[Outcome] | str:
+        try:
+            from curvseg_cli.version import VERSION as INSTALLED
+        except ImportError:
+            return "no curvseg"
+        if version != INSTALLED:
+            return f"curvseg {INSTALLED}"
+        action, *arguments = pickle.loads(bundle)
+        outcomes: list[Outcome] = action(*arguments)
+        return outcomes
+
+    return curvseg_bundle
+
+
+def perform_bundle(job: Job, tasks: list[Task]) -> list[Outcome]:
+    if job.folder and not job.folder.is_dir():
+        raise CurvsegError(f"a worker does not see {job.folder}: -o must be on a shared file system")
+    load_code(job)
+    return [perform(task, job) for task in tasks]

@@ -1,40 +1,56 @@
-"""A second process for the first run. It compiles the kernels from the last, until it meets this one."""
+"""A second process for a first run. While the run compiles each kernel as it gets there, this works ahead."""
 
 import contextlib
 import gc
+import importlib
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import Self
 
+from curvseg_cli import notices
 from curvseg_cli.batch.workers.resources import usable_cores
+from curvseg_cli.jit.location import root
 
 
-@contextlib.contextmanager
-def second_compiler(announce: Callable[[], None]) -> Iterator[Callable[[], None]]:
-    """Gives what to call when compiling begins. Nothing depends on the process: it only fills the cache."""
-    with contextlib.ExitStack() as stack:
+class SecondCompiler(notices.Listener):
+    """Starts when the first kernel has to be compiled. Nothing depends on it: it only fills the cache."""
 
-        def begin() -> None:
-            announce()
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce, self._has_begun = announce, False
+        self._ending = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        self._ending.callback(notices.listener.reset, notices.listener.set(self))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ending.close()
+
+    def compiling(self) -> None:
+        if not self._has_begun:
+            self._has_begun = True
+            self._announce()
             if usable_cores() > 1:
                 with contextlib.suppress(OSError):
-                    stack.enter_context(_start())
-
-        yield begin
+                    process = self._ending.enter_context(_start())
+                    self._ending.callback(process.kill)
 
 
 def _start() -> subprocess.Popen[bytes]:
-    from curvseg_cli.jit.cache import root
+    """It gets the modules of kernels that this process has imported, which are those of the run's stages."""
+    from curvseg_cli.jit.kernel import imported_kernels
 
-    command, nowhere = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+    modules = dict.fromkeys(entry.py_func.__module__ for entry in imported_kernels)
+    command, nowhere = [sys.executable, "-P", "-m", __name__, *modules], subprocess.DEVNULL
     environment = os.environ | {"CURVSEG_CACHE": str(root()), "PYTHONPATH": os.pathsep.join(sys.path)}
     return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere)
 
 
 def _leave_with_parent() -> None:
-    """Standard input ends when the first process is done, or has died."""
+    """Standard input ends when the first process has died."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(0)
 
@@ -42,7 +58,9 @@ def _leave_with_parent() -> None:
 if __name__ == "__main__":
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     gc.disable()
-    import curvseg_cli.pipeline  # noqa: F401  # which registers every kernel
-    from curvseg_cli.jit.decorators import load_kernels
+    from curvseg_cli.jit.kernel import compile_missing
 
-    load_kernels(backwards=True)
+    for module in sys.argv[1:]:
+        importlib.import_module(module)
+    compile_missing()
+    os._exit(0)

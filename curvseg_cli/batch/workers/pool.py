@@ -6,9 +6,11 @@ import os
 import signal
 import sys
 import time
+from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import NamedTuple, Self
 
+from curvseg_cli import notices
 from curvseg_cli.batch import stopping
 from curvseg_cli.batch.job import Job, Outcome, Task
 from curvseg_cli.batch.work import fail, load_code, perform
@@ -16,6 +18,8 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.read.images import peek_size
 
 BYTES_PER_PIXEL = 16  # at the peak of one image's work
+BYTES_PER_POINT = 500  # of its dense outline, on top of that
+FREE_POINTS = 20_000  # of an outline that needs no asking: WORKER_BYTES covers it
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent
 FILES_PER_WORKER = 3  # pipes that the parent holds open, and that later workers inherit
 SPARE_FILES = 32  # for the streams, the libraries and one image's files
@@ -27,13 +31,46 @@ _context = (
 )
 
 
-class _Load(NamedTuple):
+@dataclass
+class _Load:
+    """A task at work."""
+
     task: Task
+    memory: int  # bytes that it may use
+    wanted: int = 0  # bytes more that it waits for
+
+
+class _Reserve(NamedTuple):
+    """From a worker, which then waits for an answer."""
+
     memory: int  # bytes
 
 
+class _Compiling:
+    """From a worker that has met a kernel which is not in the cache."""
+
+
+class _Parent(notices.Listener):
+    """In a worker: passes on what the stages tell."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def compiling(self) -> None:
+        self._connection.send(_Compiling())
+
+    def reserve(self, points: int) -> None:
+        if points > FREE_POINTS:
+            self._connection.send(_Reserve(BYTES_PER_POINT * points))
+            self._connection.recv()
+
+
 class Pool:
-    """Up to `size` workers, started as needed, whose images together stay within `memory` bytes."""
+    """Up to `size` workers, started as needed, whose images together stay within `memory` bytes.
+
+    An image's pixels are known from its header. Its outline is known only once it has been counted, so
+    the worker then asks for the memory, and waits.
+    """
 
     def __init__(self, job: Job, size: int, memory: int) -> None:
         self._job, self._size, self._memory = job, min(size, _most_workers() or size), memory
@@ -53,26 +90,48 @@ class Pool:
     def offer(self, task: Task) -> bool:
         if self._offered is None or self._offered.task is not task:  # weighed while the workers are busy
             self._offered = _Load(task, self._memory_for(task))
-        needed = self._offered.memory + sum(load.memory for load in self._busy.values())
-        if self._busy and (len(self._busy) >= self._size or needed > self._memory):
+        is_full = len(self._busy) >= self._size or any(load.wanted for load in self._busy.values())
+        if self._busy and (is_full or self._offered.memory > self._spare_memory()):
             return False
         connection = self._idle_worker()
         self._busy[connection] = self._offered
-        with contextlib.suppress(OSError):  # it has just died, which `collect` will find
-            connection.send(task)
+        _send(connection, task)
         return True
 
     def collect(self) -> list[Outcome]:
-        ready = wait(list(self._busy))
-        return [self._receive(connection) for connection in list(self._busy) if connection in ready]
+        outcomes: list[Outcome] = []
+        while not outcomes:
+            ready = wait(list(self._busy))
+            messages = (self._receive(connection) for connection in list(self._busy) if connection in ready)
+            outcomes = [outcome for outcome in messages if outcome]
+            self._grant_memory()
+        return outcomes
 
-    def _receive(self, connection: Connection) -> Outcome:
-        task = self._busy.pop(connection).task
+    def _receive(self, connection: Connection) -> Outcome | None:
+        load = self._busy[connection]
         try:
-            outcome: Outcome = connection.recv()
+            message = connection.recv()
         except (EOFError, OSError):
-            return fail(task, self._job, _cause_of_death(self._bury(connection)))
-        return outcome
+            message = fail(load.task, self._job, _cause_of_death(self._bury(connection)))
+        if isinstance(message, Outcome):
+            del self._busy[connection]
+            return message
+        if isinstance(message, _Reserve):
+            load.wanted = message.memory
+        else:
+            notices.listener.get().compiling()
+        return None
+
+    def _grant_memory(self) -> None:
+        """Let waiting workers go on while there is room. If all wait, one goes on without."""
+        for connection, load in self._busy.items():
+            all_wait = all(other.wanted for other in self._busy.values())
+            if load.wanted and (all_wait or load.wanted <= self._spare_memory()):
+                load.memory, load.wanted = load.memory + load.wanted, 0
+                _send(connection, None)
+
+    def _spare_memory(self) -> int:
+        return self._memory - sum(load.memory for load in self._busy.values())
 
     def _memory_for(self, task: Task) -> int:
         pixels = 0
@@ -111,6 +170,11 @@ class Pool:
             process.join()
 
 
+def _send(connection: Connection, message: Task | None) -> None:
+    with contextlib.suppress(OSError):  # the worker has just died, which `collect` will find
+        connection.send(message)
+
+
 def _most_workers() -> int | None:
     """As many as the limit on open files allows, if there is one."""
     limit = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else -1
@@ -121,7 +185,8 @@ def _serve(connection: Connection, job: Job) -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
     stopping.watch_as_worker(parent.join)
-    load_code(job, lambda: None)
+    notices.listener.set(_Parent(connection))
+    load_code(job)
     with contextlib.suppress(EOFError, OSError):  # the parent is gone
         while True:
             connection.send(perform(connection.recv(), job))

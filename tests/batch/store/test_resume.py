@@ -60,7 +60,8 @@ def test_damaged_results_are_made_again(first_run, change):
     before = contents("out", reports=False)
     CHANGES[change]()
     assert not is_skipped()
-    assert contents("out", reports=False) == before
+    after = contents("out", reports=False)
+    assert {name: content for name, content in after.items() if not name.endswith(".orig")} == before
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -113,3 +114,10 @@ def test_a_run_file_is_kept_true_by_later_runs_until_it_is_deleted():
     segment("b.png", "-o", "out")
     assert not Path("out/coco.json").exists()
     assert Path("out/index.html").read_text() == "the user's own"
+
+
+def test_a_run_file_that_has_become_the_users_is_left_alone_unless_asked_for():
+    segment(draw("a.png"), "-o", "out", "-f", "coco")
+    Path("out/coco.json").write_text("the user's own")
+    segment(draw("b.png"), "-o", "out")
+    assert Path("out/coco.json").read_text() == "the user's own"

@@ -1,12 +1,15 @@
 """--scheduler, on a real cluster of processes on the loopback interface."""
 
 import contextlib
+import pickle
 import socket
 from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
 
+from curvseg_cli import CurvsegError
+from curvseg_cli.version import VERSION
 from tests.command import PATIENCE, contents, draw, draw_many, finish, launch, litter, report, segment
 
 FORMATS = ("-f", "svg,geojson,csv,mask,coco")
@@ -68,6 +71,19 @@ def test_an_image_that_kills_every_worker_fails_alone(address):
     assert "12 done, 1 failed" in run.err
     assert "died" in report("out/always")["error"]
     assert litter("out") == []
+
+
+def test_a_worker_of_another_version_is_named(address, monkeypatch):
+    monkeypatch.setattr("curvseg_cli.batch.workers.cluster.VERSION", "9.9")
+    run = segment(draw("a.png"), "--scheduler", address)
+    assert run.status == 1
+    assert run.err.startswith(f"error: a worker of {address} has curvseg {VERSION}: install curvseg 9.9")
+
+
+def test_the_work_that_release_0_1_0_sends_is_refused_by_name():
+    bundle = pickle.loads(b"ccurvseg_cli.batch.cluster\n_Bundle\n)\x81.")
+    with pytest.raises(CurvsegError, match=f"a worker has curvseg {VERSION}, not 0.1.0"):
+        bundle()
 
 
 def test_a_run_says_that_it_waits_for_workers_and_that_its_scheduler_is_gone():

@@ -39,19 +39,18 @@ def segment(
     if page not in (None, 1):
         raise ParameterError("an array has one page: pass the page itself")
     with stopwatch.stage("read"):
-        picture = picture_from_array(image, channel=parameters.channel, max_pixels=parameters.max_pixels)
+        picture = picture_from_array(image, **parameters.reading)
     regions, report, _ = trace(picture, parameters, stopwatch)
     return Result(regions.polygons, report.as_dict(with_files=False))
 
 
 def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatch: Stopwatch) -> Result:
-    channel, max_pixels = parameters.channel, parameters.max_pixels
     try:
         if parameters.start not in STARTS and Path(parameters.start).is_dir():
             partner = find_partner(Path(parameters.start), PurePath(path.name))
             parameters = replace(parameters, start=str(partner))
         with stopwatch.stage("read"):
-            picture = read_picture(path, channel=channel, page=page or 1, max_pixels=max_pixels)
+            picture = read_picture(path, page=page or 1, **parameters.reading)
         regions, report, _ = trace(picture, parameters, stopwatch)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

@@ -110,7 +110,7 @@ class _Attempt:
         task, parameters = self._task, self._job.parameters
         state = fingerprints.file_state(task.source)
         picture = read_picture(
-            task.source, channel=parameters.channel, page=task.page or 1, max_pixels=parameters.max_pixels
+            task.source, page=task.page or 1, keep_open=self._job.page == "all", **parameters.reading
         )
         self._known["fingerprint"] = fingerprints.of_input(task.source)
         if fingerprints.file_state(task.source) != state:

@@ -20,6 +20,7 @@ PAGES = {
     "batch": "performance",
     "accuracy": "accuracy",
     "stages": "accuracy",
+    "measurements": "accuracy",
 }
 NEED_POTRACE = {"route", "accuracy"}
 

@@ -41,7 +41,7 @@ def segment(
     with stopwatch.stage("read"):
         picture = picture_from_array(image, **parameters.reading)
     regions, report, _ = trace(picture, parameters, stopwatch)
-    return Result(regions.polygons, report.as_dict(with_files=False))
+    return Result(list(regions.polygons), report.as_dict(with_files=False), regions)
 
 
 def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatch: Stopwatch) -> Result:
@@ -56,4 +56,4 @@ def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatc
         raise InputError(f"{path}: {error}") from error
     if page is None and picture.pages > 1:
         report = report.warned(f"only the first of {picture.pages} pages was read: page=N takes another")
-    return Result(regions.polygons, replace(report, input=str(path)).as_dict(with_files=False))
+    return Result(list(regions.polygons), replace(report, input=str(path)).as_dict(with_files=False), regions)

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import dataclasses
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
+from curvseg_cli.geometry.paths import paths_of
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.regions.features import features_of
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import Stopwatch
+from curvseg_cli.units import MEASURE_DECIMALS
 
 if TYPE_CHECKING:
     from curvseg_cli.field.field import Field
     from curvseg_cli.flow.flow import Flow
     from curvseg_cli.read.picture import Picture
 
-MEASURE_DECIMALS = 4  # of px and px²: an area on the 0.01 px grid has no more
 
-
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Result:
     """The outlines of one image, and the report on how they were found.
 
@@ -30,24 +32,22 @@ class Result:
 
     polygons: list[shapely.Polygon]
     report: dict[str, Any]
+    _found: Regions | None = dataclasses.field(default=None, repr=False, compare=False)
+
+    @property
+    def paths(self) -> list[str]:
+        """Each polygon's SVG path data: its lines and cubic curves with `curves=True`, else its edges."""
+        return paths_of(self.polygons, self._regions().curves)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        """A GeoJSON FeatureCollection with one feature per object."""
-        return {"type": "FeatureCollection", "features": [_feature(polygon) for polygon in self.polygons]}
+        """A GeoJSON FeatureCollection with one feature per object, and its label if it has one."""
+        return {"type": "FeatureCollection", "features": features_of(self._regions())}
 
-
-def _feature(polygon: shapely.Polygon) -> dict[str, Any]:
-    rings = [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(polygon)]
-    sizes = {"area": polygon.area, "perimeter": polygon.length}
-    return {
-        "type": "Feature",
-        "geometry": {"type": "Polygon", "coordinates": rings},
-        "properties": {
-            "objectType": "annotation",
-            "measurements": {name: round(size, MEASURE_DECIMALS) for name, size in sizes.items()},
-        },
-    }
+    def _regions(self) -> Regions:
+        """Labels and curves belong to the polygons that were found, not to any that a caller put instead."""
+        is_as_found = self._found is not None and self._found.polygons == list(self.polygons)
+        return self._found if self._found and is_as_found else Regions(self.polygons)
 
 
 def report_on(

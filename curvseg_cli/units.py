@@ -2,6 +2,8 @@
 
 UNIT = 200.0  # px in one unit of the paper's length: its (-1.5, 1.5)² is 600 × 600 px
 DECIMALS = 2  # of a px, in every result: QuPath snaps to 0.01 px, and must find the same valid polygons
+MEASURE_DECIMALS = 4  # of px and px²: an area on the 0.01 px grid has no more
+MM_PER_INCH = 25.4
 
 MIN_POINTS = 3  # vertices of a triangle
 MAX_POINTS = 10_000_000  # vertices; about 2 GB of working arrays

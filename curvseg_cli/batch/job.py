@@ -7,6 +7,7 @@ from typing import Literal
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import NO_OVERHEAD, Overhead
+from curvseg_cli.units import MM_PER_INCH
 
 STDIO = "-"  # as an input standard input, as the output standard output
 
@@ -22,10 +23,18 @@ class Job:
     page: int | Literal["all"] | None = None
     coordinates: str = "pixel"
     dpi: float | None = None
+    pixel_size: tuple[float, float, str] | None = None  # width, height and unit
     resume: bool = False
     keep_suffix: bool = False
     overwrite: bool = False
     strict: bool = False
+
+    @property
+    def given_pixel_size(self) -> tuple[float, float, str] | None:
+        """By either flag. A file's own resolution gives none: that is often 72 dpi that nobody meant."""
+        if self.pixel_size is None and self.dpi:
+            return MM_PER_INCH / self.dpi, MM_PER_INCH / self.dpi, "mm"
+        return self.pixel_size
 
     @property
     def is_to_stdout(self) -> bool:

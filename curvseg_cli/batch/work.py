@@ -53,6 +53,7 @@ class _Attempt:
         self._store = Store(job.folder, job, task) if job.folder else None
         self._known: dict[str, Any] = {"input": task.given, "input_uri": task.uri}
         self._found = Report(parameters=job.parameters.as_report())  # until the pipeline gives its own
+        self._pixel_size = job.given_pixel_size  # until the file gives its own
         self.stopwatch = Stopwatch()
 
     def carry_out(self, get_ready: Callable[[], None]) -> Outcome:
@@ -121,7 +122,6 @@ class _Attempt:
 
     def _trace(self, picture: Picture) -> writers.Subject:
         from curvseg_cli.pipeline import trace
-        from curvseg_cli.result import Result
 
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
@@ -129,14 +129,11 @@ class _Attempt:
         if picture.pages > 1 and job.page is None:
             advice = "give --page N or --page all"
             self._found = self._found.warned(f"only the first of {picture.pages} pages was read: {advice}")
-        report = self._report()
-        if job.strict and report.warnings:
-            raise CurvsegError(f"{'; '.join(report.warnings)} (--strict makes a warning an error)")
-        return writers.Subject(
+        self._pixel_size = self._pixel_size or picture.pixel_size
+        subject = writers.Subject(
             name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
-            result=Result(regions.polygons, report.as_dict()),
             regions=regions,
-            report=report,
+            report=self._report(),
             picture=picture,
             page=task.page or 1,
             snapshots=snapshots,
@@ -144,10 +141,19 @@ class _Attempt:
             source=task.source,
             coordinates=job.coordinates,
         )
+        self._found = self._found.warned(*writers.warnings(job.formats, subject))
+        if job.strict and self._found.warnings:
+            raise CurvsegError(f"{'; '.join(self._found.warnings)} (--strict makes a warning an error)")
+        return subject
 
     def _report(self) -> Report:
         """The pipeline's report, with what is known of the file and the time up to now."""
-        flags = {"page": self._task.page or 1, "coordinates": self._job.coordinates, "dpi": self._job.dpi}
+        flags: dict[str, Any] = {
+            "page": self._task.page or 1,
+            "coordinates": self._job.coordinates,
+            "dpi": self._job.dpi,
+        }
+        flags |= {"pixel_size": list(self._pixel_size) if self._pixel_size else None}
         known = self._known | self.stopwatch.readings()
         return replace(self._found, parameters=self._found.parameters | flags, **known)
 

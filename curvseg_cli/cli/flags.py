@@ -50,6 +50,9 @@ def _output() -> list[Flag]:
               "map writes GeoJSON in longitude and latitude, from a GeoTIFF.", default="pixel"),
         _flag("--dpi", "DPI", "Gives SVG and DXF their physical size (default: the file's resolution).",
               float),
+        _flag("--pixel-size", "SIZE",
+              "Gives -f csv and table physical units: 0.325um, or 2x3mm for width and height (default: from "
+              "--dpi, or the file's OME, ImageJ or GeoTIFF metadata)."),
         _flag("--snapshots", "DT",
               "Also draw the moving curve and its vertices every DT of time, in NAME.evolution.svg.", float),
     ]

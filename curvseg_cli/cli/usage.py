@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 from curvseg_cli.batch.job import STDIO, Job
+from curvseg_cli.cli.pixel_size import parse_pixel_size
 from curvseg_cli.errors import ParameterError, install_command
 from curvseg_cli.parameters import STARTS, resolve
 from curvseg_cli.writers import FORMATS, check_extras
 
 DEFAULT_FORMATS = ("svg", "geojson")
 FILE_FORMATS = {".svg": "svg", ".geojson": "geojson", ".csv": "csv", ".dxf": "dxf"}  # that -o may name
-BINARY_FORMATS = ("mask", "overlay", "imagej")
+BINARY_FORMATS = ("labels", "mask", "overlay", "imagej")
 DPI_RANGE = (1e-3, 1e9)  # from 25 m a pixel to 0.025 nm
 SWITCHES = ("resume", "keep_suffix", "overwrite", "strict")
 
@@ -29,6 +30,7 @@ def make_job(
     page: str | None,
     coordinates: str,
     dpi: float | None,
+    pixel_size: str | None,
     **options: Any,
 ) -> Job:
     switches = {name: options.pop(name) for name in SWITCHES}
@@ -51,6 +53,7 @@ def make_job(
         page=_page(page),
         coordinates=coordinates,
         dpi=dpi,
+        pixel_size=None if pixel_size is None else parse_pixel_size(pixel_size),
         **switches,
     )
     if folder is None:

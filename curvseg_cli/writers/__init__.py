@@ -2,6 +2,7 @@
 
 A format's module has `render(subject) -> bytes`. One that covers the whole run has instead
 `parts(subject)`, what it keeps of each image, and `render_run(records, warn)`, which joins those.
+Either may have `warnings(subject)`, on what its file cannot say or what may mislead its reader.
 """
 
 import importlib
@@ -31,13 +32,15 @@ FORMATS = {
     "svg": Format(".svg"),
     "geojson": Format(".geojson"),
     "csv": Format(".csv"),
+    "table": Format(run_file="objects.csv", part_suffixes=(".table.rows",)),
+    "labels": Format(".labels.tif"),
     "mask": Format(".mask.png"),
     "overlay": Format(".overlay.png"),
     "coco": Format(run_file="coco.json", part_suffixes=(".coco.jsonl",)),
     "yolo": Format(".txt"),
     "imagej": Format(".rois.zip", library="roifile"),
     "dxf": Format(".dxf", library="ezdxf"),
-    "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js")),
+    "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js", ".sizes.jsonl")),
 }
 MAP_LIBRARY = "rasterio"
 
@@ -61,6 +64,12 @@ def load(formats: Iterable[str], coordinates: str) -> None:
         _module("georeference")
 
 
+def warnings(formats: Iterable[str], subject: Subject) -> list[str]:
+    """What these formats have to say of one image, each thing once."""
+    modules = (module for module in map(_module, formats) if hasattr(module, "warnings"))
+    return list(dict.fromkeys(warning for module in modules for warning in module.warnings(subject)))
+
+
 def render(format_name: str, subject: Subject) -> bytes:
     """One image's file in a format that has a suffix, or its "evolution" drawing."""
     content: bytes = _module(format_name).render(subject)
@@ -77,7 +86,7 @@ def render_run(
 ) -> Iterator[bytes]:
     """Stream the run-wide file of the results in `folder`, given the paths of their reports.
 
-    `warn` gets one line if the file lacks something of some results. The file itself says so too.
+    `warn` gets a line for each thing that the file lacks, or on which the results disagree.
     """
     from curvseg_cli.writers.records import read_records
 

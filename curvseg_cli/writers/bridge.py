@@ -1,4 +1,4 @@
-"""A polygon with holes as one ring, for formats that know no holes.
+"""A polygon with holes, or an object in pieces, as one ring, for formats that know neither.
 
 Each hole is joined to the ring that lies to the left of its leftmost vertex, by a level cut that is
 walked there and back. The cut has no area, stays inside the object and crosses no other cut.
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from curvseg_cli.geometry.edges import Polygons, Ring, expand, open_rings
 
@@ -29,6 +30,48 @@ class Cut(NamedTuple):
 def bridged(polygons: Polygons) -> list[Ring]:
     """One ring for each polygon, with the same area."""
     return [rings[0] if len(rings) == 1 else _join(rings) for rings in open_rings(polygons)]
+
+
+def linked(rings: list[Ring]) -> Ring:
+    """One ring through several that lie apart, by the shortest links, walked there and back."""
+    if len(rings) == 1:
+        return rings[0]
+    vertices = np.concatenate(rings)
+    counts = np.array([len(ring) for ring in rings])
+    owners, ranks = expand(counts)
+    # The walk as a linked list: each stop is at a vertex, and a link adds a second stop at both of its ends.
+    stops = list(range(len(vertices)))
+    following = (stops - ranks + (ranks + 1) % counts[owners]).tolist()
+    leaders = list(range(len(rings)))  # leads from each ring to the one that stands for all it is joined to
+
+    def leader(ring: int) -> int:
+        while leaders[ring] != ring:
+            leaders[ring] = leaders[leaders[ring]]
+            ring = leaders[ring]
+        return ring
+
+    links = _short_links(vertices)
+    for one, other in links[owners[links[:, 0]] != owners[links[:, 1]]].tolist():
+        first, second = leader(owners[one]), leader(owners[other])
+        if first != second:
+            leaders[first] = second
+            following += [following[other], following[one]]
+            following[one], following[other] = len(stops), len(stops) + 1
+            stops += [other, one]
+    order = [0]
+    while len(order) < len(stops):
+        order.append(following[order[-1]])
+    return np.asarray(vertices[np.array(stops)[order]])
+
+
+def _short_links(vertices: Ring) -> NDArray[np.intp]:
+    """Pairs of vertices, the closest first: those that coincide, and then the Delaunay edges."""
+    places, firsts, inverse = np.unique(vertices @ (1, 1j), return_index=True, return_inverse=True)
+    edges = shapely.delaunay_triangles(shapely.multipoints(vertices[firsts]), only_edges=True)
+    ends = (shapely.get_coordinates(edges) @ (1, 1j)).reshape(-1, 2)
+    ends = ends[np.argsort(np.abs(ends[:, 0] - ends[:, 1]), kind="stable")]
+    coinciding = np.column_stack([np.arange(len(vertices)), firsts[inverse]])
+    return np.concatenate([coinciding, firsts[np.searchsorted(places, ends)]])
 
 
 def _join(rings: list[Ring]) -> Ring:

@@ -1,54 +1,75 @@
-"""COCO instances: one file for the run, with one annotation an object, of one category."""
+"""COCO instances: one file for the run.
 
-import math
+A result's part has a line with its categories and the number of its annotations, and then a line for each.
+Release 0.1.0 wrote no such first line: it had one annotation a polygon, all of the one category.
+"""
+
+import json
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from curvseg_cli.errors import InputError
-from curvseg_cli.read.geojson import parse_geojson
-from curvseg_cli.result import MEASURE_DECIMALS, measurements
-from curvseg_cli.units import DECIMALS
+from curvseg_cli.regions.features import class_name, has_classes, unnamed
+from curvseg_cli.regions.regions import Regions
+from curvseg_cli.units import DECIMALS, MEASURE_DECIMALS
 from curvseg_cli.writers import FORMATS
-from curvseg_cli.writers.bridge import bridged
 from curvseg_cli.writers.records import Record, stamp
+from curvseg_cli.writers.stored import stored_regions
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json
+from curvseg_cli.writers.training import annotations_of
+from curvseg_cli.writers.training import warnings as warnings
 
 (PART,) = FORMATS["coco"].part_suffixes
-CATEGORY = {"id": 1, "name": "object", "supercategory": "object"}
+OBJECT_ID, OBJECT = 1, "object"  # the category of all that has no class
 NO_OUTLINES = "no outlines in pixels are stored: run it again with -f coco"
-SAME_SIZE = 2 * 10.0**-MEASURE_DECIMALS  # px or px²; two sums may round to either side of the last decimal
+
+
+class Annotated(NamedTuple):
+    """What one image adds to the file."""
+
+    categories: dict[int, str]  # names by id
+    lines: list[bytes]  # each annotation without its ids, as a JSON object
 
 
 def parts(subject: Subject) -> tuple[bytes]:
-    lines = b"".join(line + b"\n" for line in _describe(subject.result.polygons))
-    return (stamp(subject.report) + lines,)
+    categories, lines = _annotated(subject.regions)
+    head = compact_json([list(categories.items()), len(lines)]).encode()
+    return (stamp(subject.report) + b"".join(line + b"\n" for line in (head, *lines)),)
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
     """The annotations come first, so that each result is read once and none is kept."""
     images: list[str] = []
+    names: dict[int, dict[str, None]] = {}  # all that each category is called, in the order of the results
     left_out = []
     count = 0
     yield b'{"annotations":['
     for record in records:
         image = {"file_name": record.image} | ({"page": record.page} if record.page else {})
-        lines = None if record.failed else _lines(record)
-        if lines is None:
+        found = None if record.failed else _stored(record)
+        if found is None:
             left_out.append(image | {"reason": record.report.error if record.failed else NO_OUTLINES})
             continue
         size = {"width": record.report.width, "height": record.report.height}
         images.append(compact_json({"id": len(images) + 1, **image, **size}))
+        for category, name in found.categories.items():
+            names.setdefault(category, {})[name] = None
         yield b"".join(
             b'%s\n{"id":%d,"image_id":%d,%s' % (b"," * (number > 1), number, len(images), line[1:])
-            for number, line in enumerate(lines, count + 1)
+            for number, line in enumerate(found.lines, count + 1)
         )
-        count += len(lines)
+        count += len(found.lines)
     yield ('\n],"images":[\n' + ",\n".join(images) + "\n],").encode()
     info = {"description": "Outlines by curvseg", "left_out": left_out}
-    yield compact_json({"categories": [CATEGORY], "licenses": [], "info": info})[1:].encode() + b"\n"
+    rest = {
+        "categories": _categories(names or {OBJECT_ID: {OBJECT: None}}, warn),
+        "licenses": [],
+        "info": info,
+    }
+    yield compact_json(rest)[1:].encode() + b"\n"
     if left_out:
         warn(
             f"coco.json leaves out {len(left_out)} of {len(left_out) + len(images)} images, listed there"
@@ -56,38 +77,57 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
         )
 
 
-def _describe(polygons: list[shapely.Polygon]) -> list[bytes]:
-    """Each object's annotation without its numbers, as a JSON object."""
-    boxes = shapely.bounds(np.array(polygons, dtype=object)).reshape(-1, 4)
-    boxes[:, 2:] = np.round(boxes[:, 2:] - boxes[:, :2], DECIMALS)
-    annotations = (
-        {
-            "category_id": CATEGORY["id"],
+def _categories(names: dict[int, dict[str, None]], warn: Callable[[str], None]) -> list[dict[str, object]]:
+    """A name that the user gave goes before one that was made up."""
+    categories: list[dict[str, object]] = []
+    disputed = []
+    for category, called in sorted(names.items()):
+        given = [name for name in called if name != OBJECT and name not in unnamed(category)]
+        name = (given or list(called))[0]
+        categories.append({"id": category, "name": name, "supercategory": OBJECT})
+        if len(given) > 1 or (OBJECT in called and len(called) > 1):
+            disputed.append(f"{category} is {' and '.join(map(repr, called))}")
+    if disputed:
+        advice = "run all images with the same --kind and --classes"
+        warn(f"the results in coco.json disagree on their categories ({disputed[0]}): {advice}")
+    return categories
+
+
+def _annotated(regions: Regions) -> Annotated:
+    polygons = np.array(regions.polygons, dtype=object)
+    areas, bounds = shapely.area(polygons), shapely.bounds(polygons).reshape(-1, 4)
+    categories, lines = dict(regions.names or {}) if has_classes(regions) else {}, []
+    for label, pieces, rings in annotations_of(regions):
+        if label is not None and has_classes(regions):
+            category, name = label, class_name(regions, label)
+        else:
+            category, name = OBJECT_ID, OBJECT
+        categories[category] = name
+        corner, far_corner = bounds[pieces, :2].min(axis=0), bounds[pieces, 2:].max(axis=0)
+        annotation = {
+            "category_id": category,
             "iscrowd": 0,
-            "area": round(polygon.area, MEASURE_DECIMALS),
-            "bbox": box,
-            "segmentation": [ring.ravel().tolist()],
+            "area": round(float(areas[pieces].sum()), MEASURE_DECIMALS),
+            "bbox": corner.tolist() + (far_corner - corner).round(DECIMALS).tolist(),
+            "segmentation": [ring.ravel().tolist() for ring in rings],
         }
-        for polygon, box, ring in zip(polygons, boxes.tolist(), bridged(polygons), strict=True)
-    )
-    return [compact_json(annotation).encode() for annotation in annotations]
+        lines.append(compact_json(annotation | ({} if label is None else {"label": label})).encode())
+    return Annotated(categories, lines)
 
 
-def _lines(record: Record) -> list[bytes] | None:
+def _stored(record: Record) -> Annotated | None:
     """From the result's part, or else from its GeoJSON. None if neither is what the report describes."""
-    if record.report.objects == 0:
-        return []
-    try:
-        first, *lines = (record.folder / record.part(PART)).read_bytes().splitlines(keepends=True)
-        is_whole = len(lines) == record.report.objects and lines[-1].endswith(b"}\n")
-        if is_whole and first == stamp(record.report):
-            return [line.rstrip() for line in lines]
-    except (OSError, ValueError):
-        pass
-    try:
-        polygons, _ = parse_geojson((record.folder / f"{record.name}.geojson").read_bytes())
-    except (OSError, InputError):
-        return None
-    found, stated = measurements(polygons), record.report  # they differ if it is stale, edited or in degrees
-    is_same = all(math.isclose(found[key], getattr(stated, key) or 0, abs_tol=SAME_SIZE) for key in found)
-    return _describe(polygons) if is_same else None
+    content = record.read_part(PART)
+    if content and content.endswith(b"\n"):
+        lines = content.splitlines()
+        try:
+            has_head = content.startswith(b"[")
+            pairs, count = (
+                json.loads(lines.pop(0)) if has_head else ([(OBJECT_ID, OBJECT)], record.report.objects)
+            )
+            if len(lines) == count:
+                return Annotated({int(category): str(name) for category, name in pairs}, lines)
+        except (ValueError, TypeError):
+            pass
+    regions = stored_regions(record) if record.report.objects else Regions([])
+    return _annotated(regions) if regions else None

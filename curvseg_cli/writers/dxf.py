@@ -1,4 +1,4 @@
-"""DXF R2000: one closed polyline a ring, with y up, in mm where the resolution is known."""
+"""DXF R2000: one closed polyline or spline a ring, with y up, in mm where the resolution is known."""
 
 import io
 import logging
@@ -10,32 +10,49 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 import ezdxf
 import numpy as np
 from ezdxf import units, zoom
+from ezdxf.colors import aci2rgb
+from ezdxf.document import Drawing
+from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.filemanagement import new
+from ezdxf.layouts.layout import Modelspace
+from numpy.typing import NDArray
 
 from curvseg_cli.geometry.edges import open_rings
+from curvseg_cli.regions.features import class_name, has_classes
+from curvseg_cli.regions.regions import Regions
+from curvseg_cli.writers.palette import colours_of
 from curvseg_cli.writers.subject import Subject
+from curvseg_cli.writers.text import identifier
 
 EXTERIORS, HOLES = "OUTLINES", "HOLES"  # two layers, since a cutter must do the holes first
 RED = 1  # in AutoCAD's colour index
+INDEXED_COLOURS = np.array([aci2rgb(index) for index in range(1, 256)])  # all that R2000 knows
+APPLICATION, TEXT = "CURVSEG", 1000  # the owner and the group code of the extended data that holds a label
 UNITLESS = 0
 DECIMALS = 8  # of a mm or px; drops the noise of binary fractions and nothing else
+CUBIC = 3
 
 
 def render(subject: Subject) -> bytes:
     # Despite its name, the only way to keep the clock and random identifiers out of the file.
     ezdxf.options.write_fixed_meta_data_for_testing = True  # type: ignore[attr-defined]
     drawing = new("R2000", units=units.MM if subject.pixel_mm else UNITLESS)
-    drawing.layers.add(EXTERIORS)
-    drawing.layers.add(HOLES, color=RED)
-    space = drawing.modelspace()
+    regions, space = subject.regions, drawing.modelspace()
+    layers = _add_layers(drawing, regions)
+    if regions.labels is not None:
+        drawing.appids.add(APPLICATION)
     across, down = subject.pixel_mm or (1, 1)
     width, height = subject.picture.width * across, subject.picture.height * down
-    for rings in open_rings(subject.result.polygons):
-        for index, ring in enumerate(rings):
-            vertices = np.zeros((len(ring), 5))  # x, y, two widths and a bulge
-            vertices[:, :2] = np.round(ring * (across, -down) + (0, height), DECIMALS) + 0.0
-            line = space.add_lwpolyline([], close=True, dxfattribs={"layer": HOLES if index else EXTERIORS})
-            line.lwpoints.set(vertices)  # at once: adding them one by one takes quadratic time
+    if regions.curves is None:
+        add, outlines = _add_polyline, open_rings(regions.polygons)
+    else:
+        add, outlines = _add_spline, [[ring.controls for ring in rings] for rings in regions.curves]
+    for index, rings in enumerate(outlines):
+        for rank, ring in enumerate(rings):
+            entity = add(space, np.round(ring * (across, -down) + (0, height), DECIMALS) + 0.0)
+            entity.dxf.layer = layers[index][rank > 0]
+            if regions.labels is not None:
+                entity.set_xdata(APPLICATION, [(TEXT, str(regions.labels[index]))])
     space.reset_extents((0, 0, 0), (width, height, 0))
     zoom.window(space, (0, 0), (width, height))
     for kind in sorted(drawing.entitydb.dxf_types_in_use()):
@@ -43,3 +60,37 @@ def render(subject: Subject) -> bytes:
     file = io.StringIO()
     drawing.write(file)
     return drawing.encode(file.getvalue())
+
+
+def _add_layers(drawing: Drawing, regions: Regions) -> list[tuple[str, str]]:
+    """Gives each polygon's layers: that of its exterior, and that of its holes."""
+    if regions.labels is None or not has_classes(regions):
+        drawing.layers.add(EXTERIORS)
+        drawing.layers.add(HOLES, color=RED)
+        return [(EXTERIORS, HOLES)] * len(regions.polygons)
+    labels, names = [int(label) for label in regions.labels], {}
+    for label, colour in sorted(dict(zip(labels, colours_of(regions) or (), strict=True)).items()):
+        name = identifier(class_name(regions, label))
+        while name in drawing.layers:  # which ignores case
+            name += f" ({label})"
+        nearest = np.square(INDEXED_COLOURS - colour).sum(axis=1).argmin()
+        drawing.layers.add(name, color=int(nearest) + 1)
+        names[label] = name
+    return [(names[label], names[label]) for label in labels]
+
+
+def _add_polyline(space: Modelspace, ring: NDArray[np.float64]) -> DXFGraphic:
+    vertices = np.zeros((len(ring), 5))  # x, y, two widths and a bulge
+    vertices[:, :2] = ring
+    line = space.add_lwpolyline([], close=True)
+    line.lwpoints.set(vertices)  # at once: adding them one by one takes quadratic time
+    return line
+
+
+def _add_spline(space: Modelspace, ring: NDArray[np.float64]) -> DXFGraphic:
+    """A B-spline whose knots are triple is its Bézier segments exactly, corners included."""
+    points = np.concatenate([ring[:, :CUBIC].reshape(-1, 2), ring[-1, CUBIC:]])
+    knots = [0, *np.arange(len(ring) + 1).repeat(CUBIC).tolist(), len(ring)]
+    spline = space.add_open_spline(points.tolist(), CUBIC, knots)
+    spline.closed = True
+    return spline

@@ -3,10 +3,11 @@
 import numpy as np
 
 from curvseg_cli.flow.snapshot import Snapshot
+from curvseg_cli.geometry.paths import path_data
 from curvseg_cli.units import DECIMALS
 from curvseg_cli.writers.encode import data_url, jpeg
+from curvseg_cli.writers.palette import hex_code
 from curvseg_cli.writers.subject import Subject
-from curvseg_cli.writers.svg import path_data
 from curvseg_cli.writers.text import markup
 from curvseg_cli.writers.tone import displayed, shrunk
 
@@ -60,7 +61,7 @@ def _curve(snapshot: Snapshot, progress: float, unit: float) -> str:
 
 def _colour(progress: float) -> str:
     stops = np.linspace(0, 1, len(COLOURS))
-    return "#" + "".join(f"{round(np.interp(progress, stops, part)):02x}" for part in np.transpose(COLOURS))
+    return hex_code(tuple(round(np.interp(progress, stops, part)) for part in np.transpose(COLOURS)))
 
 
 def _legend(middle: float, top: float, end: float) -> str:

@@ -61,6 +61,10 @@ function select() {
   const matches = ({ name, error, warnings }) => [name, error, ...warnings].join("\n").toLowerCase().includes(wanted);
   const rank = RANKS[byId("order").value];
   gallery.results = everything.filter(gallery.filter).filter(matches).sort((a, b) => rank(b) - rank(a));
+  const unknown = gallery.results.filter(({ objects, sizes }) => objects && !sizes).length;
+  const note = element("p", { className: "hint" }, `No sizes are stored for ${counted(unknown, "result")}.`);
+  const charts = histograms(gallery.results);
+  byId("sizes").replaceChildren(...charts, ...(unknown && charts.length ? [note] : []));
   showPage(0);
 }
 

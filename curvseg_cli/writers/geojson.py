@@ -1,11 +1,12 @@
 """GeoJSON: one feature an object."""
 
+from curvseg_cli.regions.features import features_of
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json
 
 
 def render(subject: Subject) -> bytes:
-    features = subject.result.__geo_interface__["features"]
+    features = features_of(subject.regions)
     if subject.coordinates == "map":
         from curvseg_cli.writers.georeference import located
 

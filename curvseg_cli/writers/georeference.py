@@ -48,7 +48,7 @@ def located(subject: Subject) -> Shapes:
             )
         return degrees
 
-    return on_globe(subject.result.polygons, to_degrees)
+    return on_globe(subject.regions.polygons, to_degrees)
 
 
 def _read(subject: Subject) -> tuple[Any, Any]:

@@ -7,26 +7,30 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
+import shapely
+
 from curvseg_cli.writers import FORMATS, REPORT, overlay
 from curvseg_cli.writers.encode import data_url, jpeg
 from curvseg_cli.writers.records import Record, stamp
+from curvseg_cli.writers.sizes import histogram, stored_histogram
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json, printable
 from curvseg_cli.writers.tone import displayed
 from curvseg_cli.writers.view import view_script
 
-THUMBNAIL, VIEW = FORMATS["html"].part_suffixes
+THUMBNAIL, VIEW, SIZES = FORMATS["html"].part_suffixes
 MEDIA_TYPES = {THUMBNAIL: "image/jpeg", VIEW: "text/javascript"}
-SCRIPTS = ("stage.js", "viewer.js", "gallery.js")
+SCRIPTS = ("stage.js", "sizes.js", "viewer.js", "gallery.js")
 THUMBNAIL_SIDE = 400  # px; over a card's width, for dense screens
 EMBEDDED_BYTES = 8 << 20  # of pictures that go into the page itself, so that a small run is one file to send
 FIGURES = ("width", "height", "objects", "holes", "points", "area", "perimeter", "steps", "stopped")
 
 
-def parts(subject: Subject) -> tuple[bytes, bytes]:
-    image, polygons = displayed(subject), subject.result.polygons
-    thumbnail = overlay.draw(image, polygons, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
-    return jpeg(thumbnail), stamp(subject.report) + view_script(image, polygons)
+def parts(subject: Subject) -> tuple[bytes, bytes, bytes]:
+    image, regions, first_line = displayed(subject), subject.regions, stamp(subject.report)
+    thumbnail = overlay.draw(image, regions, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
+    sizes = compact_json(histogram(shapely.area(regions.polygons), subject.report)).encode() + b"\n"
+    return jpeg(thumbnail), first_line + view_script(image, regions), first_line + sizes
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
@@ -55,10 +59,11 @@ def _entry(record: Record) -> dict[str, Any]:
     report, stem = record.report, record.name.name
     outputs = [*report.outputs, stem + REPORT]
     return {
-        "name": printable(record.image) + (f", page {record.page}" if record.page else ""),
+        "name": printable(record.title),
         "error": printable(str(report.error)) if record.failed else None,
         "warnings": [printable(warning) for warning in report.warnings],
         **{key: getattr(report, key) for key in FIGURES},
+        "sizes": stored_histogram(record, SIZES),
         "base": _url(record.name),
         "suffixes": [printable(name.removeprefix(stem)) for name in outputs if name.startswith(stem)],
     }

@@ -7,24 +7,46 @@ import numpy as np
 from roifile import ROI_OPTIONS, ROI_TYPE, ImagejRoi
 
 from curvseg_cli.geometry.edges import Ring, open_rings
+from curvseg_cli.regions.features import class_name, has_classes
+from curvseg_cli.regions.regions import Regions
+from curvseg_cli.writers.palette import colours_of
 from curvseg_cli.writers.subject import Subject
+from curvseg_cli.writers.text import identifier
 
 MAX_SHORT = 2**15 - 1  # a polygon ROI keeps its vertex count and its box in 16 bits; a composite one does not
 MOVE, LINE, CLOSE = 0, 1, 4  # the commands in a composite ROI's path
+MAX_GROUP = 255  # of ImageJ's groups of ROIs, which stand for classes
+OPAQUE = 255
 UNIX = 3  # a zip entry's system of origin, fixed so that the bytes do not depend on ours
 
 
 def render(subject: Subject) -> bytes:
-    file = io.BytesIO()
+    regions, file = subject.regions, io.BytesIO()
+    colours = colours_of(regions)
     with zipfile.ZipFile(file, "w") as archive:
-        for number, rings in enumerate(open_rings(subject.result.polygons), 1):
-            name = f"object-{number}"
-            entry = zipfile.ZipInfo(f"{name}.roi")  # dated 1980, not now
-            entry.create_system = UNIX
-            roi = _roi(rings, name)
+        for index, rings in enumerate(open_rings(regions.polygons)):
+            roi = _roi(rings, _name(regions, index))
             roi.position = subject.page if subject.picture.pages > 1 else 0  # the slice of a stack, or all
+            if regions.labels is not None and colours:
+                label = int(regions.labels[index])
+                roi.props, roi.stroke_color = f"label: {label}\n", bytes((OPAQUE, *colours[index]))
+                roi.group = label if has_classes(regions) and label <= MAX_GROUP else 0
+            entry = zipfile.ZipInfo(f"{roi.name}.roi")  # dated 1980, not now
+            entry.create_system = UNIX
             archive.writestr(entry, roi.tobytes())
     return file.getvalue()
+
+
+def _name(regions: Regions, index: int) -> str:
+    name = f"object-{index + 1}"
+    if regions.labels is None:
+        return name
+    label = int(regions.labels[index])
+    return (
+        f"{name} {identifier(class_name(regions, label))}"
+        if has_classes(regions)
+        else f"{name} label {label}"
+    )
 
 
 def _roi(rings: list[Ring], name: str) -> ImagejRoi:

@@ -9,6 +9,6 @@ from curvseg_cli.writers.subject import Subject
 
 
 def render(subject: Subject) -> bytes:
-    picture, polygons = subject.picture, subject.result.polygons
+    picture, polygons = subject.picture, subject.regions.polygons
     white = np.full(len(polygons), 255, np.uint8)
     return png(Image.fromarray(fill(polygons, picture.width, picture.height, white)))

@@ -4,49 +4,81 @@ import math
 
 import numpy as np
 import shapely
-from PIL import Image
+from numpy.typing import NDArray
+from PIL import Image, ImageChops
 
-from curvseg_cli.geometry.edges import Polygons
+from curvseg_cli.geometry.chains import starts_of
+from curvseg_cli.geometry.edges import Polygons, expand
 from curvseg_cli.geometry.polygons import from_polygons
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.segments import Curves
 from curvseg_cli.raster import coverage
 from curvseg_cli.raster.scanline import fill
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.encode import png
+from curvseg_cli.writers.palette import colours_of
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.tone import displayed, shrunk
 
 ENLARGED_SIDE = 1024  # px; a smaller image is enlarged by the largest whole factor that stays within it
 LARGEST_SIDE = 4096  # px; a larger image is reduced to it
 COLOUR = (255, 122, 0)  # orange: lighter than its dark rim, darker than white, plain to the colour-blind
-TINT = 0.16  # the share of COLOUR in an object's pixels
+BLACK = (0, 0, 0)
+TINT = 0.16  # the share of its colour in an object's pixels
 LINE_WIDTH = 1.5  # px, at the least
 SIDE_PER_LINE = 450  # a large drawing is seen reduced, so its line is this part of its longer side,
 OBJECT_PER_LINE = 12  # but at most this part of the typical object's width
 RIM_WIDTH = 0.5  # of the line's width, on each side
 RIM_DARKNESS = 0.55  # the share of light that the rim takes
+CHORD = 3.0  # px of the drawing; so short a piece of a curve looks straight
 
 
 def render(subject: Subject) -> bytes:
-    return png(draw(displayed(subject), subject.result.polygons, ENLARGED_SIDE, LARGEST_SIDE))
+    return png(draw(displayed(subject), subject.regions, ENLARGED_SIDE, LARGEST_SIDE))
 
 
-def draw(image: Image.Image, polygons: Polygons, enlarged_side: int, largest_side: int) -> Image.Image:
-    """Draw polygons over an 8-bit grey image, resized as for ENLARGED_SIDE and LARGEST_SIDE."""
+def draw(image: Image.Image, regions: Regions, enlarged_side: int, largest_side: int) -> Image.Image:
+    """Draw regions over an 8-bit image, resized as for ENLARGED_SIDE and LARGEST_SIDE."""
     factor = enlarged_side // max(image.size)
     if factor > 1:
         ground = image.resize((image.width * factor, image.height * factor), Image.Resampling.NEAREST)
     else:
         ground = shrunk(image, largest_side)
     scale = np.divide(ground.size, image.size)
-    scaled = shapely.transform(np.array(polygons, dtype=object), lambda points: points * scale)
+    scaled = shapely.transform(np.array(regions.polygons, dtype=object), lambda points: points * scale)
+    rings = _flattened(regions.curves, scale) if regions.curves else from_polygons(scaled)
+    width = _line_width(scaled, max(ground.size))
 
-    colours = ground.convert("RGB")
-    tint = fill(scaled, *ground.size, np.full(len(scaled), round(255 * TINT), np.uint8))
-    colours.paste(COLOUR, mask=Image.fromarray(tint))
-    rings, width = from_polygons(scaled), _line_width(scaled, max(ground.size))
-    colours.paste((0, 0, 0), mask=_stroke(rings, width * (1 + 2 * RIM_WIDTH), ground.size, RIM_DARKNESS))
-    colours.paste(COLOUR, mask=_stroke(rings, width, ground.size, 1))
-    return colours
+    canvas = ground.convert("RGB")
+    inside = Image.fromarray(fill(scaled, *ground.size, np.full(len(scaled), 255, np.uint8)))
+    tint = inside.point(lambda value: round(value * TINT))
+    if colours := colours_of(regions):
+        # Neighbours share a border, so each has its line on its own side, and the rim runs between them.
+        packed = np.array([(*colour, 255) for colour in colours], np.uint8).view(np.uint32).ravel()
+        paint = Image.frombuffer("RGBX", ground.size, fill(scaled, *ground.size, packed)).convert("RGB")
+        canvas.paste(paint, mask=tint)
+        lines = _stroke(rings, width * (2 + RIM_WIDTH), ground.size, 1)
+        canvas.paste(paint, mask=ImageChops.darker(lines, inside))
+        canvas.paste(BLACK, mask=_stroke(rings, width * RIM_WIDTH, ground.size, RIM_DARKNESS))
+    else:
+        canvas.paste(COLOUR, mask=tint)
+        canvas.paste(BLACK, mask=_stroke(rings, width * (1 + 2 * RIM_WIDTH), ground.size, RIM_DARKNESS))
+        canvas.paste(COLOUR, mask=_stroke(rings, width, ground.size, 1))
+    return canvas
+
+
+def _flattened(curves: Curves, scale: NDArray[np.float64]) -> Rings:
+    """The scaled curves in short chords. The polygons would show their corners in an enlarged image."""
+    rings = [ring.controls for outline in curves for ring in outline]
+    controls = np.concatenate(rings) * scale
+    lengths = np.linalg.norm(np.diff(controls, axis=1), axis=2).sum(axis=1)
+    chords = np.ceil(lengths / CHORD).astype(np.int64)
+    segment, rank = expand(chords)
+    points, along = controls[segment], (rank / chords[segment])[:, None, None]
+    while points.shape[1] > 1:  # de Casteljau's steps
+        points = points[:, :-1] + along * np.diff(points, axis=1)
+    x, y = points[:, 0].T.copy()
+    return Rings(x, y, starts_of(chords)[starts_of(np.array([len(ring) for ring in rings]))])
 
 
 def _line_width(polygons: Polygons, side: int) -> float:
@@ -60,10 +92,12 @@ def _stroke(rings: Rings, width: float, size: tuple[int, int], opacity: float) -
     margin = math.ceil(width)
     starts = rings.x + 1j * rings.y + margin * (1 + 1j)
     ends = starts[rings.following]
-    outwards = -0.5j * width * (ends - starts) / np.abs(ends - starts)
+    outwards = -0.5j * width * np.exp(1j * np.angle(ends - starts))
     canvas, inner = np.empty((2, size[1] + 2 * margin, size[0] + 2 * margin), np.float32)
     for side, target in ((outwards, canvas), (-outwards, inner)):
         offset = np.column_stack([starts + side, ends + side]).ravel()
         coverage.render(Rings(offset.real.copy(), offset.imag.copy(), 2 * rings.starts), target)
-    covered = (canvas - inner)[margin:-margin, margin:-margin].clip(0, 1)
-    return Image.fromarray((covered * (255 * opacity) + 0.5).astype(np.uint8))
+    canvas -= inner
+    canvas.clip(0, 1, out=canvas)
+    canvas *= 255 * opacity
+    return Image.fromarray(np.rint(canvas, out=canvas)[margin:-margin, margin:-margin].astype(np.uint8))

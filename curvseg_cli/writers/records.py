@@ -42,9 +42,22 @@ class Record:
         page: int = self.report.parameters.get("page", 1)
         return page if page != 1 or self.report.pages not in (None, 1) else None
 
+    @property
+    def title(self) -> str:
+        """What a table or a page calls it."""
+        return f"{self.image}, page {self.page}" if self.page else self.image
+
     def part(self, suffix: str) -> PurePosixPath:
         """Where a part is stored, within the output folder."""
         return PurePosixPath(f"{PARTS}/{self.name}{suffix}")
+
+    def read_part(self, suffix: str) -> bytes | None:
+        """What follows the stamp, if the part is there and of this very result."""
+        try:
+            first, end, rest = (self.folder / self.part(suffix)).read_bytes().partition(b"\n")
+        except OSError:
+            return None
+        return rest if first + end == stamp(self.report) else None
 
     def has_part(self, suffix: str) -> bool:
         """Whether a stamped part is there, and of this very result."""

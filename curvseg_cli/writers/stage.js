@@ -31,7 +31,11 @@ class Stage {
     this.view = view && {
       ...view,
       whole: { box: [0, 0, view.width, view.height], url: view.whole },
-      objects: view.objects.map(describeObject),
+      objects: view.objects.map((rings, index) => ({
+        ...describeObject(rings, view.curves?.[index]),
+        colour: view.colours?.[index],
+        label: view.labels?.[index],
+      })),
     };
     this.fit();
   }
@@ -134,19 +138,34 @@ class Stage {
   drawObjects(objects) {
     const { context } = this;
     context.lineJoin = "round";
-    for (const { rings, spacing, box } of objects) {
+    for (const { rings, curves, colour = LINE, label, box } of objects) {
       const path = new Path2D();
-      for (const ring of rings) {
-        this.eachVertex(ring, (x, y, index) => (index ? path.lineTo(x, y) : path.moveTo(x, y)));
-        path.closePath();
-      }
+      if (curves) curves.forEach((controls) => this.traceCurve(path, controls));
+      else rings.forEach((ring) => this.traceRing(path, ring));
       const isSpeck = Math.max(box[2] - box[0], box[3] - box[1]) * this.scale < SPECK;
-      context.fillStyle = `${LINE}22`;
+      context.fillStyle = colour + (label ? "44" : "22");
       context.fill(path, "evenodd");
       if (!isSpeck) this.stroke(path, "#0009", 3);
-      this.stroke(path, LINE, isSpeck ? 1 : 1.5);
-      if (this.scale > 2 && spacing * this.scale >= DOT_SPACING) rings.forEach((ring) => this.drawDots(ring));
+      this.stroke(path, colour, isSpeck ? 1 : 1.5);
     }
+    // Last, or a neighbour's line would cover them.
+    for (const { nodes, spacing } of objects) {
+      if (this.scale > 2 && spacing * this.scale >= DOT_SPACING) nodes.forEach((ring) => this.drawDots(ring));
+    }
+  }
+
+  traceRing(path, ring) {
+    this.eachVertex(ring, (x, y, index) => (index ? path.lineTo(x, y) : path.moveTo(x, y)));
+    path.closePath();
+  }
+
+  // `controls` has each segment's start and its two handles.
+  traceCurve(path, controls) {
+    const points = [];
+    this.eachVertex([...controls, controls[0], controls[1]], (x, y) => points.push(x, y));
+    path.moveTo(points[0], points[1]);
+    for (let index = 2; index < points.length; index += 6) path.bezierCurveTo(...points.slice(index, index + 6));
+    path.closePath();
   }
 
   drawDots(ring) {
@@ -179,7 +198,9 @@ class Stage {
     if (this.view && isUnder(this.view.whole)) {
       words.push(`x ${x.toFixed(2)}, y ${y.toFixed(2)}`);
       const index = this.view.objects.findIndex((object) => isUnder(object) && holds(object.rings, x, y));
-      if (index >= 0) words.push(`object ${index + 1}: ${number(this.view.objects[index].area)} px²`);
+      const { area, label } = this.view.objects[index] ?? {};
+      if (index >= 0) words.push(`object ${index + 1}: ${number(area)} px²`);
+      if (label) words.push(label);
       if (this.needsTiles && !this.view.tiles.some(isUnder)) words.push("the picture is reduced here");
     }
     this.readout.textContent = words.join(" · ");
@@ -198,15 +219,16 @@ function eachEdge(rings, visit) {
   }
 }
 
-function describeObject(rings) {
-  let [box, area, perimeter, count] = [[Infinity, Infinity, 0, 0], 0, 0, 0];
+function describeObject(rings, curves) {
+  let [box, area, perimeter] = [[Infinity, Infinity, 0, 0], 0, 0];
   eachEdge(rings, (x0, y0, x, y) => {
     box = [Math.min(box[0], x), Math.min(box[1], y), Math.max(box[2], x), Math.max(box[3], y)];
     area += (x0 * y - x * y0) / 2;
     perimeter += Math.hypot(x - x0, y - y0);
-    count += 1;
   });
-  return { rings, box, area, spacing: perimeter / count };
+  const nodes = curves?.map((controls) => controls.filter((_, index) => index % 6 < 2)) ?? rings;
+  const count = nodes.reduce((sum, ring) => sum + ring.length / 2, 0);
+  return { rings, curves, nodes, box, area, spacing: perimeter / count };
 }
 
 function holds(rings, x, y) {

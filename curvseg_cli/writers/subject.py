@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from curvseg_cli.units import MM_PER_INCH
+
 if TYPE_CHECKING:
     from curvseg_cli.flow.snapshot import Snapshot
     from curvseg_cli.read.picture import Picture
     from curvseg_cli.regions.regions import Regions
     from curvseg_cli.report import Report
-    from curvseg_cli.result import Result
-
-MM_PER_INCH = 25.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +20,6 @@ class Subject:
     """One page of one image, and what was found in it."""
 
     name: str  # for display; may hold any character
-    result: Result
     regions: Regions
     report: Report
     picture: Picture

@@ -7,26 +7,46 @@ import shapely
 from PIL import Image
 
 from curvseg_cli.geometry.edges import Polygons, open_rings
+from curvseg_cli.geometry.segments import CurveRing
+from curvseg_cli.regions.features import class_name, has_classes
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.encode import data_url, jpeg, png
-from curvseg_cli.writers.text import compact_json
+from curvseg_cli.writers.palette import colours_of, hex_code
+from curvseg_cli.writers.text import compact_json, printable
 from curvseg_cli.writers.tone import shrunk
 
 WHOLE_SIDE = 2048  # px; a larger image is stored reduced to this, and in tiles that are decoded when seen
 TILE_SIDE = 512  # px
 MAX_TILE_BYTES = 64 << 20  # of one image's tiles; a browser loads as much in a second or two
+HANDLE_DECIMALS = 4  # of a px; those of a line lie off the grid, and must keep it straight at any zoom
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 
-def view_script(image: Image.Image, polygons: Polygons) -> bytes:
-    """A call of the page's `showView` with an 8-bit grey image and its outlines."""
+def view_script(image: Image.Image, regions: Regions) -> bytes:
+    """A call of the page's `showView` with an 8-bit image and its outlines."""
+    polygons = regions.polygons
     if max(image.size) <= WHOLE_SIDE:
         whole, tiles = data_url(png(image), "image/png"), []
     else:
         whole, tiles = data_url(jpeg(shrunk(image, WHOLE_SIDE)), "image/jpeg"), list(_tiles(image, polygons))
     objects = [[ring.ravel().tolist() for ring in rings] for rings in open_rings(polygons)]
     view = {"width": image.width, "height": image.height, "whole": whole, "tiles": tiles, "objects": objects}
+    if regions.labels is not None:
+        view["labels"] = [_caption(regions, int(label)) for label in regions.labels]
+        view["colours"] = [hex_code(colour) for colour in colours_of(regions) or ()]
+    if regions.curves is not None:
+        view["curves"] = [[_controls(ring) for ring in rings] for rings in regions.curves]
     return f"showView({compact_json(view)});\n".encode()
+
+
+def _caption(regions: Regions, label: int) -> str:
+    return printable(class_name(regions, label)) if has_classes(regions) else f"label {label}"
+
+
+def _controls(ring: CurveRing) -> list[float]:
+    """x and y of each segment's start and of its two handles."""
+    return list(ring.controls[:, :3].round(HANDLE_DECIMALS).ravel().tolist())
 
 
 def _tiles(image: Image.Image, polygons: Polygons) -> Iterator[dict[str, Box | str]]:

@@ -31,10 +31,10 @@ function figures(result) {
     Objects: number(result.objects),
     Holes: number(result.holes),
     Vertices: number(result.points),
+    ...(result.segments ? { Segments: number(result.segments) } : {}),
     Area: `${number(result.area)} px²`,
     Perimeter: `${number(result.perimeter)} px`,
-    Steps: number(result.steps),
-    Stopped: result.stopped,
+    ...(result.stopped ? { Steps: number(result.steps), Stopped: result.stopped } : {}),
   }).flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
 }
 
@@ -46,6 +46,7 @@ function openViewer(results, index) {
   byId("place").textContent = `${number(index + 1)} of ${number(results.length)}`;
   byId("remarks").replaceChildren(...remarks(result));
   byId("figures").replaceChildren(...figures(result));
+  byId("own-sizes").replaceChildren(...(result.objects > 1 ? histograms([result]) : []));
   byId("files").replaceChildren(...result.suffixes.map((suffix) =>
     element("a", { href: result.base + suffix, target: "_blank" }, suffix.slice(1))));
   if (!byId("viewer").open) byId("viewer").showModal();

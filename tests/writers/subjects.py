@@ -2,16 +2,19 @@
 
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
+import resvg_py
 import shapely
 from PIL import Image
 
 from curvseg_cli import writers
+from curvseg_cli.geometry.segments import CurveRing
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
-from curvseg_cli.result import Result, measurements
+from curvseg_cli.result import measurements
 
 WIDTH, HEIGHT = 160, 100
 DARK, BRIGHT = 30, 220
@@ -24,6 +27,11 @@ BODY = shapely.Polygon(
 ISLAND = shapely.Polygon([(33.27, 29.11), (58.63, 31.39), (36.19, 48.87)])
 AT_BORDER = shapely.Polygon([(145.23, 86.37), (160, 81.11), (160, 100), (149.71, 100)])
 FIGURE = [BODY, ISLAND, AT_BORDER]
+
+# An arch that peaks at (80, 20), closed by two lines.
+_ARCH = [(40, 50), (50, 10), (110, 10), (120, 50)]
+_LINES = [np.linspace((120, 50), (80, 70), 4), np.linspace((80, 70), (40, 50), 4)]
+LENS = CurveRing(np.array([_ARCH, *_LINES]), np.array([False, True, True]))
 
 AWKWARD_NAME = '=1+1 <b>&"é.png'
 AWKWARD_NAMES = {  # and how each is shown
@@ -43,7 +51,7 @@ def centres_in(polygons, width=WIDTH, height=HEIGHT):
     return shapely.contains_xy(shapely.MultiPolygon(list(polygons)), x, y)
 
 
-def subject_of(polygons=FIGURE, *, grey=None, size=(WIDTH, HEIGHT), picture=None, **fields):
+def subject_of(polygons=FIGURE, *, grey=None, size=(WIDTH, HEIGHT), picture=None, pixel_size=None, **fields):
     polygons = list(shapely.orient_polygons(np.array(polygons, object)))
     if picture is None:
         if grey is None:
@@ -52,11 +60,13 @@ def subject_of(polygons=FIGURE, *, grey=None, size=(WIDTH, HEIGHT), picture=None
     source = {"input": "figure.png", "input_uri": "file:", "fingerprint": "0", "settings_fingerprint": "0"}
     size = {"width": picture.width, "height": picture.height}
     report = Report(status="ok", steps=12, stopped="converged", **source, **size, **measurements(polygons))
-    fields.setdefault("regions", Regions(polygons))
+    report = replace(report, parameters={"pixel_size": pixel_size})
+    known = [
+        field for field in ("labels", "kind", "guessed", "names", "colours", "curves") if field in fields
+    ]
+    regions = Regions(polygons, **{field: fields.pop(field) for field in known})
     fields.setdefault("name", "figure.png")
-    return writers.Subject(
-        result=Result(polygons, report.as_dict()), report=report, picture=picture, **fields
-    )
+    return writers.Subject(regions=regions, report=report, picture=picture, **fields)
 
 
 def random_polygons(seed, size=24):
@@ -76,6 +86,10 @@ def random_polygons(seed, size=24):
 
 def pixels_of(content):
     return np.asarray(Image.open(io.BytesIO(content)))
+
+
+def drawn(svg, **options):
+    return pixels_of(bytes(resvg_py.svg_to_bytes(svg_string=svg.decode(), skip_system_fonts=True, **options)))
 
 
 def geotiff(path, crs, transform, **options):
@@ -98,7 +112,7 @@ def store(folder, subject, formats, **report):
         else:
             parts = writers.run_parts(name, subject)
             files |= {f".curvseg/parts/{stem}{suffix}": part for suffix, part in parts.items()}
-    report = subject.result.report | {"input": f"/scans/{subject.name}", "outputs": outputs} | report
+    report = subject.report.as_dict() | {"input": f"/scans/{subject.name}", "outputs": outputs} | report
     for name, content in (files | {f"{stem}.report.json": json.dumps(report).encode()}).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)

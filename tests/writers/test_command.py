@@ -1,6 +1,7 @@
 """Every format, from an image through `curvseg segment`."""
 
 import csv
+import io
 import json
 import subprocess
 import sys
@@ -8,13 +9,16 @@ from xml.etree import ElementTree
 
 import ezdxf
 import numpy as np
+import pandas as pd
 import pytest
 import roifile
 import shapely
-from PIL import Image
+import tifffile
+from PIL import ExifTags, Image
 from rasterio import Affine
 
 from curvseg_cli.writers import FORMATS
+from tests import command
 from tests.writers.subjects import AWKWARD_NAME, FIGURE, HEIGHT, WIDTH, centres_in, geotiff
 
 STEM = AWKWARD_NAME.removesuffix(".png")
@@ -22,8 +26,8 @@ TRUTH = shapely.MultiPolygon(FIGURE)
 
 
 def segment(folder, *arguments):
-    command = [sys.executable, "-m", "curvseg_cli", "segment", "-j", "1", "-o", "out", *arguments]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    call = [sys.executable, "-m", "curvseg_cli", "segment", "-j", "1", "-o", "out", *arguments]
+    return subprocess.run(call, cwd=folder, capture_output=True, text=True)
 
 
 def assert_is_the_figure(rings):
@@ -79,6 +83,41 @@ def test_run_wide_files_cover_skipped_earlier_and_failed_images(out):
     results = json.loads(page.partition('type="application/json">')[2].partition("</script>")[0])
     found = [(result["name"], "view" in result, bool(result["error"])) for result in results]
     assert found == [(AWKWARD_NAME, True, False), ("earlier.png", False, False), ("torn.png", False, True)]
+
+
+def test_the_table_takes_earlier_results_and_no_resolution_of_a_file_for_a_pixel_size(out):
+    table = pd.read_csv(out / "objects.csv")
+    assert table["image"].tolist() == ["'" + AWKWARD_NAME] * 3 + ["earlier.png"] * 3
+    assert set(table["unit"]) == {"px"}
+    assert table["scaled_area"].tolist() == pytest.approx([*shapely.area(FIGURE)] * 2, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("flags", "unit", "pixel_area"),
+    [
+        ("", "um", 0.125),
+        ("--dpi 254", "mm", 0.01),
+        ("--pixel-size 0.3µm", "um", 0.09),
+        ("--pixel-size 2x1e1nm --dpi 254", "nm", 20),
+    ],
+)
+def test_the_pixel_size_is_from_a_flag_or_else_the_metadata(tmp_path, flags, unit, pixel_area):
+    path, metadata = tmp_path / "a.ome.tif", {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.5}
+    tifffile.imwrite(path, 200 * centres_in(FIGURE).astype(np.uint8), metadata=metadata)
+    table = pd.read_csv(io.BytesIO(command.segment(path, "-o", "-", "-f", "csv", *flags.split()).out))
+    assert table["unit"].tolist() == [unit] * 3
+    assert table["scaled_area"].tolist() == pytest.approx(table["area"] * pixel_area, rel=1e-5)
+
+
+@pytest.mark.parametrize(("name", "is_warned"), [("coco", True), ("yolo", True), ("svg", False)])
+def test_an_exif_rotation_is_a_warning_for_training_sets(tmp_path, name, is_warned):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = 6
+    Image.fromarray(200 * centres_in(FIGURE).astype(np.uint8)).save(tmp_path / "a.png", exif=exif)
+    arguments = (tmp_path / "a.png", "-f", name, "--json", "-o")
+    (report,) = command.segment(*arguments, tmp_path / "out").reports
+    assert ["EXIF orientation 6" in warning for warning in report["warnings"]] == [True] * is_warned
+    assert command.segment(*arguments, tmp_path / "strict", "--strict").status == is_warned
 
 
 def test_map_coordinates_and_an_image_that_has_none(tmp_path):

@@ -9,6 +9,7 @@ import shapely
 from curvseg_cli.raster import bands
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import render
+from curvseg_cli.writers.feret import feret_diameters
 from tests.writers.subjects import AWKWARD_NAMES, centres_in, random_polygons, subject_of
 
 
@@ -29,7 +30,43 @@ def test_figures_of_a_frame_worked_out_by_hand():
         "mean_grey": 1000 * (centre - 0.5),
         "touches_border": 0,
     }
+    assert (row.pop("label"), row.pop("unit")) == ("", "px")
+    expected |= {"solidity": 0.9, "scaled_area": 54, "scaled_perimeter": 42, "feret_min": 6}
+    expected |= {"equivalent_diameter": math.sqrt(4 * 54 / math.pi), "feret_max": math.hypot(10, 6)}
     assert {key: float(value) for key, value in row.items()} == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_columns_keep_their_order():
+    assert render("csv", subject_of([])).decode() == (
+        "image,object,area,perimeter,centroid_x,centroid_y,min_x,min_y,max_x,max_y,holes,vertices,circularity,"
+        "mean_grey,touches_border,label,solidity,unit,scaled_area,scaled_perimeter,equivalent_diameter,"
+        "feret_max,feret_min\n"
+    )
+
+
+@pytest.mark.parametrize(("scale", "unit"), [(1, "um"), (1e-7, "m"), (1e4, "nm")])
+def test_sizes_on_pixels_that_are_not_square(scale, unit):
+    triangle = shapely.Polygon([(0, 0), (6, 0), (0, 2)])  # with sides of 3, 4 and 5
+    (row,) = rows_of(subject_of([triangle], pixel_size=[0.5 * scale, 2 * scale, unit]))
+    assert (row["unit"], row["area"], row["solidity"]) == (unit, "6.0", "1.0")
+    assert float(row["scaled_area"]) / scale**2 == pytest.approx(6)
+    lengths = {"scaled_perimeter": 12, "equivalent_diameter": 2.76395, "feret_max": 5, "feret_min": 2.4}
+    assert {key: float(row[key]) / scale for key in lengths} == pytest.approx(lengths, abs=1e-4)
+
+
+def test_feret_diameters_are_those_of_a_search_through_all_vertices():
+    random = np.random.default_rng(0)
+    clouds = [random.normal(size=(count, 2)) * (9, 3) for count in range(3, 100)]
+    clouds += [random.integers(0, 6, (12, 2)) for _ in range(200)]  # rich in parallel edges
+    hulls = shapely.convex_hull([shapely.multipoints(cloud) for cloud in clouds])
+    longest, narrowest = feret_diameters(hulls)
+    assert longest == pytest.approx(
+        [np.linalg.norm(cloud - cloud[:, None], axis=2).max() for cloud in clouds]
+    )
+    for hull, width in zip(hulls, narrowest, strict=True):
+        points = shapely.get_coordinates(hull)
+        normals = np.diff(points, axis=0)[:, ::-1] * (1, -1)
+        assert width == pytest.approx((np.ptp(points @ normals.T, axis=0) / np.hypot(*normals.T)).min())
 
 
 def test_each_side_of_the_image_is_border():

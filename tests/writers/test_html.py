@@ -16,6 +16,7 @@ from tests.writers.subjects import (
     DARK,
     HEIGHT,
     ISLAND,
+    LENS,
     WIDTH,
     finish,
     pixels_of,
@@ -210,7 +211,7 @@ def test_says_where_a_picture_is_not_stored_stale_or_lost(page, tmp_path):
 
 
 def test_thousands_of_results_are_paged_searched_and_sorted(page, tmp_path):
-    report = subject_of().result.report | {"outputs": []}
+    report = subject_of().report.as_dict() | {"outputs": []}
     for index in range(5000):
         content = report | {"input": f"scan{index}.png", "objects": index % 4000}
         (tmp_path / f"scan{index}.report.json").write_text(json.dumps(content))
@@ -226,6 +227,45 @@ def test_thousands_of_results_are_paged_searched_and_sorted(page, tmp_path):
     expect(names.first).to_have_text("scan3999.png")
     page.get_by_role("searchbox").fill("SCAN4321")
     expect(names).to_have_text(["scan4321.png"])
+
+
+def test_sizes_add_up_over_the_results_shown_whatever_their_files(page, tmp_path):
+    discs = [shapely.Point(20 + 30 * index, 50).buffer(radius, 64) for index, radius in enumerate((10, 5, 2))]
+    store(tmp_path, subject_of(discs, name="a.png"), ["html"])
+    store(tmp_path, subject_of(discs[:1], name="b.png"), ["geojson"])
+    store(tmp_path, subject_of(discs[:1], name="c.png"), ["csv"])
+    store(tmp_path, subject_of(discs, name="d.png", pixel_size=[0.2, 0.8, "um"]), ["html"])
+    store(tmp_path, subject_of(discs, name="e.png"), ["svg"])
+    show(page, tmp_path)
+    captions = page.locator("#sizes figcaption")
+    expect(captions).to_have_text(["5 objects · median 20 px", "3 objects · median 4 µm"])
+    expect(page.locator("#sizes")).to_contain_text("No sizes are stored for 1 result")
+    bars = (
+        page.locator("#sizes .bars").first.locator("> span").evaluate_all("all => all.map(bar => bar.title)")
+    )
+    filled = [
+        (float(words[0]), float(words[2]), int(words[4])) for words in map(str.split, bars) if words[4] != "0"
+    ]
+    assert [count for *_, count in filled] == [1, 1, 3]
+    assert all(low <= diameter <= high for (low, high, _), diameter in zip(filled, (4, 10, 20), strict=True))
+    page.get_by_role("searchbox").fill("a.png")
+    expect(captions).to_have_text(["3 objects · median 10 px"])
+    open_card(page)
+    expect(page.locator("#own-sizes")).to_contain_text("median 10 px")
+
+
+def test_the_view_draws_curves_in_their_class_colour_and_names_it(page, tmp_path):
+    names, colours = {4: "<b>lens"}, {4: (0, 0, 255)}
+    coarse = [shapely.Polygon([(40, 50), (80, 40), (120, 50), (80, 60)])]
+    subject = subject_of(coarse, curves=[[LENS]], labels=[4], kind="classes", names=names, colours=colours)
+    store(tmp_path, subject, ["html"])
+    show(page, tmp_path)
+    open_card(page)
+    shown = screen(page)
+    top, node, vertex = (shown[on_screen(*place)[::-1]] for place in ((80, 20), (40, 50), (80, 40)))
+    assert top[2] > 150 > top[0] and (node == 255).all() and vertex[0] < 255
+    page.mouse.move(*on_screen(80, 50))
+    expect(page.locator("#readout")).to_contain_text("<b>lens")
 
 
 def test_an_empty_folder_says_so(page, tmp_path):

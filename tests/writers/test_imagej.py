@@ -43,7 +43,7 @@ def test_what_16_bits_cannot_hold_becomes_a_composite(polygon):
     subject = subject_of([polygon], grey=np.zeros((100, 70000), np.uint8))
     (roi,) = rois_of(subject)
     assert roi.composite
-    assert shapely.equals_exact(polygon_of(roi), subject.result.polygons[0], 1e-4)
+    assert shapely.equals_exact(polygon_of(roi), subject.regions.polygons[0], 1e-4)
 
 
 @pytest.mark.parametrize(("pages", "page", "position"), [(1, 1, 0), (5, 1, 1), (5, 3, 3)])

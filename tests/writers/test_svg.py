@@ -4,17 +4,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import resvg_py
 
 from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.writers import render
-from tests.writers.subjects import AWKWARD_NAMES, FIGURE, HEIGHT, WIDTH, centres_in, pixels_of, subject_of
-
-
-def drawn(content, **options):
-    return pixels_of(
-        bytes(resvg_py.svg_to_bytes(svg_string=content.decode(), skip_system_fonts=True, **options))
-    )
+from tests.writers.subjects import AWKWARD_NAMES, FIGURE, HEIGHT, WIDTH, centres_in, drawn, subject_of
 
 
 def test_lands_where_the_image_has_it():

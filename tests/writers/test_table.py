@@ -1,77 +1,78 @@
-"""What holds for every format."""
+"""objects.csv, as pandas reads it."""
 
-import importlib.util
-import os
-import subprocess
-import sys
-from pathlib import Path
+import codecs
 
+import pandas as pd
 import pytest
+import shapely
 
-from curvseg_cli import writers
-from curvseg_cli.errors import CurvsegError
-from tests.writers.subjects import AWKWARD_NAME, subject_of
+from tests.writers.subjects import AWKWARD_NAMES, FIGURE, ISLAND, finish, store, store_failure, subject_of
 
-ROOT = Path(__file__).parents[2]
-
-WRITE_ALL = """
-import pathlib, sys, time
-time.time = lambda: float(sys.argv[2])
-from curvseg_cli.writers import FORMATS
-from tests.writers.subjects import finish, store, subject_of
-folder = pathlib.Path(sys.argv[1])
-for name in sys.argv[3:]:
-    store(folder, subject_of(name=name, dpi=(300, 300)), FORMATS, wall_seconds=time.time())
-finish(folder, "coco"), finish(folder, "html")
-"""
-
-NEW_IMPORTS = """
-import sys
-from curvseg_cli import writers
-light = not {"numpy", "shapely", "PIL"} & set(sys.modules)
-from tests.writers.subjects import subject_of
-subject, before = subject_of(), set(sys.modules)
-writers.render("svg", subject), writers.render("geojson", subject)
-print(light, [name for name in set(sys.modules) - before if not name.startswith("curvseg_cli.")])
-"""
+FIRST_COLUMNS = 15  # all that release 0.1.0 wrote
 
 
-def python(script, *arguments, **environment):
-    command = [sys.executable, "-c", script, *arguments]
-    return subprocess.run(
-        command, cwd=ROOT, env=os.environ | environment, check=True, capture_output=True, text=True
-    )
+def table_of(folder):
+    path, warnings = finish(folder, "table")
+    return pd.read_csv(path), warnings
 
 
-def test_bytes_do_not_depend_on_clock_folder_order_or_hash_seed(tmp_path):
-    python(WRITE_ALL, tmp_path / "one", "1e9", "a.png", "b.png", PYTHONHASHSEED="1")
-    python(WRITE_ALL, tmp_path / "two", "2e9", "b.png", "a.png", PYTHONHASHSEED="2")
-    one, two = (
-        {
-            path.relative_to(folder): path.read_bytes()
-            for path in folder.rglob("*")
-            if path.is_file() and not path.name.endswith(".report.json")
-        }
-        for folder in (tmp_path / "one", tmp_path / "two")
-    )
-    assert len(one) == 2 * 11 + 2
-    assert one == two
+def test_holds_the_rows_of_every_result(tmp_path):
+    for name, polygons in {"z/a.png": FIGURE, "a.png": [], "b.png": [ISLAND]}.items():
+        store(tmp_path, subject_of(polygons, name=name), ["table", "csv"])
+    table, warnings = table_of(tmp_path)
+    expected = pd.concat([pd.read_csv(tmp_path / name) for name in ("b.csv", "z/a.csv")], ignore_index=True)
+    pd.testing.assert_frame_equal(table, expected)
+    assert warnings == []
+    assert list(table.select_dtypes(exclude="number")) == ["image", "unit"]
 
 
-def test_the_table_is_light_and_the_default_formats_import_no_library():
-    assert python(NEW_IMPORTS).stdout == "True []\n"
+def test_a_spreadsheet_gets_the_mark_of_utf_8_and_no_formula(tmp_path):
+    for name in AWKWARD_NAMES:
+        store(tmp_path, subject_of(name=name), ["table"])
+    assert set(table_of(tmp_path)[0]["image"]) == {
+        "'" * name.startswith("=") + name for name in AWKWARD_NAMES.values()
+    }
+    assert (tmp_path / "objects.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"image,")
 
 
-@pytest.mark.parametrize("name", ["geojson", "mask", "overlay", "yolo", "imagej", "dxf"])
-def test_formats_without_a_name_are_untouched_by_it(name):
-    assert writers.render(name, subject_of(name=AWKWARD_NAME)) == writers.render(name, subject_of())
+@pytest.mark.parametrize(
+    ("formats", "is_old", "empty"),
+    [
+        (["csv"], False, []),
+        (["geojson"], False, ["mean_grey"]),
+        (["csv", "geojson"], True, []),
+        (["csv"], True, ["label", "solidity", "feret_max", "feret_min"]),
+    ],
+)
+def test_takes_what_the_other_files_of_a_result_tell(tmp_path, formats, is_old, empty):
+    subject = subject_of(labels=[5, 3, 5], kind="instances", pixel_size=None if is_old else [0.5, 2, "um"])
+    store(tmp_path / "direct", subject, ["table"])
+    store(tmp_path / "later", subject_of([ISLAND]), ["table"])  # leaves a stale part
+    store(tmp_path / "later", subject, formats)
+    if is_old:
+        path = tmp_path / "later/figure.csv"
+        pd.read_csv(path).iloc[:, :FIRST_COLUMNS].to_csv(path, index=False)
+    table, warnings = table_of(tmp_path / "later")
+    expected = table_of(tmp_path / "direct")[0].assign(**dict.fromkeys(empty, float("nan")))
+    pd.testing.assert_frame_equal(table, expected, atol=2e-4)
+    assert warnings == []
 
 
-def test_missing_libraries_are_named_with_their_flags_and_the_command(monkeypatch):
-    writers.check_extras(writers.FORMATS, "map")
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    writers.check_extras(["svg", "geojson", "csv", "mask", "overlay", "coco", "yolo", "html"], "pixel")
-    with pytest.raises(CurvsegError, match=r"^--format imagej .* install roifile$"):
-        writers.check_extras(["svg", "imagej"], "pixel")
-    with pytest.raises(CurvsegError, match=r"dxf and --coordinates map .* install ezdxf rasterio$"):
-        writers.check_extras(["dxf"], "map")
+@pytest.mark.parametrize(
+    "damage", [b"", b"\xff", b"area\n1\n2\n3\n", b"a,b\n1\n", b'{"features":[3]}', b"[]"]
+)
+def test_says_what_it_leaves_out(tmp_path, damage):
+    store(tmp_path, subject_of(name="a.png"), ["csv", "geojson"])
+    for name in ("a.csv", "a.geojson"):
+        (tmp_path / name).write_bytes(damage)
+    store(tmp_path, subject_of(name="b.png"), ["table"])
+    store_failure(tmp_path, "c.png", "the file is empty")
+    table, (warning,) = table_of(tmp_path)
+    assert table["area"].tolist() == pytest.approx(shapely.area(FIGURE), abs=1e-4)
+    assert "2 of 3" in warning and "a.png" in warning and "-f table" in warning
+
+
+def test_warns_of_mixed_units(tmp_path):
+    store(tmp_path, subject_of(name="a.png"), ["table"])
+    store(tmp_path, subject_of(name="b.png", pixel_size=[2, 2, "nm"]), ["table"])
+    assert "nm and px" in table_of(tmp_path)[1][0]

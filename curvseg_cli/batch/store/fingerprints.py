@@ -64,5 +64,5 @@ def of_settings(job: Job, task: Task) -> str:
         except OSError as error:
             raise CurvsegError(f"--start {task.start}: {cause_of(error)}") from error
     page = task.page or job.page
-    settings = [VERSION, parameters, task.relative.as_posix(), page, job.coordinates, job.dpi]
+    settings = [VERSION, parameters, task.relative.as_posix(), page, job.coordinates, job.dpi, job.pixel_size]
     return of_bytes(json.dumps(settings).encode())

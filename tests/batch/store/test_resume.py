@@ -33,7 +33,7 @@ def test_what_changes_no_result_is_skipped(first_run, flags):
 
 
 @pytest.mark.parametrize(
-    "flags", ["-N 3", "--object bright", "-f csv", "-f coco", "--dpi 72", "--snapshots 1"]
+    "flags", ["-N 3", "--object bright", "-f csv", "-f coco", "--dpi 72", "--pixel-size 2um", "--snapshots 1"]
 )
 def test_other_flags_are_run_once(first_run, flags):
     assert [is_skipped(*flags.split()) for _ in range(2)] == [False, True]

@@ -1,0 +1,103 @@
+"""What is measured of each object, as columns of a table."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.scanline import fill
+from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.regions import Regions
+from curvseg_cli.report import Report
+from curvseg_cli.units import MEASURE_DECIMALS
+from curvseg_cli.writers.feret import feret_diameters
+from curvseg_cli.writers.tone import values_inside
+
+Columns = dict[str, list[Any]]
+
+GREY_DIGITS = 7  # significant; those of a float32
+NO_PIXEL_SIZE = (1.0, 1.0, "px")
+
+
+def pixel_size(report: Report) -> tuple[float, float, str]:
+    """The width and height of a pixel, and their unit."""
+    across, down, unit = report.parameters.get("pixel_size") or NO_PIXEL_SIZE
+    return across, down, unit
+
+
+def measure(regions: Regions, report: Report) -> Columns:
+    """All that the outlines alone tell."""
+    polygons = np.array(regions.polygons, dtype=object)
+    labels = [] if regions.labels is None else [int(label) for label in regions.labels]
+    return _in_pixels(polygons, report) | _in_units(polygons, report) | ({"label": labels} if labels else {})
+
+
+def equivalent_diameters(areas: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Those of the discs with these areas."""
+    return 2 * np.sqrt(areas / np.pi)
+
+
+def _in_pixels(polygons: NDArray[np.object_], report: Report) -> Columns:
+    area, perimeter = shapely.area(polygons), shapely.length(polygons)
+    centroid = shapely.get_coordinates(shapely.centroid(polygons))
+    left, top, right, bottom = shapely.bounds(polygons).reshape(-1, 4).T
+    holes = shapely.get_num_interior_rings(polygons)
+    at_border = (left <= 0) | (top <= 0) | (right == report.width) | (bottom == report.height)
+    figures: dict[str, Any] = {
+        "area": area,
+        "perimeter": perimeter,
+        "centroid_x": centroid[:, 0],
+        "centroid_y": centroid[:, 1],
+        "min_x": left,
+        "min_y": top,
+        "max_x": right,
+        "max_y": bottom,
+        "holes": holes,
+        "vertices": shapely.get_num_coordinates(polygons) - holes - 1,
+        "circularity": 4 * np.pi * area / perimeter**2,
+        "touches_border": at_border.astype(int),
+    }
+    return {name: _rounded(values) for name, values in figures.items()}
+
+
+def _in_units(polygons: NDArray[np.object_], report: Report) -> Columns:
+    """Of the scaled outlines: on pixels that are not square, a length depends on its heading."""
+    across, down, unit = pixel_size(report)
+    scaled = shapely.transform(polygons, lambda points: points * (across, down))
+    area, hulls = shapely.area(scaled), shapely.convex_hull(scaled)
+    lengths = {"scaled_perimeter": shapely.length(scaled), "equivalent_diameter": equivalent_diameters(area)}
+    lengths["feret_max"], lengths["feret_min"] = feret_diameters(hulls)
+    return {
+        "solidity": _rounded(area / shapely.area(hulls)),
+        "unit": [unit] * len(polygons),
+        "scaled_area": _rounded(area, across * down),
+        **{name: _rounded(values, min(across, down)) for name, values in lengths.items()},
+    }
+
+
+def _rounded(values: NDArray[Any], pixel: float = 1.0) -> list[Any]:
+    """As finely as figures in px, if a pixel measures `pixel`."""
+    return list(np.round(values, MEASURE_DECIMALS - math.floor(math.log10(pixel))).tolist())
+
+
+def mean_greys(regions: Regions, picture: Picture) -> list[float]:
+    """Over the pixels of the mask that have data; for an object without any, the pixel that it lies on."""
+    polygons = np.array(regions.polygons, dtype=object)
+    size = len(polygons) + 1  # the background is number 0
+    numbers = np.arange(1, size, dtype=np.min_scalar_type(size))
+    image = fill(polygons, picture.width, picture.height, numbers)
+    if picture.missing is not None:
+        image[picture.missing] = 0
+    sums, counts = np.zeros((2, size))
+    for rows in bands(*image.shape):
+        inside = image[rows] > 0
+        owners = image[rows][inside]
+        sums += np.bincount(owners, picture.grey[rows][inside], size)
+        counts += np.bincount(owners, minlength=size)
+    means = sums[1:] / np.maximum(counts[1:], 1)
+    between_centres = counts[1:] == 0
+    means[between_centres] = values_inside(polygons[between_centres], picture.grey)
+    return [float(f"{mean:.{GREY_DIGITS}g}") for mean in means.tolist()]

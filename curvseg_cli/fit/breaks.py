@@ -33,7 +33,10 @@ class Breaks(Generic[AnyChains]):
     ) -> None:
         """Choose junctions, border points, `corners`, and what lowers ∫ distance² ds by `penalty` px³."""
         self.outline: AnyChains = outline
-        self._border = border
+        self._border, self._held = border, border.axes
+        if corners is not None and corners[outline.ends].any():  # such a junction stays where it is
+            self._held = border.axes.copy()
+            self._held[:, outline.ends] |= outline.shared(corners)[outline.ends]
         self._moments = np.empty((outline.points + len(outline), COLUMNS))
         accumulate_moments(outline.x, outline.y, outline.starts, outline.closed, self._moments)
         needed = border.points.copy()
@@ -92,7 +95,7 @@ class Breaks(Generic[AnyChains]):
         )
         x, y, links = polygon.x, polygon.y, (polygon.preceding, polygon.following, polygon.siblings)
         place_vertices(
-            self._moments, self.outline.starts, border.axes, self._breaks, self._starts, *links, lines, x, y
+            self._moments, self.outline.starts, self._held, self._breaks, self._starts, *links, lines, x, y
         )
         x.clip(0, border.width, out=x)
         y.clip(0, border.height, out=y)

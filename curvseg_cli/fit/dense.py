@@ -21,15 +21,21 @@ class Border:
         self.points: Flags = self.axes[0] | self.axes[1]
 
 
-def needed_points(rings: Chains, width: int, height: int) -> Flags:
+def along_border(chains: Chains, width: int, height: int) -> Flags:
+    """The edges that lie on the image's border."""
+    (on_x, on_y), x, y, ahead = Border(chains, width, height).axes, chains.x, chains.y, chains.following
+    along: Flags = (on_x & (x == x[ahead])) | (on_y & (y == y[ahead]))
+    return along
+
+
+def needed_points(chains: Chains, width: int, height: int) -> Flags:
     """All but those that add nothing to a straight stretch of the border."""
-    border = Border(rings, width, height)
+    border = Border(chains, width, height)
     if not border.points.any():
         return ~border.points
-    (on_x, on_y), x, y, ahead = border.axes, rings.x, rings.y, rings.following
-    along = (on_x & (x == x[ahead])) | (on_y & (y == y[ahead]))
-    needed: Flags = ~(along & along[rings.preceding] & (on_x != on_y))
-    needed[rings.ends] = True
+    along = along_border(chains, width, height)
+    needed: Flags = ~(along & along[chains.preceding] & (border.axes[0] != border.axes[1]))
+    needed[chains.ends] = True
     return needed
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curvseg_cli.fit.dense import Border
+from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.rings import Rings
@@ -23,9 +24,9 @@ MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat
 
 
 class Stairs(NamedTuple):
-    dense: Rings  # a valid outline of the pixels
-    sloped: Rings  # the same points, moved onto the slopes and arcs
-    corners: Flags  # which of them are corners
+    dense: Boundaries  # a valid outline of the pixels
+    sloped: Boundaries  # the same points, moved onto the slopes and arcs
+    corners: Flags  # which of them are corners or junctions
     square: Flags  # which end a side that lies on the pixel grid from corner to corner
 
 
@@ -39,36 +40,41 @@ def enclosed_pixels(outline: Rings, mask: Pixels) -> Rings:
     return pixel_corners(votes)
 
 
-def smoothed(corners: Rings, width: int, height: int) -> Stairs:
+def smoothed(corners: Boundaries, exact: Flags, width: int, height: int) -> Stairs:
+    """Read the runs between some corners of pixels. The `exact` chains keep all their corners."""
     ahead, behind = corners.following, corners.preceding
-    lengths = np.rint(corners.sizes.edges).astype(np.int64)
+    lengths = np.maximum(np.rint(corners.sizes.edges).astype(np.int64), 1)
     tx, ty = (corners.x[ahead] - corners.x) / lengths, (corners.y[ahead] - corners.y) / lengths
     turns = tx[behind] * ty - ty[behind] * tx  # +1 where the corner that starts the run is convex
     steps = (lengths == 1) & (turns != turns[ahead])
-    rim = Border(corners, width, height).points
-    sharp = ~(steps | steps[behind]) | rim
+    rim, exact = Border(corners, width, height).points, corners.shared(exact[corners.owners])
+    sharp = ~(steps | steps[behind]) | rim | exact
+    sharp[corners.ends] = True
 
     pieces = lengths + sharp
+    pieces[corners.ends[1]] = 1
     firsts = starts_of(pieces)
     runs, ranks = expand(pieces)
     along = np.maximum(ranks - sharp[runs] + 0.5, 0.0)
     x, y = corners.x[runs] + along * tx[runs], corners.y[runs] + along * ty[runs]
     inward = _lifts(corners, lengths, np.where(sharp, 0.0, turns / 2), runs, along)
     inward[(rim & rim[ahead])[runs] | (along == 0)] = 0.0
-    smooth = Rings(x - inward * ty[runs], y + inward * tx[runs], firsts[corners.starts])
+    smooth = corners.with_vertices(x - inward * ty[runs], y + inward * tx[runs], firsts[corners.starts])
 
     # Two corners on one spot each give way by a step of the grid, into their own angle.
     _, spots, visits = np.unique(
         corners.x * (height + 1) + corners.y, return_inverse=True, return_counts=True
     )
     shared = sharp & (visits[spots] > 1)
+    shared[corners.ends] = False
     x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
     y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID
     square = sharp & (sharp[ahead] | sharp[behind])
+    square[corners.ends] = exact[corners.ends]
     return Stairs(smooth.moved(x, y), smooth, along == 0, (along == 0) & square[runs])
 
 
-def _lifts(corners: Rings, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:
+def _lifts(corners: Boundaries, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:
     """How far inside its run the edge lies at each point. `ends` is that distance where each run starts."""
     ahead, behind = corners.following, corners.preceding
     first, last = ends[runs], ends[ahead][runs]

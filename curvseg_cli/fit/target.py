@@ -13,6 +13,7 @@ from curvseg_cli.fit.stairs import enclosed_pixels, smoothed
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
+from curvseg_cli.jit.arrays import Flags
 
 # The penalty of a vertex, in px³: it stays only if it lowers ∫ distance² ds by more.
 PENALTY = 0.08  # about 0.04 px of mean error on a curved edge
@@ -66,11 +67,28 @@ def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
     corners = enclosed_pixels(outline, field.coverage)
     if not len(corners):
         return None
-    dense, sloped, sharp, square = smoothed(corners, width, height)
+    target = stairs_target(Boundaries.from_rings(corners), width, height, generous)
+    return replace(target, reach=target.reach + field.smoothing, min_area=field.min_area)
+
+
+def stairs_target(
+    corners: Boundaries, width: int, height: int, generous: bool, exact: Flags | None = None
+) -> Target:
+    """Lines and arcs through borders that follow the pixels' sides, but for the `exact` chains."""
+    exact = np.zeros(len(corners), np.bool_) if exact is None else exact
+    dense, sloped, sharp, square = smoothed(corners, exact, width, height)
     needed = needed_points(dense, width, height)
     dense, sloped = dense.keep_vertices(needed), sloped.keep_vertices(needed)
-    border = Border(dense, width, height)
     sharp, square = sharp[needed], square[needed]
-    smooth = denoised(Samples(Breaks(sloped, border, STAIRS_PENALTY, square)), MASK_SCATTER, sharp)
-    penalty = GENEROUS_MASK_PENALTY if generous else STAIRS_PENALTY
-    return replace(ring_target(smooth, dense, field, penalty, MASK_SCATTER), corners=square)
+    breaks = Breaks(sloped, Border(dense, width, height), STAIRS_PENALTY, square)
+    return Target(
+        edge=denoised(Samples(breaks), MASK_SCATTER, sharp),
+        fallback=dense,
+        corners=square,
+        penalty=GENEROUS_MASK_PENALTY if generous else STAIRS_PENALTY,
+        scatter=MASK_SCATTER,
+        spread=PIXEL_SPREAD,
+        reach=REACH * PIXEL_SPREAD,
+        width=width,
+        height=height,
+    )

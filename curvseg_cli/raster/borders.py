@@ -1,0 +1,36 @@
+"""The exact borders between the pixels of different labels."""
+
+import numpy as np
+
+from curvseg_cli.errors import InputError
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.faces import Faces
+from curvseg_cli.jit.arrays import LabelImage
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.kernels.borders import CLOSED, LEFT, RIGHT, START, count_sides, follow_borders
+from curvseg_cli.raster.scanline import fill
+from curvseg_cli.units import MAX_POINTS
+
+
+def trace_borders(image: LabelImage) -> Boundaries:
+    """Valid boundaries along the pixels' sides, whose regions are the image's values.
+
+    Their vertices are the corners and the junctions. Pixels that meet only at a corner meet at a junction.
+    """
+    height, width = image.shape
+    sides = sum(count_sides(image, band.start, band.stop) for band in bands(height, width))
+    if sides > MAX_POINTS:
+        raise InputError(f"the labels' borders are over {MAX_POINTS:,} px long: trace a part with --crop")
+    walked = np.zeros((height + 1, width + 1), np.uint8)
+    corners, chains = np.empty((2, 2 * sides), np.int64), np.empty((4, sides + 1), np.int64)
+    count = follow_borders(image, walked, np.empty(sides, np.int64), corners, chains)
+    starts = chains[START, : count + 1].copy()
+    x, y = corners[:, : starts[-1]].astype(np.float64)
+    left, right = chains[[LEFT, RIGHT], :count]
+    return Boundaries(x, y, starts, chains[CLOSED, :count] > 0, left, right)
+
+
+def on_pixel_edges(boundaries: Boundaries, width: int, height: int) -> Boundaries:
+    """The borders of the pixels whose centres each region of some valid boundaries holds."""
+    pieces = Faces(boundaries).pieces()
+    return trace_borders(fill(pieces.polygons, width, height, pieces.regions.astype(np.int32)))

@@ -71,6 +71,7 @@ class Parameters:
     min_area: float | None = None
     fit: bool
     tolerance: float | None = None
+    pixel_edges: bool = False
     snapshots: float | None = None
     max_pixels: int = DEFAULT_MAX_PIXELS
 
@@ -94,11 +95,13 @@ def resolve(**options: Any) -> Parameters:
     preset = given.setdefault("preset", "paper" if given.keys() & SCHEME_OPTIONS else "auto")
     _refuse_contradictions(given)
     implied: dict[str, Any] = {}
-    if "tolerance" in given:
+    given["kind"] = _kind(given)
+    if "tolerance" in given or given["kind"] in LABEL_KINDS:
         implied |= {"points": None, "fit": True}
+    if given.get("pixel_edges"):
+        implied |= {"points": None, "fit": False}
     if isinstance(given.get("levels"), tuple):
         implied["object"] = _polarity(given["levels"])
-    given["kind"] = _kind(given)
     return Parameters(**PRESETS[preset] | implied | given)
 
 
@@ -112,6 +115,12 @@ def _kind(given: dict[str, Any]) -> str:
     of_brightness = [name for name in ("levels", "object") if given.get(name, "auto") != "auto"]
     if of_brightness and kind not in ("auto", "intensity"):
         raise ParameterError(f"--{of_brightness[0]} describes brightness, so it cannot go with --kind {kind}")
+    if given.get("start", "auto") != "auto":
+        if kind in LABEL_KINDS:
+            raise ParameterError(
+                f"--start moves outlines onto an image's edges, so it cannot go with --kind {kind}"
+            )
+        of_brightness.append("start")
     is_intensity = of_brightness or given["preset"] == "paper" or given.get("channel", "auto") != "auto"
     return "intensity" if kind == "auto" and is_intensity else kind
 
@@ -119,6 +128,10 @@ def _kind(given: dict[str, Any]) -> str:
 def _refuse_contradictions(given: dict[str, Any]) -> None:
     if "tolerance" in given and "points" in given:
         raise ParameterError("--tolerance and --points both set the number of vertices: give one")
+    if given.get("pixel_edges") and (counts := sorted(given.keys() & {"points", "tolerance"})):
+        raise ParameterError(
+            f"--pixel-edges keeps every corner of the pixels, so it cannot go with --{counts[0]}"
+        )
     if "tolerance" in given and given.get("fit") is False:
         raise ParameterError("--tolerance steers the fit, so it cannot go with --no-fit")
     levels, polarity = given.get("levels"), given.get("object", "auto")
@@ -141,10 +154,11 @@ def _polarity(levels: tuple[float, float]) -> str:
 def _checked(name: str, value: Any) -> Any:
     flag = "--" + name.rstrip("_").replace("_", "-")
     choices = {"preset": tuple(PRESETS), "object": OBJECTS, "kind": KINDS, "fit": (True, False)}
+    choices["pixel_edges"] = (True, False)
     if name in choices:
         if value not in choices[name]:
             raise ParameterError(f"{flag} must be one of {', '.join(map(str, choices[name]))}, not {value!r}")
-        return bool(value) if name == "fit" else value
+        return bool(value) if choices[name] == (True, False) else value
     if name == "channel":
         return _channel(value)
     if name == "ignore":

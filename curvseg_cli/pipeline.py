@@ -2,16 +2,21 @@
 
 from dataclasses import replace
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.fit.finish import find_target
 from curvseg_cli.fit.fit import fitted
+from curvseg_cli.fit.labels import label_target
 from curvseg_cli.flow.evolve import evolve, start_rings
+from curvseg_cli.flow.flow import Flow
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.flow.start_outlines import field_for, read_start
+from curvseg_cli.geometry.target import Target
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
-from curvseg_cli.regions.polygons import final_regions
+from curvseg_cli.regions.labels import find_labels
+from curvseg_cli.regions.polygons import described, final_regions
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
 from curvseg_cli.result import report_on
@@ -25,7 +30,33 @@ def trace(
     warnings = list(picture.warnings)
     with stopwatch.stage("start"):
         box = Box.within(picture, parameters.crop)
-        given, seen = read_start(picture, box, parameters), box.cropped(picture)
+        seen, labels = box.cropped(picture), find_labels(picture, parameters, warnings)
+    if labels:
+        with stopwatch.stage("fit"):
+            target = label_target(labels.image[box.window], labels.values, parameters)
+        field, flow = None, None
+    else:
+        target, field, flow = _by_flow(picture, box, seen, parameters, stopwatch, warnings)
+    with stopwatch.stage("fit"):
+        boundaries = fitted(target, seen.missing, parameters, warnings)
+    with stopwatch.stage("polygons"):
+        regions = described(final_regions(boundaries, target, seen, parameters, warnings), labels, parameters)
+        regions = replace(regions, polygons=box.placed(regions.polygons))
+    report = report_on(regions, picture, field, flow, parameters, warnings, stopwatch)
+    return regions, report, [snapshot.moved(box.x, box.y) for snapshot in (flow.snapshots if flow else ())]
+
+
+def _by_flow(
+    picture: Picture,
+    box: Box,
+    seen: Picture,
+    parameters: Parameters,
+    stopwatch: Stopwatch,
+    warnings: list[str],
+) -> tuple[Target, Field, Flow]:
+    """The edges in an image whose values are not labels."""
+    with stopwatch.stage("start"):
+        given = read_start(picture, box, parameters)
     with stopwatch.stage("force"):
         field = field_for(seen, parameters, given, warnings)
         scheme = Scheme.chosen(field, parameters)
@@ -34,10 +65,4 @@ def trace(
     with stopwatch.stage("evolve"):
         rings, flow = evolve(rings, scheme, field, given, parameters, warnings)
     with stopwatch.stage("fit"):
-        target = find_target(rings, field, parameters, warnings)
-        boundaries = fitted(target, parameters, warnings)
-    with stopwatch.stage("polygons"):
-        regions = final_regions(boundaries, target, seen, parameters, warnings)
-        regions = replace(regions, polygons=box.placed(regions.polygons))
-    report = report_on(regions.polygons, picture, field, flow, parameters, warnings, stopwatch)
-    return regions, report, [snapshot.moved(box.x, box.y) for snapshot in flow.snapshots]
+        return find_target(rings, field, parameters, warnings), field, flow

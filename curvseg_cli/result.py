@@ -51,30 +51,33 @@ class Result:
 
 
 def report_on(
-    polygons: list[shapely.Polygon],
+    regions: Regions,
     picture: Picture,
-    field: Field,
-    flow: Flow,
+    field: Field | None,
+    flow: Flow | None,
     parameters: Parameters,
     warnings: list[str],
     stopwatch: Stopwatch,
 ) -> Report:
-    """What was found, with the values that the parameters left to the image."""
-    chosen = {"object": field.object, "levels": list(field.levels), "channel": picture.channel}
-    chosen["kind"] = "intensity" if parameters.kind == "auto" else parameters.kind
-    force = {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
+    """What was found, with the values that the parameters left to the image. Labels have no field or flow."""
+    chosen: dict[str, Any] = {"channel": picture.channel, "kind": regions.kind}
+    if field:
+        chosen |= {"object": field.object, "levels": list(field.levels)}
+        chosen |= {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
+    else:
+        chosen["min_area"] = parameters.min_area or 0.0
     return Report(
         status="ok",
         warnings=tuple(warnings),
         width=picture.width,
         height=picture.height,
-        noise=field.noise,
-        smoothing=field.smoothing,
-        parameters=parameters.as_report() | chosen | force,
-        steps=flow.steps,
-        t=flow.t,
-        stopped=flow.stopped,
-        **measurements(polygons),
+        noise=field.noise if field else 0.0,
+        smoothing=field.smoothing if field else 0.0,
+        parameters=parameters.as_report() | chosen,
+        steps=flow.steps if flow else 0,
+        t=flow.t if flow else 0.0,
+        stopped=flow.stopped if flow else "converged",
+        **measurements(regions.polygons),
         **stopwatch.readings(),
     )
 

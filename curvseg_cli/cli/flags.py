@@ -95,6 +95,8 @@ def _vertices() -> list[Flag]:
         _flag("--fit/--no-fit", None,
               "Place the final vertices for least error, or keep those of the flow (paper: --no-fit).",
               default=None),
+        _flag("--pixel-edges", None,
+              "Follow the pixels' edges exactly, stairs and all. Not with -N or --tolerance.", default=None),
     ]
 
 

@@ -1,5 +1,6 @@
 """Reports and times in words."""
 
+from curvseg_cli.parameters import LABEL_KINDS
 from curvseg_cli.report import Report
 
 STOPS: dict[str | None, str] = {"t_end": "reached t_end", "step_limit": "hit the step limit"}
@@ -11,9 +12,10 @@ def summary(report: Report) -> str:
     found = counted(report.objects, "object")
     if report.holes:
         found += f" with {counted(report.holes, 'hole')}"
+    flow = f"{STOPS.get(report.stopped, report.stopped)} after {counted(report.steps, 'step')}, "
     return (
         f"{found}, {counted(report.points, 'vertex', 'vertices')}, "
-        f"{STOPS.get(report.stopped, report.stopped)} after {counted(report.steps, 'step')}, "
+        f"{'' if report.parameters.get('kind') in LABEL_KINDS else flow}"
         f"kind {report.parameters.get('kind', 'intensity')}, "
         f"preset {report.parameters['preset']}, {duration(report.cpu_seconds['total'])} CPU"
     )
@@ -21,7 +23,8 @@ def summary(report: Report) -> str:
 
 def details(report: Report) -> list[str]:
     """What -v adds to the summary."""
-    values = (f"{name} {_value(report.parameters[name])}" for name in CHOSEN)
+    names = ("min_area",) if report.parameters.get("kind") in LABEL_KINDS else CHOSEN
+    values = (f"{name} {_value(report.parameters[name])}" for name in names)
     stages = (f"{name} {duration(time)}" for name, time in report.cpu_seconds.items() if name != "total")
     return [f"{report.width} × {report.height} px, {', '.join(values)}", ", ".join(stages)]
 

@@ -14,7 +14,9 @@ from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.count import thinned
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
+from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.raster.borders import on_pixel_edges
 
 CHECKED_SHARE = 0.95  # of a tolerance; only points are checked, and an edge may bulge between them
 THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this, a feature has given way
@@ -27,8 +29,10 @@ def chosen_breaks(target: Target) -> Breaks[Boundaries]:
     return Breaks(edge, border, target.penalty, target.corners)
 
 
-def fitted(target: Target, parameters: Parameters, warnings: list[str]) -> Boundaries:
+def fitted(target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]) -> Boundaries:
     """Valid boundaries with at most N vertices, placed for least error."""
+    if parameters.pixel_edges:
+        return on_pixel_edges(target.fallback, target.width, target.height, missing)
     if not parameters.fit or not len(target.fallback):
         return target.fallback
     points, tolerance, dense = parameters.points, parameters.tolerance, target.fallback

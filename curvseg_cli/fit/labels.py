@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from curvseg_cli.errors import InputError
 from curvseg_cli.fit.dense import along_border
 from curvseg_cli.fit.repair import repaired
 from curvseg_cli.fit.target import stairs_target
+from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Indices, LabelImage
@@ -18,18 +20,39 @@ from curvseg_cli.regions.sieve import sieved
 SPECK_AREA = 4  # px²; so few pixels show no slope or arc, and keep their sides
 
 
-def label_target(image: LabelImage, values: Indices, parameters: Parameters) -> Target:
+def label_target(image: LabelImage, values: Indices | None, parameters: Parameters) -> Target:
     """`image` is 0 on the background, and else 1 + the place of the pixel's label among the `values`."""
+    if parameters.points is not None and not parameters.fit:
+        raise InputError("labels have no flow whose N vertices --no-fit could keep: leave out -N or --no-fit")
     height, width = image.shape
     borders = trace_borders(image)
     if parameters.min_area and len(borders):
         inner = borders.total(np.where(along_border(borders, width, height), 0.0, borders.sizes.edges))
         borders = on_pixel_edges(sieved(borders, parameters.min_area, inner), width, height)
+    if parameters.pixel_edges or not len(borders):
+        corners = np.ones(borders.points, np.bool_)
+        target = Target(
+            edge=borders,
+            fallback=borders,
+            corners=corners,
+            penalty=0,
+            spread=0,
+            reach=0,
+            width=width,
+            height=height,
+        )
+    else:
+        target = _smoothed(borders, width, height, parameters)
+    return replace(target, labels=None if values is None else np.append(0, values))
+
+
+def _smoothed(borders: Boundaries, width: int, height: int, parameters: Parameters) -> Target:
     faces = Faces(borders)
     specks = (faces.areas > 0) & (faces.areas <= SPECK_AREA)
     exact = np.asarray(specks[faces.cycle].reshape(-1, 2).any(axis=1))
     target = stairs_target(borders, width, height, parameters.points is not None, exact)
-    if len(borders) and (not parameters.fit or parameters.tolerance is not None):  # these need a valid edge
-        valid = repaired(target.edge, np.arange(target.edge.points), target.fallback, math.inf)
-        target = replace(target, edge=valid, fallback=valid)
-    return replace(target, labels=np.append(0, values))
+    if parameters.fit and parameters.tolerance is None:
+        return target
+    # The dense outline, which --no-fit gives and a tolerance is measured from, is the edge made valid.
+    valid = repaired(target.edge, np.arange(target.edge.points), target.fallback, math.inf)
+    return replace(target, edge=valid, fallback=valid)

@@ -5,7 +5,7 @@ import numpy as np
 from curvseg_cli.errors import InputError
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
-from curvseg_cli.jit.arrays import LabelImage
+from curvseg_cli.jit.arrays import Flags, LabelImage
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.kernels.borders import CLOSED, LEFT, RIGHT, START, count_sides, follow_borders
 from curvseg_cli.raster.scanline import fill
@@ -17,6 +17,7 @@ def trace_borders(image: LabelImage) -> Boundaries:
 
     Their vertices are the corners and the junctions. Pixels that meet only at a corner meet at a junction.
     """
+    image = np.ascontiguousarray(image)
     height, width = image.shape
     sides = sum(count_sides(image, band.start, band.stop) for band in bands(height, width))
     if sides > MAX_POINTS:
@@ -30,7 +31,23 @@ def trace_borders(image: LabelImage) -> Boundaries:
     return Boundaries(x, y, starts, chains[CLOSED, :count] > 0, left, right)
 
 
-def on_pixel_edges(boundaries: Boundaries, width: int, height: int) -> Boundaries:
-    """The borders of the pixels whose centres each region of some valid boundaries holds."""
+def on_pixel_edges(
+    boundaries: Boundaries, width: int, height: int, missing: Flags | None = None
+) -> Boundaries:
+    """The borders of the pixels whose centre each region of valid boundaries holds, but not `missing`."""
+    if _as_traced(boundaries):
+        return boundaries
     pieces = Faces(boundaries).pieces()
-    return trace_borders(fill(pieces.polygons, width, height, pieces.regions.astype(np.int32)))
+    image = fill(pieces.polygons, width, height, pieces.regions.astype(np.int32))
+    if missing is not None:
+        image[missing] = 0
+    return trace_borders(image)
+
+
+def _as_traced(chains: Boundaries) -> bool:
+    """Do they run along the pixels' sides, with a vertex only at a corner or where three meet?"""
+    level, upright = chains.y == chains.y[chains.following], chains.x == chains.x[chains.following]
+    turning = level != level[chains.preceding]
+    turning[chains.ends] = np.bincount(chains.junctions.ravel())[chains.junctions] > 2
+    whole = (chains.x == np.rint(chains.x)) & (chains.y == np.rint(chains.y))
+    return bool((whole & (level | upright) & turning).all())

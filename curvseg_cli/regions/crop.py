@@ -31,14 +31,17 @@ class Box(NamedTuple):
             )
         return box
 
+    @property
+    def window(self) -> tuple[slice, slice]:
+        return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
+
     def cropped(self, picture: Picture) -> Picture:
         """The picture with each of its arrays of pixels cut to the box."""
         if (self.width, self.height) == (picture.width, picture.height):
             return picture
-        window = np.s_[self.y : self.y + self.height, self.x : self.x + self.width]
         arrays = {name: value for name, value in vars(picture).items() if isinstance(value, np.ndarray)}
-        cut: dict[str, Any] = {name: pixels[window].copy() for name, pixels in arrays.items()}
-        stored = picture.stored and picture.stored.each(lambda pixels: pixels[window])
+        cut: dict[str, Any] = {name: pixels[self.window].copy() for name, pixels in arrays.items()}
+        stored = picture.stored and picture.stored.each(lambda pixels: pixels[self.window])
         return replace(picture, stored=stored, **cut)
 
     def placed(self, polygons: list[shapely.Polygon]) -> list[shapely.Polygon]:

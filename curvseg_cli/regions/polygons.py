@@ -1,5 +1,7 @@
 """The last stage: from valid boundaries to the polygons of a result."""
 
+from dataclasses import replace
+
 import shapely
 
 from curvseg_cli.errors import CurvsegError
@@ -9,6 +11,7 @@ from curvseg_cli.geometry.polygons import to_polygons
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.labels import Labels
 from curvseg_cli.regions.missing import without_missing
 from curvseg_cli.regions.regions import Regions
 
@@ -31,3 +34,12 @@ def final_regions(
     if not regions.polygons:
         warnings.append("no objects found")
     return regions
+
+
+def described(regions: Regions, labels: Labels | None, parameters: Parameters) -> Regions:
+    """The regions with what the image's values meant."""
+    if labels is None:
+        return regions if parameters.kind == "auto" else replace(regions, kind=parameters.kind)
+    return replace(
+        regions, kind=labels.kind, guessed=labels.guessed, names=labels.names, colours=labels.colours
+    )

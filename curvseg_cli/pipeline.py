@@ -5,7 +5,7 @@ from dataclasses import replace
 from curvseg_cli.field.field import Field
 from curvseg_cli.fit.finish import find_target
 from curvseg_cli.fit.fit import fitted
-from curvseg_cli.fit.labels import label_target
+from curvseg_cli.fit.labels import decided_pixels, label_target
 from curvseg_cli.flow.evolve import evolve, start_rings
 from curvseg_cli.flow.flow import Flow
 from curvseg_cli.flow.scheme import Scheme
@@ -53,13 +53,15 @@ def _by_flow(
     parameters: Parameters,
     stopwatch: Stopwatch,
     warnings: list[str],
-) -> tuple[Target, Field, Flow]:
+) -> tuple[Target, Field, Flow | None]:
     """The edges in an image whose values are not labels."""
     with stopwatch.stage("start"):
         given = read_start(picture, box, parameters)
     with stopwatch.stage("force"):
         field = field_for(seen, parameters, given, warnings)
         scheme = Scheme.chosen(field, parameters)
+        if (mask := decided_pixels(seen, field, parameters)) is not None:
+            return label_target(mask, None, parameters), field, None
     with stopwatch.stage("start"):
         rings = start_rings(scheme, field, given, parameters, warnings)
     with stopwatch.stage("evolve"):

@@ -2,11 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from curvseg_cli.field.field import Field
 from curvseg_cli.fit.dense import densified
-from curvseg_cli.fit.labels import label_target
 from curvseg_cli.fit.refine import grey_target
 from curvseg_cli.fit.target import flow_target, least_penalty, mask_target, ring_target
 from curvseg_cli.flow.evolve import AREA_SLACK, too_few
@@ -15,7 +12,6 @@ from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.parameters import Parameters
-from curvseg_cli.units import HALF
 
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
 
@@ -23,9 +19,6 @@ SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct 
 def find_target(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Target:
     """The true edge near the flow's rings. With --no-fit it is their own vertices."""
     height, width = field.coverage.shape
-    decided = field.two_valued or parameters.kind in ("probability", "logits")  # each pixel, by its own value
-    if parameters.pixel_edges and decided and parameters.start == "auto":
-        return label_target((field.coverage > HALF).astype(np.int32), None, parameters)
     if not parameters.fit:
         outline = _flow_outline(rings, field, parameters, warnings)
         return ring_target(outline, outline, field, 0.0)

@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV = .venv
 BIN = $(VENV)/bin
+LOWEST = build/lowest
 needs = $(if $(filter file,$(origin VENV)),$(VENV)/has-$(1))
 
 OUT = curvseg-out
@@ -11,7 +12,7 @@ OTHER_SAMPLES = $(filter-out $(PAPER_SAMPLES:%=sample_images/%.png),$(wildcard s
 KERNEL_TESTS = $(addprefix tests/,jit geometry raster field regions flow fit)
 PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: demo test test-bounds test-install lint samples figures bench
+.PHONY: demo test test-bounds test-install test-lowest lint samples figures bench
 .NOTPARALLEL:
 
 demo: $(call needs,curvseg)
@@ -32,6 +33,13 @@ test-bounds: $(call needs,test)
 
 test-install: $(call needs,curvseg)
 	.ci/check-install $(BIN)/python
+
+# The tests in a new environment that has each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '[A-Za-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' >$(LOWEST)/versions.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/versions.txt --editable ".[test]"
+	$(MAKE) test VENV=$(LOWEST)
 
 lint: $(call needs,test)
 	$(BIN)/ruff check .

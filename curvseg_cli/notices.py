@@ -9,8 +9,8 @@ class Listener:
     def compiling(self) -> None:
         """A kernel is about to be compiled."""
 
-    def reserve(self, points: int) -> None:
-        """Work on an outline of so many points is about to begin. May wait until there is memory for it."""
+    def reserve(self, memory: int) -> None:
+        """So many bytes are about to be used for an outline. May wait until they are free."""
 
 
 listener = ContextVar("listener", default=Listener())  # noqa: B039 (it has no state)

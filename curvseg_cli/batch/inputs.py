@@ -17,7 +17,6 @@ from curvseg_cli.read.signatures import IMAGE_SUFFIXES, SIGNATURE_BYTES, kind_of
 from curvseg_cli.writers import REPORT
 
 OWN_IMAGES = tuple(suffix for suffix in names.SUFFIXES if PurePath(suffix).suffix in IMAGE_SUFFIXES)
-SIDECARS = (".msk", ".ovr")  # GDAL's masks and overviews, which are TIFFs that belong to another image
 
 Identity = tuple[int, int]
 
@@ -79,8 +78,7 @@ class Inputs:
             return
         for name in files:
             path = folder / name
-            suffix = path.suffix.lower()
-            is_image = suffix in IMAGE_SUFFIXES or (suffix not in SIDECARS and looks_like_image(path))
+            is_image = path.suffix.lower() in IMAGE_SUFFIXES or looks_like_image(path)
             if is_image and not (among_results and _is_result(path)):
                 yield Task(str(shown / name), path, path.as_uri(), below / name)
         for name in folders:

@@ -5,6 +5,7 @@ from pathlib import Path, PurePath
 from typing import Literal
 
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.read.signatures import mask_beside
 from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import NO_OVERHEAD, Overhead
 from curvseg_cli.units import MM_PER_INCH
@@ -75,3 +76,13 @@ class Outcome:
     traceback: str = ""
     content: bytes | None = None  # the result of a job without a folder
     overhead: Overhead = NO_OVERHEAD
+
+
+def companions(job: Job, task: Task) -> dict[str, Path]:
+    """The files besides the image that a task reads, by what they hold."""
+    paths = {
+        "start": task.start,
+        "classes": Path(job.parameters.classes) if job.parameters.classes else None,
+        "mask": mask_beside(task.source) if isinstance(task.source, Path) else None,
+    }
+    return {name: path for name, path in paths.items() if path}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 
 from curvseg_cli.batch.inputs import Identity, Inputs, identity
-from curvseg_cli.batch.job import Job, Task
+from curvseg_cli.batch.job import Job, Task, companions
 from curvseg_cli.batch.store import names
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
@@ -28,7 +28,7 @@ class Plan:
         self.total = 0
         for task in self._tasks():
             self.total += 1
-            for path in (task.source, task.start):
+            for path in (task.source, *companions(job, task).values()):
                 if isinstance(path, Path):
                     self._note_risk(path)
         self._at_risk.discard(None)
@@ -41,7 +41,7 @@ class Plan:
             yield task
 
     def is_input(self, path: Path) -> bool:
-        """Whether replacing the output at `path` would replace an image or a start file of this run."""
+        """Whether replacing the output at `path` would replace a file that this run reads."""
         return identity(path, follow=False) in self._at_risk
 
     def _protected(self, folder: Path, name: str) -> frozenset[str]:

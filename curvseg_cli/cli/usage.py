@@ -4,12 +4,13 @@ import importlib.util
 import os
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from curvseg_cli.batch.job import STDIO, Job
 from curvseg_cli.cli.pixel_size import parse_pixel_size
-from curvseg_cli.errors import ParameterError, install_command
+from curvseg_cli.errors import InputError, ParameterError, install_command
 from curvseg_cli.parameters import STARTS, resolve
 from curvseg_cli.writers import FORMATS, check_extras
 
@@ -35,6 +36,8 @@ def make_job(
 ) -> Job:
     switches = {name: options.pop(name) for name in SWITCHES}
     parameters = resolve(**options)
+    if parameters.classes:
+        parameters = replace(parameters, classes=_classes_file(parameters.classes))
     start = parameters.start
     require(
         start in STARTS or is_file(start) or is_folder(start),
@@ -92,6 +95,18 @@ def check_messages(job: Job, as_json: bool, quiet: bool, verbose: bool) -> None:
 def require(holds: bool, message: str) -> None:
     if not holds:
         raise ParameterError(message)
+
+
+def _classes_file(given: str) -> str:
+    """Its absolute path, for workers elsewhere. A fault in it is one error, and not one for each image."""
+    from curvseg_cli.read.classes import read_classes
+
+    require(is_file(given) or not exists(given), f"--classes {given} must be an ordinary file")
+    try:
+        read_classes(Path(given))
+    except InputError as error:
+        raise ParameterError(str(error)) from error
+    return str(Path(given).absolute())
 
 
 def _format_names(lists: tuple[str, ...]) -> tuple[str, ...]:

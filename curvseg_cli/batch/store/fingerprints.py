@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from curvseg_cli.batch.job import Job, Task
+from curvseg_cli.batch.job import Job, Task, companions
 from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.version import VERSION
 
@@ -46,23 +46,25 @@ def file_state(source: Path | bytes) -> tuple[int, ...]:
 
 
 def of_input(source: Path | bytes) -> str:
-    return of_bytes(source) if isinstance(source, bytes) else _remembered(source, file_state(source))
+    return _remembered(source, file_state(source))
 
 
-@functools.lru_cache(maxsize=4)  # so that a stack, and its start file, are not read in full for each page
-def _remembered(path: Path, _state: tuple[int, ...]) -> str:
-    return of_file(path)
+@functools.lru_cache(
+    maxsize=8
+)  # so that a stack, and the files that go with it, are not read in full for each page
+def _remembered(source: Path | bytes, _state: tuple[int, ...]) -> str:
+    return of_bytes(source) if isinstance(source, bytes) else of_file(source)
 
 
 def of_settings(job: Job, task: Task) -> str:
     """Of all that shapes a result besides the image itself."""
     parameters = job.parameters.as_report()
     del parameters["max_pixels"]
-    if task.start:
+    for name, path in companions(job, task).items():
         try:
-            parameters["start"] = of_input(task.start)
+            parameters[name] = of_input(path)
         except OSError as error:
-            raise CurvsegError(f"--start {task.start}: {cause_of(error)}") from error
+            raise CurvsegError(f"{path}: {cause_of(error)}") from error
     page = task.page or job.page
     settings = [VERSION, parameters, task.relative.as_posix(), page, job.coordinates, job.dpi, job.pixel_size]
     return of_bytes(json.dumps(settings).encode())

@@ -6,8 +6,9 @@ import os
 import signal
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from typing import NamedTuple, Self
 
 from curvseg_cli import notices
@@ -18,8 +19,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.read.images import peek_size
 
 BYTES_PER_PIXEL = 16  # at the peak of one image's work
-BYTES_PER_POINT = 500  # of its dense outline, on top of that
-FREE_POINTS = 20_000  # of an outline that needs no asking: WORKER_BYTES covers it
+FREE_BYTES = 10 << 20  # that an outline may take without asking; WORKER_BYTES includes them
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent
 FILES_PER_WORKER = 3  # pipes that the parent holds open, and that later workers inherit
 SPARE_FILES = 32  # for the streams, the libraries and one image's files
@@ -38,6 +38,12 @@ class _Load:
     task: Task
     memory: int  # bytes that it may use
     wanted: int = 0  # bytes more that it waits for
+
+
+class _NextPage(NamedTuple):
+    """To a worker: a task on the same piped stack as its last, which is not sent again for each page."""
+
+    task: Task
 
 
 class _Reserve(NamedTuple):
@@ -59,9 +65,9 @@ class _Parent(notices.Listener):
     def compiling(self) -> None:
         self._connection.send(_Compiling())
 
-    def reserve(self, points: int) -> None:
-        if points > FREE_POINTS:
-            self._connection.send(_Reserve(BYTES_PER_POINT * points))
+    def reserve(self, memory: int) -> None:
+        if memory > FREE_BYTES:
+            self._connection.send(_Reserve(memory))
             self._connection.recv()
 
 
@@ -77,6 +83,7 @@ class Pool:
         self._processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
         self._busy: dict[Connection, _Load] = {}
         self._offered: _Load | None = None
+        self._last_sources: dict[Connection, Path | bytes] = {}
 
     def __enter__(self) -> Self:
         stopping.add_cleanup(self._end_workers)
@@ -95,7 +102,9 @@ class Pool:
             return False
         connection = self._idle_worker()
         self._busy[connection] = self._offered
-        _send(connection, task)
+        is_repeat = isinstance(task.source, bytes) and self._last_sources.get(connection) is task.source
+        _send(connection, _NextPage(replace(task, source=b"")) if is_repeat else task)
+        self._last_sources[connection] = task.source
         return True
 
     def collect(self) -> list[Outcome]:
@@ -137,7 +146,7 @@ class Pool:
         pixels = 0
         if self._size > 1 and not task.refusal:
             with contextlib.suppress(CurvsegError):
-                width, height = peek_size(task.source)
+                width, height = peek_size(task.source, task.page or 1, keep_open=self._job.page == "all")
                 pixels = width * height if width * height <= self._job.parameters.max_pixels else 0
         return WORKER_BYTES + BYTES_PER_PIXEL * pixels
 
@@ -170,7 +179,7 @@ class Pool:
             process.join()
 
 
-def _send(connection: Connection, message: Task | None) -> None:
+def _send(connection: Connection, message: Task | _NextPage | None) -> None:
     with contextlib.suppress(OSError):  # the worker has just died, which `collect` will find
         connection.send(message)
 
@@ -188,8 +197,11 @@ def _serve(connection: Connection, job: Job) -> None:
     notices.listener.set(_Parent(connection))
     load_code(job)
     with contextlib.suppress(EOFError, OSError):  # the parent is gone
+        task: Task = connection.recv()
         while True:
-            connection.send(perform(connection.recv(), job))
+            connection.send(perform(task, job))
+            message = connection.recv()
+            task = replace(message.task, source=task.source) if isinstance(message, _NextPage) else message
 
 
 def _cause_of_death(status: int | None) -> str:

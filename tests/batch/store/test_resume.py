@@ -4,7 +4,9 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from tests.command import contents, draw, draw_many, segment
 
@@ -92,6 +94,18 @@ def test_the_start_files_content_counts(start):
     for side in (18, 22):
         draw("start/a.png", side)
         assert [is_skipped("--start", start) for _ in range(2)] == [False, True]
+
+
+def test_a_mask_beside_the_image_counts():
+    draw("a.png")
+    assert not is_skipped()
+    for hidden_rows in (8, 12):
+        valid = np.full((48, 64), 255, np.uint8)
+        valid[:hidden_rows] = 0
+        Image.fromarray(valid).save("a.png.msk", "TIFF")
+        assert [is_skipped(), is_skipped()] == [False, True]
+    Path("a.png.msk").unlink()
+    assert not is_skipped()
 
 
 def test_run_files_cover_skipped_images_and_those_of_other_runs():

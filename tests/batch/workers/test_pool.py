@@ -5,6 +5,7 @@ import itertools
 import multiprocessing
 import os
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,9 @@ from curvseg_cli.batch.workers.pool import BYTES_PER_PIXEL, WORKER_BYTES, Pool
 from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
 from curvseg_cli.batch.workers.schedule import schedule
 from curvseg_cli.parameters import resolve
-from tests.command import draw, draw_many, wait_until
+from curvseg_cli.raster.budget import BYTES_PER_PX, admit
+from curvseg_cli.report import Report
+from tests.command import PATIENCE, draw, draw_many, finish, launch, side_of, wait_until
 
 
 def job():
@@ -37,7 +40,7 @@ class Instant:
     def collect(self):
         tasks, self.tasks = self.tasks, []
         self.rounds += 1
-        return [Outcome(task.label, task.name, "done", {}) for task in tasks]
+        return [Outcome(task.label, task.name, "done", Report()) for task in tasks]
 
 
 def test_large_images_wait_for_memory_but_one_always_runs():
@@ -48,6 +51,53 @@ def test_large_images_wait_for_memory_but_one_always_runs():
     with Pool(job(), 3, 1) as pool:
         assert [pool.offer(large), pool.offer(small)] == [True, False]
         assert [outcome.state for outcome in pool.collect()] == ["done"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the workers inherit the stand-in by a fork")
+@pytest.mark.parametrize(("room", "most_at_once"), [(0, 1), (2, 2), (3, 3)])
+def test_busy_images_wait_for_memory_once_their_outlines_are_known(room, most_at_once, monkeypatch):
+    length, context = 1_000_000, multiprocessing.get_context("fork")
+    at_work, most = context.Value("i", 0), context.Value("i", 0)
+    started, filled = context.Barrier(3), context.Event()
+
+    def perform(task, _):
+        started.wait(PATIENCE)
+        admit(length, 0, length)
+        with at_work.get_lock():
+            at_work.value += 1
+            most.value = max(most.value, at_work.value)
+            if at_work.value == most_at_once:
+                filled.set()
+        filled.wait(PATIENCE)
+        time.sleep(0.1)  # in which one too many would come in
+        with at_work.get_lock():
+            at_work.value -= 1
+        return Outcome(task.label, task.name, "done", Report())
+
+    monkeypatch.setattr("curvseg_cli.batch.workers.pool.perform", perform)
+    plan = Plan([str(path) for path in draw_many(".", 3)], job())
+    with Pool(job(), 3, 4 * WORKER_BYTES + room * BYTES_PER_PX * length) as pool:
+        assert [outcome.state for outcome in schedule(plan, pool)] == ["done"] * 3
+    assert most.value == most_at_once
+
+
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_a_stack_is_opened_no_more_often_for_more_pages(is_piped):
+    prelude = """
+import curvseg_cli.read.opening as opening, hashlib
+def noted(function):
+    return lambda *given: (os.write(1, b"."), function(*given))[1]
+opening._decoder, hashlib.file_digest = noted(opening._decoder), noted(hashlib.file_digest)
+"""
+    openings = []
+    for pages in (3, 12):
+        stack = draw("a.tif", *range(10, 10 + pages))
+        flags = ("-" if is_piped else stack, "--page", "all", "-j", 2, "-o", f"out{pages}")
+        with stack.open("rb") as file:
+            openings.append(len(finish(launch("segment", *flags, prelude=prelude, stdin=file)).out))
+    assert 0 < openings[0] == openings[1]
+    name = "stdin" if is_piped else "a"
+    assert [side_of(f"out12/{name}.p{page:04d}") for page in range(1, 13)] == list(range(10, 22))
 
 
 def test_a_worker_that_dies_while_idle_costs_no_image():

@@ -33,7 +33,7 @@ function summary({ objects, holes, points, width, height, area }) {
   if (objects === null) return [];
   return [
     [counted(objects, "object"), counted(holes, "hole"), counted(points, "vertex", "vertices")],
-    [`${width} × ${height} px`, `area ${number(Math.round(area))} px²`],
+    [`${width} × ${height} px`, `area ${number(Math.round(area))}\u00a0px²`],
   ].map((words) => element("p", { className: "hint" }, words.join(" · ")));
 }
 

@@ -71,11 +71,16 @@ def _densified(rings: Shapes, locator: Locator, tolerance: float) -> tuple[Point
 
 
 def _is_bent(starts: Points, inner: Points, ends: Points, lengths: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Whether the two inner points of each edge stray from its chord. Lengths are in tolerances."""
+    """Whether the two inner points of each edge stray from its chord. Lengths are in tolerances.
+
+    The answer is the same in both directions, so that neighbours keep the same border.
+    """
     chords, steps = _step(starts, ends), _step(starts[:, None], inner)
     stray = _arc(steps - THIRDS * chords[:, None], inner).max(axis=1)
     sweeping = np.abs(steps[:, 0, 0]) > MAX_SWEEP
-    return np.asarray((lengths > 1) & (sweeping | (stray * lengths > _arc(chords, inner[:, 0]))))
+    sweeping |= np.abs(_step(ends, inner[:, 1])[:, 0]) > MAX_SWEEP
+    chord_lengths = _arc(chords[:, None], inner).mean(axis=1)
+    return np.asarray((lengths > 1) & (sweeping | (stray * lengths > chord_lengths)))
 
 
 def _step(start: Points, end: Points) -> Points:

@@ -16,7 +16,7 @@ from curvseg_cli.raster import coverage
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.encode import png
-from curvseg_cli.writers.palette import colours_of
+from curvseg_cli.writers.palette import line_colours
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.tone import displayed, shrunk
 
@@ -52,7 +52,7 @@ def draw(image: Image.Image, regions: Regions, enlarged_side: int, largest_side:
     canvas = ground.convert("RGB")
     inside = Image.fromarray(fill(scaled, *ground.size, np.full(len(scaled), 255, np.uint8)))
     tint = inside.point(lambda value: round(value * TINT))
-    if colours := colours_of(regions):
+    if colours := line_colours(regions):
         # Neighbours share a border, so each has its line on its own side, and the rim runs between them.
         packed = np.array([(*colour, 255) for colour in colours], np.uint8).view(np.uint32).ravel()
         paint = Image.frombuffer("RGBX", ground.size, fill(scaled, *ground.size, packed)).convert("RGB")

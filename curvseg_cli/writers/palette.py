@@ -20,8 +20,23 @@ def colours_of(regions: Regions) -> list[Colour] | None:
     return [colours[label] for label in labels]
 
 
+def line_colours(regions: Regions) -> list[Colour] | None:
+    """The same for drawing over the input, where its own colours would not show: those are shaded."""
+    colours = colours_of(regions)
+    if colours and regions.colours:
+        shades = {colour: _shaded(colour) for colour in set(colours)}
+        return [shades[colour] for colour in colours]
+    return colours
+
+
 def hex_code(colour: Colour) -> str:
     return "#" + bytes(colour).hex()
+
+
+def _shaded(colour: Colour) -> Colour:
+    """Halfway to white if it is dark, and else to black."""
+    end = 255 if sum(colour) / len(colour) < 128 else 0
+    return tuple((part + end) // 2 for part in colour)
 
 
 def _made_up(label: int) -> Colour:

@@ -9,10 +9,6 @@ from curvseg_cli.writers.bridge import bridged
 from curvseg_cli.writers.subject import Subject
 
 UPRIGHT = 1  # the EXIF orientation of an image that is stored as it is shown
-GUESSES = {
-    "instances": "one object each; if they are classes, give --kind classes, and if not, --kind instances",
-    "classes": "classes; if they are one object each, give --kind instances, and if not, --kind classes",
-}
 
 
 class Annotation(NamedTuple):
@@ -35,8 +31,8 @@ def annotations_of(regions: Regions) -> list[Annotation]:
 
 def warnings(subject: Subject) -> list[str]:
     found, regions = [], subject.regions
-    if regions.guessed and regions.kind in GUESSES:
-        found.append(f"for COCO and YOLO, the labels were guessed to be {GUESSES[regions.kind]}")
+    if regions.guessed:
+        found.append(f"the labels were guessed to be {regions.kind}: give --kind instances or --kind classes")
     if subject.picture.orientation != UPRIGHT:
         found.append(
             f"the image has EXIF orientation {subject.picture.orientation}, which COCO and YOLO assume to be"

@@ -11,7 +11,7 @@ from curvseg_cli.geometry.segments import CurveRing
 from curvseg_cli.regions.features import class_name, has_classes
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.encode import data_url, jpeg, png
-from curvseg_cli.writers.palette import colours_of, hex_code
+from curvseg_cli.writers.palette import hex_code, line_colours
 from curvseg_cli.writers.text import compact_json, printable
 from curvseg_cli.writers.tone import shrunk
 
@@ -34,7 +34,7 @@ def view_script(image: Image.Image, regions: Regions) -> bytes:
     view = {"width": image.width, "height": image.height, "whole": whole, "tiles": tiles, "objects": objects}
     if regions.labels is not None:
         view["labels"] = [_caption(regions, int(label)) for label in regions.labels]
-        view["colours"] = [hex_code(colour) for colour in colours_of(regions) or ()]
+        view["colours"] = [hex_code(colour) for colour in line_colours(regions) or ()]
     if regions.curves is not None:
         view["curves"] = [[_controls(ring) for ring in rings] for rings in regions.curves]
     return f"showView({compact_json(view)});\n".encode()

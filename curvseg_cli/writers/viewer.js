@@ -34,7 +34,7 @@ function figures(result) {
     ...(result.segments ? { Segments: number(result.segments) } : {}),
     Area: `${number(result.area)} px²`,
     Perimeter: `${number(result.perimeter)} px`,
-    ...(result.stopped ? { Steps: number(result.steps), Stopped: result.stopped } : {}),
+    ...(result.steps ? { Steps: number(result.steps), Stopped: result.stopped } : {}),
   }).flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
 }
 

@@ -236,13 +236,13 @@ def test_a_drawing_keeps_its_colours_and_has_no_gaps(zoom):
     assert shown[..., 3].sum() / 255 / zoom**2 == pytest.approx(110 * 80 + 400, abs=2)
 
 
-def test_the_overlay_has_each_line_on_its_own_side_in_its_own_colour():
+def test_the_overlay_has_each_line_on_its_own_side_in_a_shade_of_its_colour():
     grey = np.full((HEIGHT, WIDTH), 128, np.uint8)
     shown = pixels_of(render("overlay", labelled("classes", colours=COLOURS, grey=grey))).astype(int)
     row = shown[round(45.2 * 6) - 30]
     border = 6 * (81.7 - 11.4 * 5 / 35.2)
-    assert np.abs(row[int(border - 2)] - COLOURS[7]).max() < 40
-    assert np.abs(row[int(border + 2)] - COLOURS[300]).max() < 40
+    assert np.abs(row[int(border - 2)] - (227, 127, 127)).max() < 40
+    assert np.abs(row[int(border + 2)] - (127, 127, 227)).max() < 40
     assert row[50 * 6, 0] > row[50 * 6, 2] and row[100 * 6, 2] > row[100 * 6, 0]
     assert (row[:55] == 128).all()
 

@@ -110,6 +110,18 @@ def test_a_grid_of_the_whole_world(tmp_path, west, width, north):
     )
 
 
+@pytest.mark.parametrize("place", ["northing first", "pole in the body"])
+def test_neighbours_keep_the_same_vertices_along_a_bent_border(tmp_path, place):
+    seeds = shapely.multipoints(np.random.default_rng(0).random((300, 2)) * (WIDTH, HEIGHT))
+    cells = shapely.get_parts(shapely.voronoi_polygons(seeds))
+    cells = cells[shapely.within(cells, shapely.box(0, 0, WIDTH / 2, HEIGHT))]
+    cells = shapely.set_precision(cells, 0.01, mode="pointwise")
+    shapes = mapped(geotiff(tmp_path / "a.tif", *PLACES[place]), cells, grey=np.zeros((HEIGHT, WIDTH), "u1"))
+    assert shapely.get_num_coordinates(shapes).sum() > shapely.get_num_coordinates(cells).sum()
+    assert shapely.coverage_is_valid(shapes)
+    assert not any(part.interiors for part in shapely.get_parts(shapely.union_all(shapes)))
+
+
 def test_a_vertex_a_hair_from_a_long_edge_gives_no_overlap(tmp_path):
     path = geotiff(tmp_path / "a.tif", *PLACES["northing first"])
     above = shapely.Polygon([(0, 0), (160, 0), (160, 50.01), (0, 50)])

@@ -23,11 +23,12 @@ MEANT = 0.15  # of an outline or of an object that they must share; less is a st
 class StartOutlines:
     """Outlines or a mask from a file, within the box. Outlines that overlap become one."""
 
-    def __init__(self, path: Path, size: tuple[int, int], box: Box, max_pixels: int) -> None:
+    def __init__(self, path: Path, picture: Picture, box: Box, max_pixels: int) -> None:
         from curvseg_cli.read.outlines import read_outlines
 
+        size = (picture.width, picture.height)
         try:
-            outlines = read_outlines(path, max_pixels=max_pixels)
+            outlines = read_outlines(path, max_pixels=max_pixels, picture=picture)
         except InputError as error:
             raise InputError(f"--start {path}: {error}") from error
         if outlines.size not in (None, size):
@@ -64,7 +65,7 @@ def read_start(picture: Picture, box: Box, parameters: Parameters) -> StartOutli
     """None for a start that is named by a word."""
     if parameters.start in STARTS:
         return None
-    return StartOutlines(Path(parameters.start), (picture.width, picture.height), box, parameters.max_pixels)
+    return StartOutlines(Path(parameters.start), picture, box, parameters.max_pixels)
 
 
 def field_for(

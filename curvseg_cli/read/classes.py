@@ -14,7 +14,7 @@ LINE = re.compile(
         (?: \s*[,;:=|]\s* | \s+ ) (?P<name>.*)""",
     re.VERBOSE | re.IGNORECASE,
 )
-COMMENT = re.compile(r"#(?![0-9a-f]{3,8}\b)|//|sep=.$", re.IGNORECASE)  # a mistyped colour is no comment
+COMMENT = re.compile(r"#+(\s|$)|//|sep=.?$")  # with a space, so that a mistyped colour is no comment
 HEADING = re.compile(
     r"\W*(value|label|id|index|class|colou?r)\w*\W+(name|label|class)[\w ]*\W*", re.IGNORECASE
 )
@@ -72,7 +72,7 @@ def _named_class(line: str) -> NamedClass | None:
     name = " ".join(parts["name"].split())
     if len(name) > 1 and name[0] == name[-1] and name[0] in "\"'":
         name = name[1:-1].replace('""', '"').strip()
-    is_triple = re.match(r"\d+[\s,;]+\d+[\s,;]", name)  # R G B NAME, as other programs have it
-    if not name or is_triple or label > MAX_LABEL or re.search(r"[\x00-\x1f\x7f]", name):
+    has_more_numbers = re.match(r"\d+([,;]|\s+\d+\s)", name)  # as in R G B NAME, which other programs use
+    if not name or has_more_numbers or label > MAX_LABEL or re.search(r"[\x00-\x1f\x7f]", name):
         return None
     return NamedClass(label, bool(parts["colour"]), name)

@@ -12,9 +12,9 @@ UNDECODED = "\ufffd"
 
 
 def json_documents(data: bytes) -> Iterator[Any]:
-    """One JSON value, or one after another. A wrong code page harms only names, and none is used."""
+    """One JSON value, or one after another. A wrong code page harms only names."""
     text = data.decode(json.detect_encoding(data), errors="replace")
-    decoder = json.JSONDecoder(strict=False, parse_int=float)
+    decoder = json.JSONDecoder(strict=False, parse_int=_number)
     position = _next_value(text, 0)
     if position == len(text):
         raise InputError("the file is empty")
@@ -27,6 +27,11 @@ def json_documents(data: bytes) -> Iterator[Any]:
             raise InputError(f"not valid JSON: {_cause(error)}") from None
         yield document
         position = _next_value(text, position)
+
+
+def _number(digits: str) -> float:
+    """Exact as far as a label goes. Python refuses to make an int of thousands of digits."""
+    return int(digits) if len(digits) <= 19 else float(digits)
 
 
 def _next_value(text: str, position: int) -> int:

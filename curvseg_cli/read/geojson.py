@@ -1,69 +1,109 @@
 """Polygons from GeoJSON as programs and people save it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.read.classes import MAX_LABEL
 from curvseg_cli.read.documents import json_documents
 from curvseg_cli.read.limits import MAX_COORDINATE, check_vertices
+from curvseg_cli.read.mending import mended
 
 Ring = list[Any]  # of positions, as parsed
+Properties = dict[str, Any]
 
+LABEL = re.compile(r"([0-9]{1,19})(\.0)?")
 NO_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
 MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 NO_TYPE = 'not GeoJSON: expected an object with a "type", such as Polygon or FeatureCollection'
 NOT_RINGS = "not GeoJSON: a polygon must be a list of rings, and a ring a list of [x, y]"
 
 
-def parse_geojson(data: bytes) -> tuple[list[shapely.Polygon], list[str]]:
-    """Valid polygons that do not overlap, and a warning for each liberty taken to get them."""
+class Drawing(NamedTuple):
+    polygons: list[shapely.Polygon]  # valid; they may touch, but overlap only where their labels differ
+    warnings: list[str]  # one for each liberty that was taken
+    labels: list[int] | None = None  # one for each polygon
+    classes: dict[int, dict[str, Any]] | None = None  # by label, its `classification` as QuPath has it
+    crs: str | None = None  # the name of the coordinate system, where the file states one
+    is_from_gdal: bool = False
+
+
+def parse_geojson(data: bytes) -> Drawing:
     skipped: Counter[str] = Counter()
     try:
         documents = list(json_documents(data))
-        drawn = [rings for found in _coordinates(documents, skipped) if (rings := _rings(found, skipped))]
+        found = [
+            (_rings(rings, skipped), properties) for rings, properties in _coordinates(documents, {}, skipped)
+        ]
     except RecursionError:
         raise InputError("not GeoJSON: it is nested too deeply") from None
+    drawn = [rings for rings, _ in found if rings]
     check_vertices(sum(len(ring) - 1 for rings in drawn for ring in rings))
-    polygons, warnings = _mended(_polygons(drawn)) if drawn else ([], [])
+    warnings: list[str] = []
+    labels, classes = _labels([properties for rings, properties in found if rings], warnings)
+    polygons, owners = mended(_polygons(drawn), labels or [0] * len(drawn), warnings) if drawn else ([], [])
     listing = ", ".join(f"{count} {kind}" for kind, count in skipped.items())
     if not polygons and (drawn or skipped):
         raise InputError(f"it holds no polygon with an area{listing and f', only {listing}'}")
     if skipped:
         warnings.append(f"only polygons count: passed over {listing}")
-    if polygons and _is_from_gdal(documents[0]) and shapely.total_bounds(polygons)[3] <= 0:
-        polygons = list(shapely.transform(np.array(polygons), lambda points: points * (1, -1)))
-        warnings.append("y was turned over: it is negative throughout, as QGIS draws over a plain image")
-    return polygons, warnings
+    first = documents[0] if isinstance(documents[0], dict) else {}
+    is_from_gdal = "features" in first and ("name" in first or "crs" in first)  # it names its layer
+    crs = _member(_member(first, "crs"), "properties").get("name")
+    return Drawing(
+        polygons, warnings, owners if labels else None, classes or None, crs and str(crs), is_from_gdal
+    )
 
 
-def _coordinates(item: Any, skipped: Counter[str]) -> Iterator[Any]:
-    """The coordinates of each polygon, however deep in collections."""
+def _coordinates(
+    item: Any, properties: Properties, skipped: Counter[str]
+) -> Iterator[tuple[Any, Properties]]:
+    """The coordinates of each polygon, however deep in collections, with the properties of its feature."""
     if isinstance(item, list):
         for member in item:
-            yield from _coordinates(member, skipped)
+            yield from _coordinates(member, properties, skipped)
         return
     kind = item.get("type") if isinstance(item, dict) else None
     if not isinstance(kind, str):
         raise InputError(NO_TYPE)
     if kind in MEMBERS:
-        yield from _coordinates(_list(item, MEMBERS[kind]), skipped)
+        yield from _coordinates(_list(item, MEMBERS[kind]), properties, skipped)
     elif kind == "Feature" and item.get("geometry") is None:
         skipped["Feature without geometry"] += 1
     elif kind == "Feature":
-        yield from _coordinates(item["geometry"], skipped)
+        yield from _coordinates(item["geometry"], _member(item, "properties"), skipped)
     elif kind == "Polygon":
-        yield _list(item, "coordinates")
+        yield _list(item, "coordinates"), properties
     elif kind == "MultiPolygon":
-        yield from _list(item, "coordinates")
+        yield from ((part, properties) for part in _list(item, "coordinates"))
     elif kind in NO_AREA:
         skipped[kind] += 1
     else:
         raise InputError(f"not GeoJSON: unknown type {kind[:40]!r}")
+
+
+def _labels(features: list[Properties], warnings: list[str]) -> tuple[list[int], dict[int, Properties]]:
+    """Each polygon's label and each label's class, if every polygon has a whole number as its label."""
+    labels, classes = [], {}
+    for properties in features:
+        if (number := LABEL.fullmatch(str(properties.get("label")))) and int(number[1]) <= MAX_LABEL:
+            labels.append(int(number[1]))
+            if classification := _member(properties, "classification"):
+                classes[labels[-1]] = classification
+    if 0 < len(labels) < len(features):
+        warnings.append(f"only {len(labels)} of {len(features)} polygons have a label, so none counts")
+        return [], {}
+    return labels, classes
+
+
+def _member(item: Properties, key: str) -> Properties:
+    return value if isinstance(value := item.get(key), dict) else {}
 
 
 def _list(item: dict[str, Any], key: str) -> list[Any]:
@@ -99,25 +139,3 @@ def _polygons(drawn: list[list[Ring]]) -> NDArray[Any]:
         raise InputError(f"a coordinate is NaN, null or larger than {MAX_COORDINATE:g}")
     starts = tuple(np.cumsum([0, *map(len, parts)]) for parts in (rings, drawn))
     return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, starts))
-
-
-def _mended(polygons: NDArray[Any]) -> tuple[list[shapely.Polygon], list[str]]:
-    """What a rough drawing encloses: loops count as inside, and polygons that overlap become one."""
-    if shapely.is_valid(shapely.multipolygons(polygons)):
-        return list(polygons), []
-    warnings = []
-    if (invalid := ~shapely.is_valid(polygons)).any():
-        share = f"{invalid.sum()} of {len(polygons)}"
-        warnings.append(f"mended {share} polygons, which crossed or touched themselves")
-        polygons[invalid] = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
-        polygons = shapely.get_parts(polygons[~shapely.is_empty(polygons)])
-    if len(polygons) > 1 and not shapely.is_valid(shapely.multipolygons(polygons)):
-        count = len(polygons)
-        polygons = shapely.get_parts(shapely.union_all(polygons))
-        warnings.append(f"polygons that overlap or share an edge were merged: {count} became {len(polygons)}")
-    return list(polygons), warnings
-
-
-def _is_from_gdal(document: Any) -> bool:
-    """GDAL, and so QGIS, gives a collection the name of its layer."""
-    return isinstance(document, dict) and "features" in document and ("name" in document or "crs" in document)

@@ -80,8 +80,11 @@ def has_deep_colour(stored: Stored) -> bool:
     return stored.values.ndim == 3 and stored.values.dtype != np.uint8
 
 
-def is_labelled(picture: Picture) -> bool:
-    """Whether it has three or more whole values, in flat patches with nothing between them."""
+def is_labelled(picture: Picture, is_mask: bool = False) -> bool:
+    """Whether it has three or more whole values, in flat patches with nothing between them.
+
+    What is given as a mask can have soft edges, but is no posterised photograph.
+    """
     stored = stored_of(picture)
     if has_deep_colour(stored):
         return False
@@ -98,7 +101,7 @@ def is_labelled(picture: Picture) -> bool:
         or (stored.alpha is not None and _has_soft_edges(stored.alpha))
     ):
         return False
-    return _is_patchwork(numbers, stored)
+    return _is_patchwork(numbers, stored, is_mask)
 
 
 def is_two_valued(numbers: Numbers) -> bool:
@@ -110,7 +113,7 @@ def is_whole(numbers: Numbers) -> bool:
     return numbers.dtype.kind != "f" or np.array_equal(numbers, np.rint(numbers))
 
 
-def _is_patchwork(numbers: Numbers, stored: Stored) -> bool:
+def _is_patchwork(numbers: Numbers, stored: Stored, is_mask: bool) -> bool:
     patches = Patches.of(numbers)
     values = np.unique(np.concatenate([numbers[:, 0], numbers[:, 1:][patches.across]]))
     colours = colours_of(stored, values)
@@ -131,19 +134,29 @@ def _is_patchwork(numbers: Numbers, stored: Stored) -> bool:
     flat = patches.flat_squares()
     flat[:, 1:] &= ~flat[:, :-1]  # one square of each row of them is enough
     solid_values = len(np.unique(numbers[:-1, :-1][flat]))
-    if solid_values < max(3, len(values) / 2):  # the others are the shades of soft edges, or stray pixels
+    if solid_values < max(
+        2 if is_mask else 3, len(values) / 2
+    ):  # the others are the shades of soft edges, or stray pixels
         return False
     brightness = values if colours is None else colours.mean(axis=1)
     if (colours is not None or numbers.dtype == np.uint8) and np.sort(brightness)[1] >= NEAR_WHITE:
         return False
-    is_ragged = fleeting > MAX_SMOOTH_SHARE * runs
+    return is_mask or not _is_posterised(
+        numbers, patches, values, brightness, fleeting > MAX_SMOOTH_SHARE * runs
+    )
+
+
+def _is_posterised(
+    numbers: Numbers, patches: Patches, values: Numbers, brightness: Numbers, is_ragged: bool
+) -> bool:
+    """Thresholds on texture give many ragged pieces, and on slopes borders between one shade and the next."""
     if is_ragged and patches.count(numbers != values[0]) > MAX_DRAWN_PIECES * len(values):
-        return False
+        return True
     if len(values) <= MAX_NESTED and not is_ragged:
         pieces = (abs(patches.count(numbers == value)) for value in values[1:])
         if max(pieces) <= MAX_DRAWN_PIECES:
-            return True
-    return _gradual_share(numbers, patches, values, brightness) <= MAX_GRADUAL_SHARE
+            return False
+    return _gradual_share(numbers, patches, values, brightness) > MAX_GRADUAL_SHARE
 
 
 def _inner_runs(lines: Numbers, lowest: Any, highest: Any) -> tuple[int, int]:
@@ -171,7 +184,7 @@ def _before_enlarging(numbers: Numbers, patches: Patches) -> Numbers | None:
 
 
 def _gradual_share(numbers: Numbers, patches: Patches, values: Numbers, brightness: Numbers) -> float:
-    """Of the borders, those between one shade and the next: a posterised slope has no others."""
+    """Of the borders, those between one shade and the next."""
     ranks = np.argsort(np.argsort(brightness))
     before = np.concatenate([numbers[:, :-1][patches.across], numbers[:-1][patches.down]])
     after = np.concatenate([numbers[:, 1:][patches.across], numbers[1:][patches.down]])

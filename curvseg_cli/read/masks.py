@@ -5,6 +5,7 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.read.labelled import is_labelled, is_two_valued
+from curvseg_cli.read.labels import Labels
 from curvseg_cli.read.limits import check_vertices
 from curvseg_cli.read.picture import Picture
 
@@ -19,7 +20,9 @@ def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
     whole = grey.dtype.kind == "u" or np.array_equal(grey, np.rint(grey))
     if whole and low == high:
         level = 0.0
-    elif (whole and (is_two_valued(grey) or is_labelled(picture))) or low < -1 < 0 < high:  # or logits
+    elif (
+        whole and (is_two_valued(grey) or is_labelled(picture, is_mask=True))
+    ) or low < -1 < 0 < high:  # or logits
         level = ground
     else:
         level = sum(picture.full_range) / 2
@@ -44,3 +47,12 @@ def outline_pixels(inside: Mask) -> list[shapely.Polygon]:
     corners = pixel_corners(np.ascontiguousarray(inside, np.float32))
     check_vertices(corners.points)
     return pixel_polygons(corners, inside)
+
+
+def outline_labels(labels: Labels) -> tuple[list[shapely.Polygon], list[int]]:
+    """The same for each label: its pieces, and the label of each piece."""
+    from curvseg_cli.geometry.faces import Faces
+    from curvseg_cli.raster.borders import trace_borders
+
+    pieces = Faces(trace_borders(labels.image)).pieces()
+    return list(pieces.polygons), labels.values[pieces.regions - 1].tolist()

@@ -182,10 +182,9 @@ def test_other_wrong_usage():
     assert run("a.geojson", ".").exit_code == 2
 
 
-@pytest.mark.parametrize(("words", "imported"), [("--help", "[]"), ("a.geojson a.png", "['numpy']")])
-def test_help_needs_no_numpy_and_comparing_no_numba(words, imported):
+@pytest.mark.parametrize(("words", "imported"), [("--help", "[]"), ("a.geojson a.geojson", "['numpy']")])
+def test_help_needs_no_numpy_and_comparing_geojson_no_numba(words, imported):
     save("a.geojson", PLATE)
-    save_plate_mask("a.png")
     script = (
         "import sys; from curvseg_cli.cli.compare import compare; compare(standalone_mode=False);"
         "print(sorted({'numpy', 'numba'} & set(sys.modules)))"

@@ -8,6 +8,7 @@ import shapely
 from curvseg_cli.errors import InputError
 from curvseg_cli.read import limits
 from curvseg_cli.read.geojson import parse_geojson
+from curvseg_cli.read.outlines import read_outlines
 
 PLATE = shapely.Polygon([(1.5, 1), (40, 1), (40, 30.25), (2, 20)], [[(5, 5), (5, 9), (9, 9)]])
 CHIP = shapely.box(50, 1, 60, 8)
@@ -27,7 +28,7 @@ def polygon(*rings):
 
 
 def parse(document):
-    polygons, warnings = parse_geojson(
+    polygons, warnings, *_ = parse_geojson(
         document if isinstance(document, bytes) else json.dumps(document).encode()
     )
     shape = shapely.MultiPolygon(polygons)
@@ -78,14 +79,15 @@ def test_a_layer_from_gdal_is_read_and_turned_over_if_drawn_below_the_axis(tmp_p
     pyogrio.raw.write(
         path, np.array([drawn.wkb], object), [], [], geometry_type="MultiPolygon", crs="EPSG:3857"
     )
-    shape, warnings = parse(path.read_bytes())
+    polygons, _, warnings, *_ = read_outlines(path)
+    shape = shapely.MultiPolygon(polygons)
     assert shape.equals(BOTH)
     assert len(warnings) == (sign < 0)
 
 
 @pytest.mark.parametrize("document", [collection(), [], polygon()])
 def test_nothing_is_no_polygon(document):
-    assert parse_geojson(json.dumps(document).encode()) == ([], [])
+    assert parse_geojson(json.dumps(document).encode())[:2] == ([], [])
 
 
 def test_what_has_no_area_is_passed_over_with_a_warning():
@@ -100,8 +102,8 @@ def test_a_ring_that_crosses_itself_keeps_both_loops():
     assert "mended 1 of 1" in warning
 
 
-@pytest.mark.parametrize(("left", "area"), [(55, 105), (60, 140), (50, 70)])
-def test_features_that_overlap_or_abut_are_merged(left, area):
+@pytest.mark.parametrize(("left", "area"), [(55, 105), (50, 70)])
+def test_features_that_overlap_are_merged(left, area):
     shape, (warning,) = parse(collection(CHIP, shapely.box(left, 1, left + 10, 8)))
     assert (shape.area, len(shape.geoms)) == (area, 1)
     assert "2 became 1" in warning

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.read import opening
 from curvseg_cli.read.images import count_pages, peek_size, picture_from_array, read_picture
 from curvseg_cli.read.signatures import looks_like_image
 from tests.read.savings import (
@@ -188,3 +189,25 @@ def test_an_array_is_left_as_it_was_and_its_mask_is_missing():
 def test_an_array_that_is_no_image_is_refused(array, cause):
     with pytest.raises(InputError, match=cause):
         picture_from_array(array)
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "GIF", "PNG", "WEBP"])
+def test_a_stack_that_is_kept_open_is_opened_once_until_it_changes(tmp_path, monkeypatch, kind):
+    frames = [np.roll(GREY, shift, axis=1) for shift in range(5)]
+    path, openings, decoder = tmp_path / "stack", [], opening._decoder
+    monkeypatch.setattr(opening, "_decoder", lambda *given: openings.append(1) or decoder(*given))
+    for count, stack in enumerate((frames, frames[:0:-1]), 1):
+        path.write_bytes(stack_by_pillow(stack, kind, **LOSSLESS[kind]))
+        for page in (1, 2, 4, 3, 1):
+            assert peek_size(path, 4, keep_open=True) == (40, 24)
+            assert np.array_equal(read_picture(path, page=page, keep_open=True).grey, stack[page - 1])
+        assert len(openings) == count
+
+
+def test_colours_are_kept_only_where_there_is_a_choice():
+    colour = np.dstack([GREY, NOISE, GREY])
+    data = by_pillow(np.rot90(colour), "PNG", exif=exif_of({ORIENTATION: 6}))
+    assert np.array_equal(read_picture(data).colour, colour)
+    assert np.array_equal(read_picture(data, channel=2).grey, NOISE)
+    assert read_picture(data, channel="red").colour is None
+    assert picture_from_array(np.dstack([GREY] * 3)).colour is None

@@ -1,9 +1,16 @@
+import json
+import tracemalloc
+
 import numpy as np
 import pytest
+import rasterio
+import rasterio.warp
 import shapely
+import shapely.affinity
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.read import outlines
+from curvseg_cli.read.images import picture_from_array, read_picture
 from curvseg_cli.read.outlines import read_outlines
 from tests.read.savings import by_pillow, stack_by_pillow
 
@@ -43,3 +50,89 @@ def test_the_limits_hold(tmp_path, monkeypatch):
     assert read(tmp_path, b"[]".ljust(1000)).polygons == []
     with pytest.raises(InputError, match="over the limit of 1,000 bytes"):
         read(tmp_path, b"[]".ljust(1001))
+
+
+def features(*pairs, **more):
+    members = [
+        {"type": "Feature", "geometry": shape.__geo_interface__, "properties": given}
+        for shape, given in pairs
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": members} | more).encode()
+
+
+NEIGHBOUR = shapely.box(9, 2, 12, 5)
+
+
+def test_labels_that_touch_stay_apart_in_a_mask(tmp_path):
+    labels = MASK.astype(np.uint16)
+    labels[2:5, 9:12] = 900
+    found = read(tmp_path, by_pillow(labels, "PNG"))
+    shapes = dict(zip(found.labels, found.polygons, strict=True))
+    assert shapes[255].equals(BOX) and shapes[900].equals(NEIGHBOUR)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "labels"),
+    [
+        ({"label": 2**60 + 1}, {"label": "7"}, [2**60 + 1, 7]),
+        ({"label": 3.0}, {"label": 3}, [3, 3]),
+        ({"label": "a"}, None, None),
+    ],
+)
+def test_outlines_that_touch_stay_apart_in_geojson(tmp_path, first, second, labels):
+    found = read(tmp_path, features((BOX, first), (NEIGHBOUR, second)))
+    assert (found.polygons, found.labels, found.warnings) == ([BOX, NEIGHBOUR], labels, ())
+
+
+def test_only_overlaps_within_a_label_are_merged(tmp_path):
+    boxes = [(shapely.box(x, 0, x + 3, 1), {"label": label}) for x, label in [(0, 1), (4, 1), (2, 1), (6, 2)]]
+    found = read(tmp_path, features(*boxes))
+    assert (shapely.area(found.polygons).tolist(), found.labels) == ([7, 3], [1, 2])
+
+
+def test_classes_keep_their_names_and_colours(tmp_path):
+    found = read(
+        tmp_path, features((BOX, {"label": 2, "classification": {"name": "car", "color": [9, 8, 7]}}))
+    )
+    assert (found.kind, found.names, found.colours) == ("classes", {1: "class 1", 2: "car"}, {2: (9, 8, 7)})
+
+
+def test_a_small_file_takes_little_memory(tmp_path):
+    tracemalloc.start()
+    read(tmp_path, features((BOX, {})))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5e6
+
+
+UTM = ("EPSG:32633", rasterio.Affine(10, 0, 5e5, 0, -10, 5e6))
+SOUTH = ("EPSG:4326", rasterio.Affine(0.001, 0, 150, 0, -0.001, -33))
+COARSE = ("EPSG:4326", rasterio.Affine(1.001, 0, 0, 0, -1.001, 10))
+
+
+def map_of(tmp_path, crs, transform):
+    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", 20, 10, 1, crs, transform, "uint8") as file:
+        file.write(MASK, 1)
+    return read_picture(tmp_path / "a.tif")
+
+
+@pytest.mark.parametrize(
+    ("grid", "system", "is_stated"),
+    [(UTM, 4326, False), (UTM, 32633, False), (UTM, 3857, True), (SOUTH, 4326, True), (COARSE, 4326, False)],
+)
+def test_map_coordinates_are_converted_for_a_geotiff(tmp_path, grid, system, is_stated):
+    native = shapely.affinity.affine_transform(BOX, grid[1].to_shapely())
+    drawn = shapely.geometry.shape(rasterio.warp.transform_geom(grid[0], f"EPSG:{system}", native))
+    stated = {"crs": {"properties": {"name": f"urn:ogc:def:crs:EPSG::{system}"}}} if is_stated else {}
+    picture = map_of(tmp_path, *grid)
+    found = read(tmp_path, features((drawn, {}), **stated), picture=picture)
+    assert found.polygons[0].equals_exact(BOX, 1e-4)
+    assert len(found.warnings) == (grid is COARSE)
+    assert read(tmp_path, features((BOX, {})), picture=picture).polygons == [BOX]
+
+
+def test_map_coordinates_that_cannot_be_placed_are_refused(tmp_path):
+    drawing = features((shapely.box(5, 4, 5.01, 4.01), {}))
+    for picture in (picture_from_array(MASK), map_of(tmp_path, *UTM)):
+        with pytest.raises(InputError, match="map coordinates"):
+            read(tmp_path, drawing, picture=picture)

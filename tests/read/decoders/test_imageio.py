@@ -1,8 +1,12 @@
 """Each reason to go round imageio. When one of these fails, imageio has changed and the detour can go."""
 
+import zlib
+
+import imagecodecs
 import imageio.v3 as iio
 import numpy as np
 import pytest
+import rasterio
 from PIL import Image
 
 from curvseg_cli.errors import InputError
@@ -54,3 +58,47 @@ def test_it_rescales_netpbm():
     data = b"P5 40 24 4095\n" + DEEP.astype(">u2").tobytes()
     assert by_imageio(data).max() > 4095
     assert np.array_equal(read_picture(data).grey, DEEP)
+
+
+@pytest.mark.parametrize("name", [b"iCCP", b"zTXt"])
+def test_it_refuses_a_large_profile_or_text(name):
+    data = raw_png(40, 24, GREY, chunks=[(name, b"large\0\0" + zlib.compress(bytes(2 << 20)))])
+    with pytest.raises((OSError, ValueError)):
+        by_imageio(data)
+    assert np.array_equal(read_picture(data).grey, GREY)
+
+
+def test_it_refuses_twelve_bit_jpeg():
+    data = imagecodecs.jpeg8_encode(DEEP, level=100, bitspersample=12)
+    with pytest.raises(OSError):
+        by_imageio(data)
+    picture = read_picture(data)
+    assert np.abs(picture.grey.astype(int) - DEEP).max() <= 2
+    assert picture.full_range == (0, 4095)
+    with pytest.raises(InputError, match="truncated"):
+        read_picture(data[:-40])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"P5\n40 24# size\n255\n" + GREY.tobytes(),
+        b"PF\n40 24\n1.0\n" + GREY[::-1].repeat(3).astype(">f4").tobytes(),
+    ],
+    ids=["comment", "colour PFM"],
+)
+def test_it_refuses_some_netpbm(data):
+    with pytest.raises((OSError, ValueError)):
+        by_imageio(data)
+    assert np.array_equal(read_picture(data).grey, GREY)
+
+
+def test_it_refuses_planar_jpeg_in_tiff(tmp_path):
+    place = {"transform": rasterio.Affine.scale(2), "compress": "jpeg", "jpeg_quality": 100}
+    with rasterio.open(
+        tmp_path / "a.tif", "w", "GTiff", 40, 24, 3, dtype="uint8", interleave="band", **place
+    ) as file:
+        file.write(np.stack([NOISE, GREY, NOISE]))
+    with pytest.raises(RuntimeError):
+        iio.imread(tmp_path / "a.tif", plugin="tifffile")
+    assert np.abs(read_picture(tmp_path / "a.tif", channel="green").grey.astype(int) - GREY).max() <= 2

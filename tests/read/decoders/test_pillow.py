@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from curvseg_cli.read.images import read_picture
-from tests.read.savings import DEEP, GREY, by_pillow, interlaced_rows, raw_png
+from tests.read.savings import DEEP, GREY, ORIENTATION, by_pillow, exif_of, interlaced_rows, raw_png
 
 INSIDE = GREY > 125
 
@@ -96,3 +96,27 @@ def test_a_float_map_is_stored_bottom_up():
 def test_an_image_of_several_bands_of_rows_is_put_together():
     tall = np.tile(GREY, (60, 30))
     assert np.array_equal(read_picture(by_pillow(tall, "PNG", compress_level=1)).grey, tall)
+
+
+def test_exif_after_the_pixels_turns_a_png():
+    turned = raw_png(24, 40, np.rot90(GREY))
+    exif = raw_png(1, 1, [], chunks=[(b"eXIf", exif_of({ORIENTATION: 6})[6:])])
+    chunk = exif[33 : exif.index(b"IDAT") - 4]
+    picture = read_picture(turned[:-12] + chunk + turned[-12:])
+    assert np.array_equal(picture.grey, GREY)
+    assert picture.orientation == 6
+
+
+@pytest.mark.parametrize("bits", [2, 8])
+def test_a_palette_png_too_large_for_imageio_keeps_its_indices(monkeypatch, bits):
+    image = Image.fromarray(GREY // 64)
+    image.putpalette(bytes(range(12)))
+    monkeypatch.setattr("curvseg_cli.read.decoders.png.IMAGEIO_PIXELS", 10)
+    assert np.array_equal(read_picture(by_pillow(image, "PNG", bits=bits)).stored.values, GREY // 64)
+
+
+@pytest.mark.parametrize(
+    "data", [b"P1#a\n3 2\n010\n1 1 0", b"P4 3#b\n2\n\x40\xc0", b"P2 3 2 255#c\n255 0 255 # d\n0 0 255\n"]
+)
+def test_netpbm_may_have_comments_anywhere(data):
+    assert read_picture(data).grey.tolist() == [[255, 0, 255], [0, 0, 255]]

@@ -1,4 +1,5 @@
 import io
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -140,3 +141,74 @@ def test_a_shape_that_is_only_the_extent_of_the_data_can_be_had(tmp_path):
 def test_complex_numbers_are_refused():
     with pytest.raises(InputError, match="complex"):
         read_picture(by_tifffile(GREY.astype(np.complex64)))
+
+
+def test_the_extent_of_the_data_has_nothing_missing(tmp_path):
+    path = geotiff(tmp_path / "a.tif", GREY * (GREY > 125), nodata=0)
+    assert read_picture(path, channel="alpha").missing is None
+
+
+@pytest.mark.parametrize("compress", ["lerc", "lerc_deflate", "lerc_zstd"])
+@pytest.mark.parametrize("layout", [{}, {"tiled": True, "blockxsize": 16, "blockysize": 16}])
+def test_nan_under_lerc_is_missing(tmp_path, compress, layout):
+    values = np.where(NOISE < 30, np.nan, GREY).astype("f4")
+    picture = read_picture(geotiff(tmp_path / "a.tif", values, compress=compress, **layout))
+    assert np.array_equal(picture.missing, NOISE < 30)
+    assert np.array_equal(picture.grey[NOISE >= 30], GREY[NOISE >= 30])
+
+
+@pytest.mark.parametrize("internal", [True, False], ids=["after the overviews", "beside the file"])
+def test_a_mask_that_was_added_later_is_missing(tmp_path, internal):
+    path = geotiff(tmp_path / "a.tif", GREY)
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=internal), rasterio.open(path, "r+") as file:
+        file.write_mask(NOISE >= 30)
+    assert (tmp_path / "a.tif.msk").exists() != internal
+    assert np.array_equal(read_picture(path).missing, NOISE < 30)
+
+
+def test_a_damaged_mask_file_is_named(tmp_path):
+    (tmp_path / "a.tif.msk").write_bytes(by_tifffile(GREY[1:]))
+    with pytest.raises(InputError, match=r"its mask a\.tif\.msk: it is not of the image's size"):
+        read_picture(geotiff(tmp_path / "a.tif", GREY))
+
+
+def test_the_image_below_a_thumbnail_is_read():
+    file = io.BytesIO()
+    with tifffile.TiffWriter(file) as tiff:
+        tiff.write(GREY[::4, ::4], subfiletype=1, subifds=1)
+        tiff.write(GREY)
+    assert np.array_equal(read_picture(file.getvalue()).grey, GREY)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"byteorder": ">"},
+        {"compression": "zlib", "predictor": True, "rowsperstrip": 7},
+        {"tile": (16, 16)},
+    ],
+)
+@pytest.mark.parametrize(("layout", "axis"), [("contig", 2), ("separate", 0)])
+def test_any_band_can_be_had(layout, axis, options):
+    bands = np.stack([DEEP + band for band in range(6)], axis)
+    data = by_tifffile(bands, photometric="minisblack", planarconfig=layout, **options)
+    for band in (1, 5, 6):
+        picture = read_picture(data, channel=band)
+        assert np.array_equal(picture.grey, DEEP + band - 1)
+        assert (picture.channel, picture.warnings) == (band, ())
+    assert np.array_equal(read_picture(data, channel="blue").grey, DEEP + 2)
+    with pytest.raises(InputError, match="no band 7: --channel can be at most 6"):
+        read_picture(data, channel=7)
+
+
+@pytest.mark.parametrize("options", [{}, {"compression": "zstd"}])
+@pytest.mark.parametrize(("layout", "shape"), [("contig", (400, 400, 200)), ("separate", (200, 400, 400))])
+def test_only_the_needed_bands_take_memory(tmp_path, layout, shape, options):
+    cube = np.ones(shape, np.uint8)
+    tifffile.imwrite(tmp_path / "a.tif", cube, photometric="minisblack", planarconfig=layout, **options)
+    tracemalloc.start()
+    read_picture(tmp_path / "a.tif")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < cube.nbytes / 5

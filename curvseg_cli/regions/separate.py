@@ -10,8 +10,10 @@ import numpy as np
 
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.raster.blur import blur
+from curvseg_cli.regions.cut import Plan, numbered
 from curvseg_cli.regions.distance import depths
 from curvseg_cli.regions.kernels.watershed import Numbers, find_peaks
+from curvseg_cli.regions.seams import Geometries, Seams
 
 STAIRS = 1.0  # px; the σ that takes the pixels' stairs off the depths, and their noise off the brightness
 TEXTURE = 0.25  # of the mean depth, or a twelfth of a disc's radius: the σ below which a dim spot is no seam
@@ -20,6 +22,7 @@ NECK = 0.9  # of a grain's width; two equal discs have such a neck once their ce
 BUD = 0.25  # power of the ratio of two radii by which the neck must be narrower: a bump is not a grain
 MISFIT = 1.15  # area of a grain's ellipse over its own: a square has 1.05, a half disc 1.06, an L 1.3 or more
 ELONGATION = 4.0  # area of a grain over that of its inscribed disc; a stroke of a letter or a worm has more
+SEAM_BLUR = 3.0  # px along a seam; the σ of the detail in which a watershed follows pixels and not the image
 
 
 class Parts(NamedTuple):
@@ -37,6 +40,13 @@ class Necks(NamedTuple):
     second: Indices
     radii: Floats  # px; its greatest depth, which is half the width of the neck
     sums: Floats  # (2, n): along it, of depth and depth × brightness
+
+
+def parting_plan(polygons: Geometries, shape: tuple[int, ...], coverage: Pixels | None) -> Plan:
+    """How to cut the clumps among some objects. Without `coverage`, only their shapes count."""
+    objects = numbered(polygons, shape)
+    parts = separated(objects, coverage)
+    return Plan(Seams.between(parts, objects).smoothed(SEAM_BLUR), parts, np.arange(parts.max() + 1))
 
 
 def separated(objects: Numbers, coverage: Pixels | None) -> Numbers:

@@ -1,0 +1,123 @@
+"""Cutting objects along seams into parts that share their borders. --separate and --start both do that."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from curvseg_cli.geometry.topology import GRID
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.raster.scanline import fill
+from curvseg_cli.regions.kernels.watershed import Numbers
+from curvseg_cli.regions.seams import Geometries, Seams
+
+OVERSHOOT = 1.5  # px that a seam goes on beyond its last pixel, whose corner may lie a diagonal inside
+HEADING_STEPS = 3  # at a seam's end give its direction
+SCRAP = 0.15  # of a part's largest piece; a smaller one was only grazed off a neighbour
+
+
+class Plan(NamedTuple):
+    """How to cut. The seams say where, and the pixels say whose each piece is."""
+
+    seams: Seams
+    owners: Numbers  # of each pixel; 0 is nobody
+    groups: Indices  # of each owner; pieces of one group that touch are one part
+
+
+class Pieces(NamedTuple):
+    polygons: Geometries
+    objects: Indices  # the index of the object that each was cut from
+    owners: Indices  # 0 where nobody owns a pixel of it
+
+
+def numbered(polygons: Geometries, shape: tuple[int, ...]) -> Numbers:
+    """An image with 1 + each polygon's index at the pixels whose centres it holds, and 0 elsewhere."""
+    return fill(polygons, shape[1], shape[0], np.arange(1, len(polygons) + 1, dtype=np.int32))
+
+
+def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
+    """Valid polygons on the grid of results, with the same vertices along every border that they share.
+
+    The objects must be such polygons too. No part is cut off that is under `min_area` px².
+    """
+    faces, parents = _faces(objects, plan.seams) if len(plan.seams) else (objects, np.arange(len(objects)))
+    areas = shapely.area(faces)
+    owners = _commonest(numbered(faces, plan.owners.shape), plan.owners, len(faces))
+    largest = np.zeros(len(plan.groups))
+    np.maximum.at(largest, owners, areas)
+    scraps = (owners == 0) | (areas < np.maximum(SCRAP * largest[owners], min_area))
+    owners = _with_scraps_given_away(faces, parents, owners, scraps)
+    return _united(Pieces(faces, parents, owners), plan.groups)
+
+
+def _faces(objects: Geometries, seams: Seams) -> tuple[Geometries, Indices]:
+    """What the outlines and seams enclose within the objects, and the object that each face lies in."""
+    rings = shapely.get_rings(objects)
+    lines = np.concatenate((rings, seams.geometries(), _links(seams, rings)))
+    noded = shapely.union_all(lines, grid_size=1 / GRID)  # snap rounding, which leaves no crossing behind
+    faces = shapely.get_parts(shapely.polygonize([noded]))
+    parents, inside = shapely.STRtree(shapely.point_on_surface(faces)).query(objects, predicate="contains")
+    return shapely.orient_polygons(faces[inside]), parents
+
+
+def _links(seams: Seams, rings: Geometries) -> Geometries:
+    """Lines that take each loose end across an outline: straight on, or failing that by the shortest way."""
+    outwards = seams.tangents(HEADING_STEPS)[seams.ends] * np.repeat((-1, 1), len(seams))[:, None]
+    ends = seams.points[seams.ends[seams.loose]]
+    links = _segments(ends, ends + OVERSHOOT * outwards[seams.loose])
+    short = np.setdiff1d(np.arange(len(ends)), shapely.STRtree(links).query(rings, predicate="intersects")[1])
+    tips = shapely.points(ends[short])
+    ways = shapely.get_coordinates(shapely.shortest_line(tips, rings[shapely.STRtree(rings).nearest(tips)]))
+    way = ways[1::2] - ways[::2]
+    beyond = 2 / GRID * way / np.hypot(*way.T)[:, None]  # so far that rounding cannot take it back
+    links[short] = _segments(ends[short], ways[1::2] + beyond)
+    return links
+
+
+def _segments(starts: Floats, ends: Floats) -> Geometries:
+    return np.asarray(shapely.linestrings(np.stack((starts, ends), axis=1)))
+
+
+def _commonest(faces: Numbers, owners: Numbers, count: int) -> Indices:
+    """The owner of most of the owned pixels in each numbered face."""
+    owned = (faces > 0) & (owners > 0)
+    base = int(owners.max()) + 1
+    pairs, votes = np.unique(faces[owned].astype(np.int64) * base + owners[owned], return_counts=True)
+    face, owner = np.divmod(pairs, base)
+    chosen, best = np.zeros(count, np.int64), _best_of_each(face, votes.astype(np.float64))
+    chosen[face[best] - 1] = owner[best]
+    return chosen
+
+
+def _best_of_each(keys: Indices, merits: Floats) -> Indices:
+    """The index of the greatest merit, for each key that there is."""
+    order = np.lexsort((-merits, keys))
+    return order[np.unique(keys[order], return_index=True)[1]]
+
+
+def _with_scraps_given_away(faces: Geometries, parents: Indices, owners: Indices, scraps: Flags) -> Indices:
+    """The owners, with each scrap going to the neighbour in its object that it has most border with."""
+    scraps, owners = scraps.copy(), owners.copy()
+    scraps[_best_of_each(parents, np.where(owners > 0, shapely.area(faces), 0.0))] = False
+    loose = np.flatnonzero(scraps)
+    scrap, neighbour = shapely.STRtree(faces).query(faces[loose], predicate="touches")
+    scrap = loose[scrap]
+    borders = shapely.length(shapely.intersection(faces[scrap], faces[neighbour]))
+    joinable = (borders > 0) & (parents[scrap] == parents[neighbour])
+    while len(offers := np.flatnonzero(joinable & scraps[scrap] & ~scraps[neighbour])):
+        taken = offers[_best_of_each(scrap[offers], borders[offers])]
+        owners[scrap[taken]], scraps[scrap[taken]] = owners[neighbour[taken]], False
+    return owners
+
+
+def _united(faces: Pieces, groups: Indices) -> Pieces:
+    """One polygon for the faces of one object and group that border on each other."""
+    keys = faces.objects * (groups.max() + 1) + groups[faces.owners]
+    order = np.argsort(keys, kind="stable")
+    _, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
+    firsts = order[starts]
+    united = faces.polygons[firsts]
+    for several in np.flatnonzero(counts > 1):
+        united[several] = shapely.union_all(faces.polygons[order[starts[several] :][: counts[several]]])
+    polygons, index = shapely.get_parts(united, return_index=True)
+    return Pieces(shapely.orient_polygons(polygons), faces.objects[firsts[index]], faces.owners[firsts[index]])

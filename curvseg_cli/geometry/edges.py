@@ -43,3 +43,9 @@ def expand(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]
     """The pairs (i, j) of `for i in range(len(counts)) for j in range(counts[i])`, as two arrays."""
     outer = np.repeat(np.arange(len(counts)), counts)
     return outer, np.arange(len(outer)) - (np.cumsum(counts) - counts)[outer]
+
+
+def best_of_each(keys: NDArray[np.intp], merits: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The index of the greatest merit for each key that there is, in the order of the keys."""
+    order = np.lexsort((-merits, keys))
+    return order[np.unique(keys[order], return_index=True)[1]]

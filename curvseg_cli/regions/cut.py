@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from curvseg_cli.geometry.edges import best_of_each
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.raster.scanline import fill
@@ -84,28 +85,22 @@ def _commonest(faces: Numbers, owners: Numbers, count: int) -> Indices:
     base = int(owners.max()) + 1
     pairs, votes = np.unique(faces[owned].astype(np.int64) * base + owners[owned], return_counts=True)
     face, owner = np.divmod(pairs, base)
-    chosen, best = np.zeros(count, np.int64), _best_of_each(face, votes.astype(np.float64))
+    chosen, best = np.zeros(count, np.int64), best_of_each(face, votes.astype(np.float64))
     chosen[face[best] - 1] = owner[best]
     return chosen
-
-
-def _best_of_each(keys: Indices, merits: Floats) -> Indices:
-    """The index of the greatest merit, for each key that there is."""
-    order = np.lexsort((-merits, keys))
-    return order[np.unique(keys[order], return_index=True)[1]]
 
 
 def _with_scraps_given_away(faces: Geometries, parents: Indices, owners: Indices, scraps: Flags) -> Indices:
     """The owners, with each scrap going to the neighbour in its object that it has most border with."""
     scraps, owners = scraps.copy(), owners.copy()
-    scraps[_best_of_each(parents, np.where(owners > 0, shapely.area(faces), 0.0))] = False
+    scraps[best_of_each(parents, np.where(owners > 0, shapely.area(faces), 0.0))] = False
     loose = np.flatnonzero(scraps)
     scrap, neighbour = shapely.STRtree(faces).query(faces[loose], predicate="touches")
     scrap = loose[scrap]
     borders = shapely.length(shapely.intersection(faces[scrap], faces[neighbour]))
     joinable = (borders > 0) & (parents[scrap] == parents[neighbour])
     while len(offers := np.flatnonzero(joinable & scraps[scrap] & ~scraps[neighbour])):
-        taken = offers[_best_of_each(scrap[offers], borders[offers])]
+        taken = offers[best_of_each(scrap[offers], borders[offers])]
         owners[scrap[taken]], scraps[scrap[taken]] = owners[neighbour[taken]], False
     return owners
 

@@ -6,7 +6,7 @@ An edge is a step in brightness, or a line that is darker or brighter than both 
 import numpy as np
 
 from curvseg_cli.jit.arrays import Flags, Floats, Pixels
-from curvseg_cli.raster.kernels.sampling import sample_image
+from curvseg_cli.raster.sampling import sampled
 from curvseg_cli.regions.seams import Seams
 
 STEP = 0.5  # px between the samples across a seam
@@ -25,6 +25,7 @@ def snapped_to_edges(seams: Seams, image: Pixels, depth: Pixels, reach: float) -
     smooth = seams.smoothed(WINDOW / 2)
     normals = smooth.tangents(WINDOW)[:, ::-1] * (-1, 1)
     offsets, seen, known = _edge_offsets(smooth, normals, image, depth, round(reach / STEP))
+    known &= ~_near_junctions(seams)
     shifts = (smooth.points - seams.points + offsets[:, None] * normals) * seen[:, None]
     shifts = seams.means(_continued(seams, shifts, known), WINDOW)
     shifts[seams.ends] = _end_shifts(seams, normals[seams.ends], shifts[seams.ends])
@@ -39,9 +40,9 @@ def _edge_offsets(
     `reach` is in samples. Twice as many are read, so that most show what the objects look like without an edge.
     """
     across = STEP * np.arange(-2 * (reach + FLANK), 2 * (reach + FLANK) + 1)
-    places = seams.points[:, None] + across[:, None] * normals[:, None]
-    profiles = seams.means(_sampled(image, places), WINDOW)
-    inside = seams.means((_sampled(depth, places) < MARGIN).astype(np.float64), WINDOW) == 0
+    x, y = seams.points.T[..., None] + across * normals.T[..., None]
+    profiles = seams.means(sampled(image, x, y), WINDOW)
+    inside = seams.means((sampled(depth, x, y) < MARGIN).astype(np.float64), WINDOW) == 0
     left, middle, right = profiles[:, : -2 * FLANK], profiles[:, FLANK:-FLANK], profiles[:, 2 * FLANK :]
     readable = inside[:, : -2 * FLANK] & inside[:, 2 * FLANK :]
     steps = np.abs(right - left)
@@ -64,10 +65,12 @@ def _edge_offsets(
     return centres, seen, seen | readable[near].all(axis=1)
 
 
-def _sampled(image: Pixels, places: Floats) -> Floats:
-    values = np.empty(places.shape[:-1])
-    sample_image(image, places[..., 0].ravel(), places[..., 1].ravel(), values.reshape(-1))
-    return values
+def _near_junctions(seams: Seams) -> Flags:
+    """The points whose window takes in another seam's edge, but for the middle third of a short seam."""
+    points, firsts, lasts = np.arange(len(seams.lines)), seams.firsts[seams.lines], seams.lasts[seams.lines]
+    span = np.minimum(2 * WINDOW, (lasts - firsts) // 3)
+    loose_first, loose_last = seams.loose.reshape(2, -1)[:, seams.lines]
+    return np.asarray(((points < firsts + span) & ~loose_first) | ((points > lasts - span) & ~loose_last))
 
 
 def _continued(seams: Seams, shifts: Floats, known: Flags) -> Floats:

@@ -1,0 +1,125 @@
+"""The basins of a watershed and the necks between them, as tables that stay true when basins are joined."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from curvseg_cli.geometry.edges import best_of_each
+from curvseg_cli.jit.arrays import Floats, Indices, Pixels
+from curvseg_cli.raster.blur import blur
+from curvseg_cli.raster.sampling import sampled
+from curvseg_cli.regions.distance import depths
+from curvseg_cli.regions.kernels.watershed import Numbers, find_peaks
+
+STAIRS = 1.0  # px; the σ that takes the pixels' stairs off the depths, and their noise off the brightness
+TEXTURE = 0.25  # of the mean depth, or a twelfth of a disc's radius: the σ below which a dim spot is no seam
+DIMMEST = 0.1  # of the contrast; keeps ratios of brightness finite
+RIM = 0.3  # px by which the outline is nearer than the nearest pixel's centre beyond it, over all slopes
+FLARE_REACH = 1.25  # half widths of a neck, and a pixel: near enough to see a notch, and not the next one
+FLARE_SAMPLES = 48  # round that circle, which tells angles of a degree or two
+PIXEL_VARIANCE = 1 / 12  # px²; of a pixel about its centre
+
+
+class Basins(NamedTuple):
+    """Sets of pixels, with one value each."""
+
+    objects: Indices  # the object that it lies in
+    radii: Floats  # px; its greatest depth
+    sums: Floats  # (8, n): over its pixels, of 1, x, y, x², xy, y², depth and depth × brightness
+
+    @property
+    def areas(self) -> Floats:
+        return np.asarray(self.sums[0])
+
+    @property
+    def brightness(self) -> Floats:
+        return np.asarray(self.sums[-1] / self.sums[-2])
+
+    @property
+    def ellipses(self) -> Floats:
+        """The area of the ellipse with the same second moments, which no shape exceeds."""
+        x, y, xx, xy, yy = self.sums[1:6] / self.areas
+        variances = (xx - x * x + PIXEL_VARIANCE) * (yy - y * y + PIXEL_VARIANCE)
+        return np.asarray(4 * np.pi * np.sqrt(variances - (xy - x * y) ** 2))
+
+    def joined(self, groups: Indices) -> "Basins":
+        """One basin for each group. Groups are numbered from 0, with none left out."""
+        objects, radii = np.empty(groups.max() + 1, np.int64), np.zeros(groups.max() + 1)
+        objects[groups] = self.objects
+        np.maximum.at(radii, groups, self.radii)
+        return Basins(objects, radii, _totals(groups, self.sums))
+
+
+class Necks(NamedTuple):
+    """Where two basins meet, with one value each."""
+
+    first: Indices  # the basin with the lower number
+    second: Indices
+    radii: Floats  # px; its greatest depth, which is half its width
+    flares: Floats  # radians by which the outline turns away from it on either side; 0 in a straight strip
+    sums: Floats  # (2, n): along it, of depth and depth × brightness
+
+    @property
+    def brightness(self) -> Floats:
+        return np.asarray(self.sums[1] / self.sums[0])
+
+    def joined(self, groups: Indices) -> "Necks":
+        """One neck for each two groups of basins that meet."""
+        first, second = np.sort((groups[self.first], groups[self.second]), axis=0)
+        kept = np.flatnonzero(first != second)
+        pairs = np.unique((first * len(groups) + second)[kept], return_inverse=True)[1]
+        deepest = kept[best_of_each(pairs, self.radii[kept])]
+        sums = _totals(pairs, self.sums[:, kept])
+        return Necks(first[deepest], second[deepest], self.radii[deepest], self.flares[deepest], sums)
+
+
+def _totals(groups: Indices, sums: Floats) -> Floats:
+    return np.array([np.bincount(groups, terms) for terms in sums], np.float64)
+
+
+def watershed(objects: Numbers, pixels: Indices, coverage: Pixels | None) -> tuple[Indices, Basins, Necks]:
+    """The basin of each of the objects' pixels, which climb to the peaks of depth × brightness."""
+    exact = depths(objects)
+    depth = relief = blur(exact, STAIRS, np.empty_like(exact))
+    if coverage is not None:
+        sigma = max(STAIRS, TEXTURE * float(depth.flat[pixels].mean()))
+        relief = depth * blur(coverage, sigma, np.empty_like(coverage)).clip(DIMMEST)
+    peaks = np.empty(objects.size, np.int64)
+    find_peaks(relief, objects, pixels, peaks)
+    reached = peaks[pixels]
+    members = np.searchsorted(pixels[reached == pixels], reached)
+
+    y, x = np.divmod(pixels, objects.shape[1])
+    deep = depth.flat[pixels].astype(np.float64)
+    terms = np.array([np.ones(len(x)), x, y, x * x, x * y, y * y, deep, relief.flat[pixels]])
+    basins = Basins(objects.flat[pixels].astype(np.int64), deep, terms).joined(members)
+    peaks[pixels] = members
+    return members, basins, _necks(peaks, _meeting_pixels(peaks, objects, pixels), exact, depth, relief)
+
+
+def _meeting_pixels(members: Indices, objects: Numbers, pixels: Indices) -> Indices:
+    """(2, n): pixels of one object, side by side in different basins."""
+    width = objects.shape[1]
+    left, upper = pixels[pixels % width < width - 1], pixels[pixels < objects.size - width]
+    pairs = np.array([np.concatenate((left, upper)), np.concatenate((left + 1, upper + width))])
+    return pairs[:, (members[pairs[0]] != members[pairs[1]]) & np.equal(*objects.ravel()[pairs])]
+
+
+def _necks(members: Indices, pairs: Indices, exact: Pixels, depth: Pixels, relief: Pixels) -> Necks:
+    first, second = np.sort(members[pairs], axis=0)
+    terms = np.array([image.ravel()[pairs].mean(axis=0) for image in (depth, relief)], np.float64)
+    necks = np.unique(first * depth.size + second, return_inverse=True)[1]
+    deepest = best_of_each(necks, terms[0])
+    flares = _flares(pairs[:, deepest], exact)
+    return Necks(first[deepest], second[deepest], terms[0, deepest], flares, _totals(necks, terms))
+
+
+def _flares(saddles: Indices, depth: Pixels) -> Floats:
+    """From the share of a circle about each pair of pixels that lies in an object. A bend adds nothing to it."""
+    rows, columns = np.divmod(saddles, depth.shape[1])
+    half_widths = depth.ravel()[saddles].mean(axis=0) - RIM
+    radii = FLARE_REACH * half_widths + 1
+    circle = np.exp(2j * np.pi * np.arange(FLARE_SAMPLES) / FLARE_SAMPLES)
+    places = (columns + 0.5 + 1j * (rows + 0.5)).mean(axis=0)[:, None] + radii[:, None] * circle
+    angles = np.pi / 2 * sampled(depth.clip(0, 1), places.real, places.imag).mean(axis=1)
+    return np.asarray(np.arctan2(radii * np.sin(angles) - half_widths, radii * np.cos(angles)))

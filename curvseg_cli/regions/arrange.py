@@ -10,7 +10,7 @@ from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.regions.cut import cut
-from curvseg_cli.regions.keep import Objects, kept
+from curvseg_cli.regions.objects import Objects, kept
 from curvseg_cli.regions.refine import shared_out
 from curvseg_cli.regions.retarget import retargeted
 from curvseg_cli.regions.separate import parting_plan
@@ -19,6 +19,7 @@ from curvseg_cli.regions.separate import parting_plan
 def arranged(
     target: Target,
     parameters: Parameters,
+    warnings: list[str],
     *,
     coverage: Pixels | None = None,
     start: Objects | None = None,
@@ -31,8 +32,8 @@ def arranged(
     if not len(target.fallback):
         return target
     objects = _objects(target, instances)
-    if start is not None and coverage is not None:
-        objects = shared_out(objects.polygons, start, coverage, target.min_area)
+    if start is not None and coverage is not None and len(objects.polygons):
+        objects = shared_out(objects.polygons, start, coverage, target.min_area, warnings)
     if parameters.separate:
         if parameters.fill_holes:
             objects = objects.filled(objects.on_border(target.width, target.height) & parameters.drop_border)
@@ -45,7 +46,9 @@ def _objects(target: Target, instances: bool) -> Objects:
         rings = target.fallback.as_rings().take(np.abs(target.edge.sizes.areas) >= target.min_area)
         return Objects(np.array(to_polygons(rings), object))
     pieces = Faces(target.fallback).pieces()
-    return Objects(pieces.polygons, None if target.labels is None else target.labels[pieces.regions], instances)
+    return Objects(
+        pieces.polygons, None if target.labels is None else target.labels[pieces.regions], instances
+    )
 
 
 def _parted(objects: Objects, target: Target, coverage: Pixels | None) -> Objects:

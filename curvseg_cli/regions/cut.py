@@ -10,7 +10,8 @@ from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.seams import Geometries, Seams
+from curvseg_cli.regions.objects import Geometries
+from curvseg_cli.regions.seams import Seams
 
 OVERSHOOT = 1.5  # px that a seam goes on beyond its last pixel, whose corner may lie a diagonal inside
 HEADING_STEPS = 3  # at a seam's end give its direction
@@ -115,4 +116,6 @@ def _united(faces: Pieces, groups: Indices) -> Pieces:
     for several in np.flatnonzero(counts > 1):
         united[several] = shapely.union_all(faces.polygons[order[starts[several] :][: counts[several]]])
     polygons, index = shapely.get_parts(united, return_index=True)
-    return Pieces(shapely.orient_polygons(polygons), faces.objects[firsts[index]], faces.owners[firsts[index]])
+    return Pieces(
+        shapely.orient_polygons(polygons), faces.objects[firsts[index]], faces.owners[firsts[index]]
+    )

@@ -7,13 +7,13 @@ from curvseg_cli.geometry.edges import edges_of, expand
 from curvseg_cli.jit.arrays import Indices, Pixels
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.scanline import find_runs
-from curvseg_cli.regions.cut import Plan, numbered
+from curvseg_cli.regions.cut import Plan, cut, numbered
 from curvseg_cli.regions.distance import depths, grown
 from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.seams import Geometries, Seams
+from curvseg_cli.regions.objects import Geometries, Objects, meant_pairs
+from curvseg_cli.regions.seams import Seams
 from curvseg_cli.regions.snap import snapped_to_edges
 
-MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
 STAIRS = 1.5  # px along a seam; the σ that smooths the stairs of a mask
 ON_BORDER = 0.75  # px; a corner of the pixels along a border lies within half a diagonal of it
 NOISE = 0.7  # px; the σ that lets neighbouring pixels share their noise, and keeps a line of 1 px
@@ -21,24 +21,42 @@ REACH = 1.5  # mean depths, or half the radius of a disc: how far a border may m
 LEAST_REACH, MOST_REACH = 3.0, 12.0  # px; a careful hand is off by the one, and the other bounds the work
 
 
-def meant_pairs(outlines: Geometries, objects: Geometries) -> tuple[Indices, Indices]:
-    """The indices of each outline and object that it was meant for, and did not only graze."""
-    outline, found = shapely.STRtree(objects).query(outlines, predicate="intersects")
-    shared = shapely.area(shapely.intersection(outlines[outline], objects[found]))
-    meant = shared >= MEANT * np.minimum(shapely.area(outlines)[outline], shapely.area(objects)[found])
-    return outline[meant], found[meant]
+def shared_out(
+    objects: Geometries, start: Objects, coverage: Pixels, min_area: float, warnings: list[str]
+) -> Objects:
+    """The objects, cut into a part for each start outline that was meant for them, with its label."""
+    pairs, groups = meant_pairs(start.polygons, objects), _groups(start)
+    pieces = cut(objects, _plan(objects, start.polygons, pairs, groups, coverage), min_area)
+    outlines, unowned = pieces.owners - 1, pieces.owners == 0
+    outlines[unowned] = shapely.STRtree(start.polygons).nearest(pieces.polygons[unowned])
+    if lost := len(np.setdiff1d(groups[pairs[0]], groups[outlines])):
+        warnings.append(f"{lost} of the outlines from --start were too small to stay apart from a neighbour")
+    return start.take(outlines)._replace(polygons=pieces.polygons)
 
 
-def sharing_plan(objects: Geometries, outlines: Geometries, groups: Indices, coverage: Pixels) -> Plan:
-    """Each pixel of an object goes to the nearest outline that was meant for it; then the seams find edges.
+def _groups(start: Objects) -> Indices:
+    """A number from 1 for each outline. Those of one label may grow together, unless they touch already."""
+    labels = np.zeros(len(start.polygons), np.int64) if start.labels is None else start.labels
+    groups = np.unique(labels, return_inverse=True)[1] + 1
+    first, second = start.touching()
+    alike = np.unique(first[labels[first] == labels[second]])
+    groups[alike] = groups.max() + 1 + np.arange(len(alike))
+    return groups
 
-    Owner k + 1 is outline k. Outlines of one group, numbered from 1, may grow together.
-    """
+
+def _plan(
+    objects: Geometries,
+    outlines: Geometries,
+    pairs: tuple[Indices, Indices],
+    groups: Indices,
+    coverage: Pixels,
+) -> Plan:
+    """Each pixel of an object goes to the nearest outline that was meant for it; then the seams find edges."""
     found, given = numbered(objects, coverage.shape), _painted(outlines, coverage.shape)
-    outline, meant = meant_pairs(outlines, objects)
+    outline, meant = pairs
     held, base = np.flatnonzero(given), len(objects) + 1
-    pairs = given.flat[held].astype(np.int64) * base + found.flat[held]
-    given.flat[held[~np.isin(pairs, (outline + 1) * base + meant + 1)]] = 0
+    codes = given.flat[held].astype(np.int64) * base + found.flat[held]
+    given.flat[held[~np.isin(codes, (outline + 1) * base + meant + 1)]] = 0
     owners, groups = grown(given, found > 0), np.concatenate(([0], groups))
     seams = Seams.between(groups.astype(np.int32)[owners], found)
     if len(seams):

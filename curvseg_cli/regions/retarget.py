@@ -13,7 +13,7 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.geometry.topology import GRID, snapped
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.regions.keep import Objects
+from curvseg_cli.regions.objects import Objects
 
 
 def retargeted(target: Target, objects: Objects) -> Target:

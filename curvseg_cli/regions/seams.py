@@ -4,13 +4,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from curvseg_cli.geometry.rings import starts_of
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.regions.kernels.watershed import Numbers
-
-Geometries = NDArray[np.object_]
+from curvseg_cli.regions.objects import Geometries
 
 
 class Seams:

@@ -10,7 +10,8 @@ from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.regions.basins import Basins, Necks, watershed
 from curvseg_cli.regions.cut import Plan, numbered
 from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.seams import Geometries, Seams
+from curvseg_cli.regions.objects import Geometries
+from curvseg_cli.regions.seams import Seams
 
 BUD = 0.25  # power of the ratio of two radii by which their neck must be narrower: a bump is not a grain
 NOTCH = 0.5  # radians of flare from which a neck is a notch, as between equal discs 1.2 radii apart

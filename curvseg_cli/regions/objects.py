@@ -1,4 +1,4 @@
-"""Which objects stay, and with which holes: --drop-border and --fill-holes."""
+"""Whole objects, and which of them stay: --drop-border, --fill-holes, and those that --start meant."""
 
 from typing import NamedTuple
 
@@ -11,17 +11,27 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Indices
 from curvseg_cli.parameters import Parameters
 
+MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
+
+Geometries = NDArray[np.object_]
+
 
 class Objects(NamedTuple):
-    """Valid polygons that do not overlap, and have the same vertices along the borders that they share."""
+    """Valid polygons. But for a user's own, they do not overlap, and share their vertices where they touch."""
 
-    polygons: NDArray[np.object_]
+    polygons: Geometries
     labels: Indices | None = None  # one for each polygon
     instances: bool = False  # whether the polygons with one label are pieces of one object
 
     def take(self, chosen: Flags | Indices) -> "Objects":
         labels = None if self.labels is None else self.labels[chosen]
         return Objects(self.polygons[chosen], labels, self.instances)
+
+    def touching(self) -> Indices:
+        """(2, n): the indices of polygons that share more than points, each pair both ways round."""
+        pairs = shapely.STRtree(self.polygons).query(self.polygons, predicate="intersects")
+        pairs = pairs[:, pairs[0] != pairs[1]]
+        return pairs[:, shapely.length(shapely.intersection(*self.polygons[pairs])) > 0]
 
     def on_border(self, width: int, height: int) -> Flags:
         """Which polygons belong to an object that reaches the image's border."""
@@ -42,6 +52,14 @@ class Objects(NamedTuple):
         outer, inner = shapely.STRtree(polygons).query(polygons[chosen], predicate="contains")
         swallowed = inner[inner != chosen[outer]]
         return self._replace(polygons=polygons).take(np.setdiff1d(np.arange(len(polygons)), swallowed))
+
+
+def meant_pairs(outlines: Geometries, objects: Geometries) -> tuple[Indices, Indices]:
+    """The indices of each outline and object that it was meant for, and did not only graze."""
+    outline, found = shapely.STRtree(objects).query(outlines, predicate="intersects")
+    shared = shapely.area(shapely.intersection(outlines[outline], objects[found]))
+    meant = shared >= MEANT * np.minimum(shapely.area(outlines)[outline], shapely.area(objects)[found])
+    return outline[meant], found[meant]
 
 
 def kept(objects: Objects, parameters: Parameters, width: int, height: int) -> Objects:

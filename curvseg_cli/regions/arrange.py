@@ -52,7 +52,7 @@ def _objects(target: Target, instances: bool) -> Objects:
 
 
 def _parted(objects: Objects, target: Target, coverage: Pixels | None) -> Objects:
-    """Parts keep their label. Where that names one object, only the largest does, and the rest get new ones."""
+    """Parts keep their label. Of an instance only the largest does, and the rest get new ones."""
     plan = parting_plan(objects.polygons, (target.height, target.width), coverage)
     if not len(plan.seams):
         return objects

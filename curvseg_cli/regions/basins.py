@@ -115,7 +115,7 @@ def _necks(members: Indices, pairs: Indices, exact: Pixels, depth: Pixels, relie
 
 
 def _flares(saddles: Indices, depth: Pixels) -> Floats:
-    """From the share of a circle about each pair of pixels that lies in an object. A bend adds nothing to it."""
+    """From how much of a circle about each pair of pixels lies in an object. A bend adds nothing."""
     rows, columns = np.divmod(saddles, depth.shape[1])
     half_widths = depth.ravel()[saddles].mean(axis=0) - RIM
     radii = FLARE_REACH * half_widths + 1

@@ -17,7 +17,7 @@ Geometries = NDArray[np.object_]
 
 
 class Objects(NamedTuple):
-    """Valid polygons. But for a user's own, they do not overlap, and share their vertices where they touch."""
+    """Valid polygons. Those that we found do not overlap, and share their vertices where they touch."""
 
     polygons: Geometries
     labels: Indices | None = None  # one for each polygon

@@ -51,7 +51,7 @@ def _plan(
     groups: Indices,
     coverage: Pixels,
 ) -> Plan:
-    """Each pixel of an object goes to the nearest outline that was meant for it; then the seams find edges."""
+    """Each pixel of an object goes to the nearest outline meant for it. Then the seams find edges."""
     found, given = numbered(objects, coverage.shape), _painted(outlines, coverage.shape)
     outline, meant = pairs
     held, base = np.flatnonzero(given), len(objects) + 1
@@ -80,7 +80,7 @@ def _painted(outlines: Geometries, shape: tuple[int, ...]) -> Numbers:
 
 
 def _as_given(seams: Seams, outlines: Geometries) -> Seams:
-    """Seams without the pixels' stairs: on the outlines where they follow those, unless these are stairs too."""
+    """Smooth seams, which lie on the outlines where they follow those, unless the outlines are stairs."""
     smooth = seams.smoothed(STAIRS)
     starts, ends, _ = edges_of(outlines)
     if not (starts % 1).any() and (starts == ends).any(axis=1).all():

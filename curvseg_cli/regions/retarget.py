@@ -78,7 +78,7 @@ def _boundaries(objects: Objects) -> Boundaries:
 
 
 def _stretches(rings: Rings, junctions: Flags) -> tuple[Indices, Indices, Flags]:
-    """The chains that junctions cut the rings into: each one's first vertex, its count, and if it is closed."""
+    """The chains into which junctions cut the rings: their first vertices, counts, and being closed."""
     whole = rings.total(junctions) == 0
     firsts = np.union1d(np.flatnonzero(junctions), rings.starts[:-1][whole])
     ring = rings.owners[firsts]

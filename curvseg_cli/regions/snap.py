@@ -35,9 +35,9 @@ def snapped_to_edges(seams: Seams, image: Pixels, depth: Pixels, reach: float) -
 def _edge_offsets(
     seams: Seams, normals: Floats, image: Pixels, depth: Pixels, reach: int
 ) -> tuple[Floats, Flags, Flags]:
-    """For each point: how far along its normal the best edge lies, whether that is one, and whether we can tell.
+    """For each point: the best edge's offset along its normal, if that is an edge, and if we can tell.
 
-    `reach` is in samples. Twice as many are read, so that most show what the objects look like without an edge.
+    `reach` is in samples. Twice as many are read, so that most show the objects without an edge.
     """
     across = STEP * np.arange(-2 * (reach + FLANK), 2 * (reach + FLANK) + 1)
     x, y = seams.points.T[..., None] + across * normals.T[..., None]

@@ -22,6 +22,7 @@ OBJECTS = ("auto", "bright", "dark")
 CHANNELS = ("auto", "grey", "red", "green", "blue", "alpha")
 LABEL_KINDS = ("instances", "classes")
 KINDS = ("auto", "intensity", *LABEL_KINDS, "probability", "logits")
+SWITCHES = ("fit", "pixel_edges", "drop_border", "fill_holes", "separate")
 SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects the paper's preset
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -68,6 +69,9 @@ class Parameters:
     classes: str | None = None  # the path of a file
     ignore: tuple[float | str, ...] = ()  # numbers, and colours as #rrggbb
     crop: tuple[int, int, int, int] | None = None  # x, y, width and height
+    drop_border: bool = False
+    fill_holes: bool = False
+    separate: bool = False
     min_area: float | None = None
     fit: bool
     tolerance: float | None = None
@@ -80,6 +84,11 @@ class Parameters:
         """The options that reading an image takes. The paper's method guesses nothing."""
         given = {"channel": self.channel, "max_pixels": self.max_pixels, "ignore": self.ignore}
         return given | {"guess_no_data": self.preset != "paper"}
+
+    @property
+    def arranges(self) -> bool:
+        """Whether whole objects are to be dropped, filled or parted."""
+        return self.drop_border or self.fill_holes or self.separate
 
     def as_report(self) -> dict[str, Any]:
         """The options as JSON values, keyed like their flags."""
@@ -153,8 +162,8 @@ def _polarity(levels: tuple[float, float]) -> str:
 
 def _checked(name: str, value: Any) -> Any:
     flag = "--" + name.rstrip("_").replace("_", "-")
-    choices = {"preset": tuple(PRESETS), "object": OBJECTS, "kind": KINDS, "fit": (True, False)}
-    choices["pixel_edges"] = (True, False)
+    choices: dict[str, tuple[Any, ...]] = {"preset": tuple(PRESETS), "object": OBJECTS, "kind": KINDS}
+    choices |= dict.fromkeys(SWITCHES, (True, False))
     if name in choices:
         if value not in choices[name]:
             raise ParameterError(f"{flag} must be one of {', '.join(map(str, choices[name]))}, not {value!r}")

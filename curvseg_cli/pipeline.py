@@ -20,7 +20,7 @@ from curvseg_cli.regions.polygons import described, final_regions
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
 from curvseg_cli.result import report_on
-from curvseg_cli.stopwatch import Stopwatch
+from curvseg_cli.stopwatch import Stopwatch, loading
 
 
 def trace(
@@ -37,10 +37,21 @@ def trace(
         field, flow = None, None
     else:
         target, field, flow = _by_flow(picture, box, seen, parameters, stopwatch, warnings)
+    if parameters.arranges:
+        with stopwatch.stage("arrange"):
+            with loading():
+                from curvseg_cli.regions.arrange import arranged
+            instances = labels is not None and labels.kind == "instances"
+            target = arranged(
+                target, parameters, warnings, coverage=field.coverage if field else None, instances=instances
+            )
+    missing = None if labels or parameters.fill_holes else seen.missing  # that are still to be cut out
     with stopwatch.stage("fit"):
-        boundaries = fitted(target, seen.missing, parameters, warnings)
+        boundaries = fitted(target, missing, parameters, warnings)
     with stopwatch.stage("polygons"):
-        regions = described(final_regions(boundaries, target, seen, parameters, warnings), labels, parameters)
+        regions = described(
+            final_regions(boundaries, target, missing, parameters, warnings), labels, parameters
+        )
         regions = replace(regions, polygons=box.placed(regions.polygons))
     report = report_on(regions, picture, field, flow, parameters, warnings, stopwatch)
     return regions, report, [snapshot.moved(box.x, box.y) for snapshot in (flow.snapshots if flow else ())]

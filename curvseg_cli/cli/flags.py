@@ -75,6 +75,12 @@ def _image() -> list[Flag]:
         _flag("--crop", "X,Y,W,H",
               "Look only at this box: its left, top, width and height in pixels. Coordinates stay those of "
               "the whole image."),
+        _flag("--drop-border", None, "Leave out objects that touch the border of the image or of --crop.",
+              default=None),
+        _flag("--fill-holes", None, "Objects have no holes, and what lay in a hole is part of them.",
+              default=None),
+        _flag("--separate", None,
+              "Part nuclei, grains and particles that touch. Long or bent objects stay whole.", default=None),
         _flag("--min-area", "PX2",
               "Drop objects and fill holes under this many square pixels (default: from the noise).", float),
         _flag("--start", "WHERE",

@@ -25,7 +25,9 @@ def find_target(rings: Rings, field: Field, parameters: Parameters, warnings: li
     rings = clipped(settled(densified(rings)), width, height).without_specks(AREA_SLACK * field.min_area)
     if not len(rings):
         return ring_target(rings, rings, field, 0.0)
-    kept = rings if parameters.points is None else rings.take(largest(rings, parameters.points))
+    kept = rings
+    if parameters.points is not None and not parameters.arranges:  # else it is open which rings stay
+        kept = rings.take(largest(rings, parameters.points))
     return replace(_corrected(kept, field, parameters), dropped=len(rings) - len(kept))
 
 

@@ -14,6 +14,7 @@ from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.raster.level_lines import level_lines
+from curvseg_cli.regions.objects import kept_rings
 
 PAPER_STEP = 6.0  # px between vertices when the paper's short steps feed the fit; its own circle has 7.5
 MASK_STEP = 0.85  # px; that of a mask's level lines, whose vertices are kept, so they mirror as it does
@@ -53,9 +54,15 @@ def evolve(
     """The rings at the end of the flow, and the flow with its figures."""
     flow = Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots)
     spacing = _spacing(field, parameters)
+    # With --no-fit the flow spends N itself. What is yet to be cut cannot be dropped here.
+    is_cut = parameters.separate
+    sifts = spacing.points is not None and parameters.arranges and not is_cut
+    height, width = field.coverage.shape
     if scheme.damped and spacing.points is not None:
         # Find the shapes first, so that N is spent on them alone.
         shapes = flow.run(rings, Spacing(None, spacing.step, 0.0)).without_specks(field.min_area)
+        if sifts:
+            shapes = kept_rings(shapes, parameters, (width, height), warnings)
         rings = flow.run(shapes, spacing)
         if not flow.crowded_out and _rings_and_holes(rings, field) != _rings_and_holes(shapes, field):
             warnings.append(
@@ -64,6 +71,8 @@ def evolve(
     else:
         on_stairs = parameters.start == "auto" and spacing == Spacing(None, MASK_STEP, 0.0)
         rings = flow.run(rings, spacing, spaced=parameters.start == "circle" or on_stairs)
+        if sifts:
+            rings = kept_rings(rings, parameters, (width, height), warnings)
     if flow.stopped == "step_limit":
         goal = "it was at rest" if parameters.t_end is None else "--t-end"
         warnings.append(f"the step limit stopped the curve before {goal}: the outline may be unfinished")

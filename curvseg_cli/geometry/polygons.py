@@ -8,6 +8,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import GRID, exact_grid, snapped, untangle
+from curvseg_cli.jit.arrays import Geometries, Indices
 
 MAX_SHAKES = 30  # rounds; each parts most of the edges that touch, so a few are the rule
 
@@ -70,3 +71,12 @@ def _nested(rings: Rings) -> NDArray[np.object_]:
     order = np.lexsort((holes, objects))
     closed = np.asarray(shapely.linearrings(rings.x, rings.y, indices=rings.owners))
     return np.asarray(shapely.polygons(closed[order], indices=np.cumsum(~holes[order]) - 1))
+
+
+def enclosed_faces(polygons: Geometries, lines: Geometries) -> tuple[Geometries, Indices]:
+    """The faces into which lines cut some polygons, on the grid of results, and the polygon of each."""
+    all_lines = np.concatenate((shapely.get_rings(polygons), lines))
+    noded = shapely.union_all(all_lines, grid_size=1 / GRID)  # snap rounding, which leaves no crossing behind
+    faces = shapely.get_parts(shapely.polygonize([noded]))
+    parents, inside = shapely.STRtree(shapely.point_on_surface(faces)).query(polygons, predicate="contains")
+    return shapely.orient_polygons(faces[inside]), parents

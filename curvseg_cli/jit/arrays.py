@@ -9,3 +9,4 @@ Flags = NDArray[np.bool_]
 Pixels = NDArray[np.float32]
 LabelImage = NDArray[np.int32]
 Bytes = NDArray[np.uint8]
+Geometries = NDArray[np.object_]  # of shapely; no kernel takes these

@@ -9,7 +9,7 @@ from curvseg_cli.geometry.polygons import to_polygons
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
-from curvseg_cli.regions.cut import cut
+from curvseg_cli.regions.cut import cut, numbered
 from curvseg_cli.regions.objects import Objects, kept
 from curvseg_cli.regions.refine import shared_out
 from curvseg_cli.regions.retarget import retargeted
@@ -36,9 +36,9 @@ def arranged(
         objects = shared_out(objects.polygons, start, coverage, target.min_area, warnings)
     if parameters.separate:
         if parameters.fill_holes:
-            objects = objects.filled(objects.on_border(target.width, target.height) & parameters.drop_border)
+            objects, coverage = _solid(objects, target, coverage, parameters.drop_border)
         objects = _parted(objects, target, coverage)
-    return retargeted(target, kept(objects, parameters, target.width, target.height))
+    return retargeted(target, kept(objects, parameters, (target.width, target.height), warnings))
 
 
 def _objects(target: Target, instances: bool) -> Objects:
@@ -49,6 +49,17 @@ def _objects(target: Target, instances: bool) -> Objects:
     return Objects(
         pieces.polygons, None if target.labels is None else target.labels[pieces.regions], instances
     )
+
+
+def _solid(
+    objects: Objects, target: Target, coverage: Pixels | None, drop_border: bool
+) -> tuple[Objects, Pixels | None]:
+    """The objects filled, but for frames that will be dropped, and a coverage without their holes."""
+    filled = objects.filled(objects.on_border(target.width, target.height) & drop_border)
+    if coverage is None:
+        return filled, None
+    before, after = (numbered(some.polygons, coverage.shape) > 0 for some in (objects, filled))
+    return filled, coverage + (after & ~before)
 
 
 def _parted(objects: Objects, target: Target, coverage: Pixels | None) -> Objects:

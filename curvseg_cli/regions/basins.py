@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from curvseg_cli.geometry.edges import best_of_each
-from curvseg_cli.jit.arrays import Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Floats, Indices, LabelImage, Pixels
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.sampling import sampled
 from curvseg_cli.regions.distance import depths
-from curvseg_cli.regions.kernels.watershed import Numbers, find_peaks
+from curvseg_cli.regions.kernels.watershed import find_peaks
 
 STAIRS = 1.0  # px; the σ that takes the pixels' stairs off the depths, and their noise off the brightness
 TEXTURE = 0.25  # of the mean depth, or a twelfth of a disc's radius: the σ below which a dim spot is no seam
@@ -77,7 +77,7 @@ def _totals(groups: Indices, sums: Floats) -> Floats:
     return np.array([np.bincount(groups, terms) for terms in sums], np.float64)
 
 
-def watershed(objects: Numbers, pixels: Indices, coverage: Pixels | None) -> tuple[Indices, Basins, Necks]:
+def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> tuple[Indices, Basins, Necks]:
     """The basin of each of the objects' pixels, which climb to the peaks of depth × brightness."""
     exact = depths(objects)
     depth = relief = blur(exact, STAIRS, np.empty_like(exact))
@@ -97,7 +97,7 @@ def watershed(objects: Numbers, pixels: Indices, coverage: Pixels | None) -> tup
     return members, basins, _necks(peaks, _meeting_pixels(peaks, objects, pixels), exact, depth, relief)
 
 
-def _meeting_pixels(members: Indices, objects: Numbers, pixels: Indices) -> Indices:
+def _meeting_pixels(members: Indices, objects: LabelImage, pixels: Indices) -> Indices:
     """(2, n): pixels of one object, side by side in different basins."""
     width = objects.shape[1]
     left, upper = pixels[pixels % width < width - 1], pixels[pixels < objects.size - width]

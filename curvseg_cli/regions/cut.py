@@ -6,11 +6,10 @@ import numpy as np
 import shapely
 
 from curvseg_cli.geometry.edges import best_of_each
+from curvseg_cli.geometry.polygons import enclosed_faces
 from curvseg_cli.geometry.topology import GRID
-from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage
 from curvseg_cli.raster.scanline import fill
-from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.objects import Geometries
 from curvseg_cli.regions.seams import Seams
 
 OVERSHOOT = 1.5  # px that a seam goes on beyond its last pixel, whose corner may lie a diagonal inside
@@ -22,7 +21,7 @@ class Plan(NamedTuple):
     """How to cut. The seams say where, and the pixels say whose each piece is."""
 
     seams: Seams
-    owners: Numbers  # of each pixel; 0 is nobody
+    owners: LabelImage  # of each pixel; 0 is nobody
     groups: Indices  # of each owner; pieces of one group that touch are one part
 
 
@@ -32,7 +31,7 @@ class Pieces(NamedTuple):
     owners: Indices  # 0 where nobody owns a pixel of it
 
 
-def numbered(polygons: Geometries, shape: tuple[int, ...]) -> Numbers:
+def numbered(polygons: Geometries, shape: tuple[int, ...]) -> LabelImage:
     """An image with 1 + each polygon's index at the pixels whose centres it holds, and 0 elsewhere."""
     return fill(polygons, shape[1], shape[0], np.arange(1, len(polygons) + 1, dtype=np.int32))
 
@@ -42,7 +41,10 @@ def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
 
     The objects must be such polygons too. No part is cut off that is under `min_area` px².
     """
-    faces, parents = _faces(objects, plan.seams) if len(plan.seams) else (objects, np.arange(len(objects)))
+    faces, parents = objects, np.arange(len(objects))
+    if len(plan.seams):
+        links = _links(plan.seams, shapely.get_rings(objects))
+        faces, parents = enclosed_faces(objects, np.concatenate((plan.seams.geometries(), links)))
     areas = shapely.area(faces)
     owners = _commonest(numbered(faces, plan.owners.shape), plan.owners, len(faces))
     largest = np.zeros(len(plan.groups))
@@ -50,16 +52,6 @@ def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
     scraps = (owners == 0) | (areas < np.maximum(SCRAP * largest[owners], min_area))
     owners = _with_scraps_given_away(faces, parents, owners, scraps)
     return _united(Pieces(faces, parents, owners), plan.groups)
-
-
-def _faces(objects: Geometries, seams: Seams) -> tuple[Geometries, Indices]:
-    """What the outlines and seams enclose within the objects, and the object that each face lies in."""
-    rings = shapely.get_rings(objects)
-    lines = np.concatenate((rings, seams.geometries(), _links(seams, rings)))
-    noded = shapely.union_all(lines, grid_size=1 / GRID)  # snap rounding, which leaves no crossing behind
-    faces = shapely.get_parts(shapely.polygonize([noded]))
-    parents, inside = shapely.STRtree(shapely.point_on_surface(faces)).query(objects, predicate="contains")
-    return shapely.orient_polygons(faces[inside]), parents
 
 
 def _links(seams: Seams, rings: Geometries) -> Geometries:
@@ -80,7 +72,7 @@ def _segments(starts: Floats, ends: Floats) -> Geometries:
     return np.asarray(shapely.linestrings(np.stack((starts, ends), axis=1)))
 
 
-def _commonest(faces: Numbers, owners: Numbers, count: int) -> Indices:
+def _commonest(faces: LabelImage, owners: LabelImage, count: int) -> Indices:
     """The owner of most of the owned pixels in each numbered face."""
     owned = (faces > 0) & (owners > 0)
     base = int(owners.max()) + 1

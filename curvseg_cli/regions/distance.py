@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from curvseg_cli.jit.arrays import Flags, Pixels
-from curvseg_cli.regions.kernels.watershed import Numbers, find_nearest
+from curvseg_cli.jit.arrays import Flags, LabelImage, Pixels
+from curvseg_cli.regions.kernels.watershed import find_nearest
 
 
-def depths(objects: Numbers) -> Pixels:
+def depths(objects: LabelImage) -> Pixels:
     """How many px each pixel of a numbered object lies from the nearest pixel outside it; 0 on background.
 
     The image's border is no edge, as the object goes on beyond it.
@@ -22,14 +22,14 @@ def depths(objects: Numbers) -> Pixels:
     return depth
 
 
-def grown(objects: Numbers, within: Flags) -> Numbers:
+def grown(objects: LabelImage, within: Flags) -> LabelImage:
     """The numbered objects, each grown over those background pixels `within` that it is nearest to."""
     inside = objects > 0
     nearest = _nearest(inside, within & ~inside)[0]
     return objects[nearest[..., 0], nearest[..., 1]]
 
 
-def _nearest(seeds: Flags, wanted: Flags) -> tuple[Numbers, Pixels]:
+def _nearest(seeds: Flags, wanted: Flags) -> tuple[LabelImage, Pixels]:
     nearest, squares = np.empty((*seeds.shape, 2), np.int32), np.empty(seeds.shape, np.float32)
     find_nearest(seeds, wanted, nearest, squares)
     return nearest, squares

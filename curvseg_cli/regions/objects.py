@@ -4,16 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.jit.arrays import Flags, Indices
+from curvseg_cli.jit.arrays import Flags, Geometries, Indices
 from curvseg_cli.parameters import Parameters
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
-
-Geometries = NDArray[np.object_]
 
 
 class Objects(NamedTuple):
@@ -62,16 +59,16 @@ def meant_pairs(outlines: Geometries, objects: Geometries) -> tuple[Indices, Ind
     return outline[meant], found[meant]
 
 
-def kept(objects: Objects, parameters: Parameters, width: int, height: int) -> Objects:
+def kept(objects: Objects, parameters: Parameters, size: tuple[int, int], warnings: list[str]) -> Objects:
     """Dropping comes first, so that a frame round the image does not take all that it holds with it."""
-    if parameters.drop_border:
-        objects = objects.take(~objects.on_border(width, height))
+    if parameters.drop_border and len(objects.polygons):
+        objects = objects.take(~objects.on_border(*size))
+        if not len(objects.polygons):
+            warnings.append("every object touches the border, so --drop-border left none")
     return objects.filled() if parameters.fill_holes else objects
 
 
-def kept_rings(rings: Rings, parameters: Parameters, width: int, height: int) -> Rings:
+def kept_rings(rings: Rings, parameters: Parameters, size: tuple[int, int], warnings: list[str]) -> Rings:
     """The same for rings that still move, and may leave the image."""
-    if not (parameters.drop_border or parameters.fill_holes):
-        return rings
     objects = Objects(np.array(to_polygons(settled(rings)), object))
-    return from_polygons(kept(objects, parameters, width, height).polygons)
+    return from_polygons(kept(objects, parameters, size, warnings).polygons)

@@ -9,26 +9,28 @@ from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.polygons import to_polygons
 from curvseg_cli.geometry.target import Target
+from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
-from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.labels import Labels
-from curvseg_cli.regions.missing import without_missing
+from curvseg_cli.regions.missing import parts_without_missing, without_missing
 from curvseg_cli.regions.regions import Regions
 
 
 def final_regions(
-    boundaries: Boundaries, target: Target, picture: Picture, parameters: Parameters, warnings: list[str]
+    boundaries: Boundaries, target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]
 ) -> Regions:
     """Without the pixels that have no data, largest first, and checked."""
     if boundaries.plain and target.labels is None:
         rings = boundaries.as_rings()
-        if picture.missing is not None:
-            rings = without_missing(rings, picture.missing, parameters, warnings)
+        if missing is not None:
+            rings = without_missing(rings, missing, parameters, warnings)
         regions = Regions(to_polygons(rings))
     else:
         pieces = Faces(boundaries).pieces()
         labels = None if target.labels is None else target.labels[pieces.regions].tolist()
         regions = Regions(list(pieces.polygons), labels)
+        if missing is not None:
+            regions = parts_without_missing(regions, missing, parameters, warnings)
     if not shapely.is_valid(regions.polygons).all():
         raise CurvsegError("the outline is not a valid polygon, which is a fault in curvseg")
     if not regions.polygons:

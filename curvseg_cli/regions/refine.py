@@ -4,13 +4,12 @@ import numpy as np
 import shapely
 
 from curvseg_cli.geometry.edges import edges_of, expand
-from curvseg_cli.jit.arrays import Indices, Pixels
+from curvseg_cli.jit.arrays import Geometries, Indices, LabelImage, Pixels
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.scanline import find_runs
 from curvseg_cli.regions.cut import Plan, cut, numbered
 from curvseg_cli.regions.distance import depths, grown
-from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.objects import Geometries, Objects, meant_pairs
+from curvseg_cli.regions.objects import Objects, meant_pairs
 from curvseg_cli.regions.seams import Seams
 from curvseg_cli.regions.snap import snapped_to_edges
 
@@ -66,7 +65,7 @@ def _plan(
     return Plan(seams, owners, groups)
 
 
-def _painted(outlines: Geometries, shape: tuple[int, ...]) -> Numbers:
+def _painted(outlines: Geometries, shape: tuple[int, ...]) -> LabelImage:
     """The outlines' numbers. What two of them hold is nobody's, unless it is most of one of them."""
     runs = find_runs(outlines, shape[1])
     run, step = expand(runs.stops - runs.starts)

@@ -72,7 +72,8 @@ def _boundaries(objects: Objects) -> Boundaries:
     firsts, counts, closed = firsts[stored[firsts]], counts[stored[firsts]], closed[stored[firsts]]
     chain, rank = expand(counts)
     ring = rings.owners[firsts][chain]
-    vertices = rings.starts[ring] + (firsts[chain] - rings.starts[ring] + rank) % rings.counts[ring]
+    steps: Indices = firsts[chain] - rings.starts[ring] + rank
+    vertices = rings.starts[ring] + steps % rings.counts[ring]
     x, y = rings.x[vertices], rings.y[vertices]
     return Boundaries(x, y, starts_of(counts), closed, left[firsts], right[firsts])
 

@@ -5,10 +5,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from curvseg_cli.geometry.rings import starts_of
-from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.objects import Geometries
+from curvseg_cli.geometry.chains import starts_of
+from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage
 
 
 class Seams:
@@ -22,7 +20,7 @@ class Seams:
         self.ends: Indices = np.concatenate((self.firsts, self.lasts))
 
     @classmethod
-    def between(cls, parts: Numbers, objects: Numbers) -> "Seams":
+    def between(cls, parts: LabelImage, objects: LabelImage) -> "Seams":
         """Along the pixels' edges, wherever two parts of one object meet. Part 0 is nobody's."""
         sides = []
         for here, there, side in (

@@ -6,11 +6,10 @@ object stays whole unless what is left looks like grains. Every test is a ratio,
 
 import numpy as np
 
-from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage, Pixels
 from curvseg_cli.regions.basins import Basins, Necks, watershed
 from curvseg_cli.regions.cut import Plan, numbered
-from curvseg_cli.regions.kernels.watershed import Numbers
-from curvseg_cli.regions.objects import Geometries
+from curvseg_cli.regions.distance import grown
 from curvseg_cli.regions.seams import Seams
 
 BUD = 0.25  # power of the ratio of two radii by which their neck must be narrower: a bump is not a grain
@@ -18,6 +17,8 @@ NOTCH = 0.5  # radians of flare from which a neck is a notch, as between equal d
 WAIST = 1.4  # times narrower or dimmer than a notch that a neck without any flare must be
 MISFIT = 1.15  # area of a grain's ellipse over its own: a square has 1.05, a half disc 1.06, an L 1.3 or more
 ELONGATION = 4.0  # area of a grain over that of its inscribed disc; a stroke of a letter or a worm has more
+WEDGE = 0.75  # of its circle: more than a square fills, 0.64, and less than a hexagon of packed grains, 0.83
+UNSEEN = 0.85  # of a basin's brightness; a neck is about so much dimmer for the background blurred into it
 SEAM_BLUR = 3.0  # px along a seam; the σ of the detail in which a watershed follows pixels and not the image
 
 
@@ -28,7 +29,7 @@ def parting_plan(polygons: Geometries, shape: tuple[int, ...], coverage: Pixels 
     return Plan(Seams.between(parts, objects).smoothed(SEAM_BLUR), parts, np.arange(parts.max() + 1))
 
 
-def separated(objects: Numbers, coverage: Pixels | None) -> Numbers:
+def separated(objects: LabelImage, coverage: Pixels | None) -> LabelImage:
     """The parts, numbered from 1, of those numbered objects that are clumps. All other pixels are 0."""
     pixels, parts = np.flatnonzero(objects), np.zeros(objects.shape, np.int32)
     if not len(pixels):
@@ -38,8 +39,13 @@ def separated(objects: Numbers, coverage: Pixels | None) -> Numbers:
     while (groups := _groups(basins, necks)) is not None:
         basins, necks, joined = basins.joined(groups), necks.joined(groups), groups[joined]
     parted = _in_clumps(basins)
-    parts.flat[pixels] = (parted.cumsum() * parted)[joined][members]
-    return parts
+    numbers, wedges = parted.cumsum() * parted, parted & _wedges(basins, necks)
+    parts.flat[pixels] = (numbers * ~wedges)[joined][members]
+    if not wedges.any():
+        return parts
+    unowned = np.zeros(objects.shape, np.bool_)
+    unowned.flat[pixels] = wedges[joined][members]
+    return grown(parts, unowned)
 
 
 def _groups(basins: Basins, necks: Necks) -> Indices | None:
@@ -66,6 +72,18 @@ def _openness(basins: Basins, necks: Necks, small: Indices, large: Indices) -> F
     brightness = necks.brightness / np.minimum(basins.brightness[small], basins.brightness[large])
     smoothness = WAIST ** (1 - necks.flares / NOTCH).clip(0, 1)
     return np.asarray(width * imbalance * brightness * smoothness)
+
+
+def _wedges(basins: Basins, necks: Necks) -> Flags:
+    """Which basins are only the middle between three grains or more, where no gap was left.
+
+    Such a one is smaller than they are, and too small for a disc of its own depth. No seam shows round it.
+    """
+    ends, others = np.concatenate((necks.first, necks.second)), np.concatenate((necks.second, necks.first))
+    shown = np.tile(necks.brightness, 2) < UNSEEN * basins.brightness[ends]
+    rivalled = np.bincount(ends, shown | (basins.areas[others] <= basins.areas[ends]), len(basins.radii)) > 0
+    amid = np.bincount(ends, minlength=len(basins.radii)) > 2
+    return np.asarray(amid & ~rivalled & (basins.areas < WEDGE * np.pi * basins.radii**2))
 
 
 def _in_clumps(basins: Basins) -> Flags:

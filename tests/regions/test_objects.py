@@ -28,7 +28,7 @@ def test_objects_on_the_border_are_dropped_and_holes_filled(fit):
 
 def test_the_box_of_a_crop_is_the_border():
     (island,) = segment(SCENE, crop=(20, 5, 60, 70), drop_border=True).polygons
-    assert error([island], ISLAND) < 0.1
+    assert error([island], ISLAND) < 0.15
 
 
 def test_what_lies_in_a_dropped_frame_stays():

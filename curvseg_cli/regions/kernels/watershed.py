@@ -2,18 +2,13 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from curvseg_cli.jit.arrays import Flags, Indices, Pixels
+from curvseg_cli.jit.arrays import Flags, Indices, LabelImage, Pixels
 from curvseg_cli.jit.decorators import helper, kernel
-
-Numbers = NDArray[np.int32]
 
 
 @helper
 def _offer(
-    nearest: Numbers, squares: Pixels, row: int, column: int, other_row: int, other_column: int
+    nearest: LabelImage, squares: Pixels, row: int, column: int, other_row: int, other_column: int
 ) -> None:
     """Let a pixel take its neighbour's seed, if that is nearer than its own."""
     height, width = squares.shape
@@ -26,7 +21,7 @@ def _offer(
 
 
 @kernel("void(b1[:, ::1], b1[:, ::1], i4[:, :, ::1], f4[:, ::1])", exact=True)
-def find_nearest(seeds: Flags, wanted: Flags, nearest: Numbers, squares: Pixels) -> None:
+def find_nearest(seeds: Flags, wanted: Flags, nearest: LabelImage, squares: Pixels) -> None:
     """The row and column of the seed nearest to each wanted pixel, and the square of its distance.
 
     Danielsson's sweeps, down and then up, which are exact to a small part of a pixel. Seeds are handed on
@@ -51,7 +46,7 @@ def find_nearest(seeds: Flags, wanted: Flags, nearest: Numbers, squares: Pixels)
 
 
 @helper
-def _uphill(relief: Pixels, objects: Numbers, row: int, column: int) -> int:
+def _uphill(relief: Pixels, objects: LabelImage, row: int, column: int) -> int:
     """The neighbour in the same object that lies most steeply above a pixel, or else the pixel itself.
 
     Of two pixels at one height the later counts as higher, so that a plateau has few peaks.
@@ -72,7 +67,7 @@ def _uphill(relief: Pixels, objects: Numbers, row: int, column: int) -> int:
 
 
 @kernel("void(f4[:, ::1], i4[:, ::1], i8[::1], i8[::1])", exact=True)
-def find_peaks(relief: Pixels, objects: Numbers, pixels: Indices, peaks: Indices) -> None:
+def find_peaks(relief: Pixels, objects: LabelImage, pixels: Indices, peaks: Indices) -> None:
     """Set `peaks` at each of the objects' `pixels` to the index of the peak that it climbs to."""
     width = relief.shape[1]
     for pixel in pixels:

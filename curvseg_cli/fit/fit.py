@@ -72,7 +72,7 @@ def _under_ceiling(
         breaks.reduce_to(dense.written_points(breaks.counts) - push * (used - points), dense.uses)
         if len(breaks) == before:
             raise InputError(
-                f"-N {points} is too small: the regions need about {fewest} vertices;"
+                f"-N {points} is too small: the regions need {fewest} vertices;"
                 " raise it, or leave out small pieces with --min-area"
             )
         polygon, push = repaired(breaks.polygon(), breaks.points, dense, math.inf), 2 * push

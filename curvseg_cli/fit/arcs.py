@@ -19,11 +19,31 @@ SCALE_SHARE = 0.4  # of an edge's length is the scale of smoothing, which leaves
 SCALE_GROWTH = 1.6  # from one edge of an arc to the next, at most
 INFLECTION_SHARE = 0.5  # of that scale where the bend changes side: the edge is long, yet curvature varies
 LARGEST_SCALE = 12.0  # px; wider smoothing gained nothing on the generated shapes
+LONGEST_OVERLAP = 200  # points that a ring is continued for at either end, after which it forgets them
 SHORTEST_STEP = 0.05  # px between samples, for the solver's sake: an edge may have no length
+
+
+class Spline:
+    """Smooths values along a dense outline, as much at each point as its `stiffness` in px⁶ says."""
+
+    def __init__(self, outline: Chains, steps: Floats, stiffness: Floats) -> None:
+        overlaps = np.minimum((outline.counts + 1) // 2, LONGEST_OVERLAP) * outline.closed
+        rows = np.empty((np.max(outline.counts + 2 * overlaps) + spline.BAND, spline.COLUMNS))
+        self._system = outline.starts, overlaps, np.maximum(steps, SHORTEST_STEP), stiffness, rows
+
+    def smoothed(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        x, y = x.copy(), y.copy()
+        spline.smooth_rings(x, y, *self._system)
+        return x, y
 
 
 def denoised(samples: Samples[AnyChains], scatter: float, held: Flags) -> AnyChains:
     """The samples' outline, smoothed. `scatter` is as in `Camera`. `held` are known corners, and all ends."""
+    return fitted_arcs(samples, scatter, held)[0]
+
+
+def fitted_arcs(samples: Samples[AnyChains], scatter: float, held: Flags) -> tuple[AnyChains, Spline]:
+    """The `denoised` outline, and the spline that made it, which can smooth corrections to it alike."""
     polygon, outline = samples.polygon, samples.outline
     ahead, behind, offsets = polygon.following, polygon.preceding, samples.offsets()
     lengths = np.maximum(polygon.sizes.edges, SHORTEST_STEP)
@@ -41,15 +61,13 @@ def denoised(samples: Samples[AnyChains], scatter: float, held: Flags) -> AnyCha
 
     stiffness = (_scales(polygon, lengths, turns, corners) ** 6)[samples.edges]
     corners[polygon.ends[1]] = False  # a cut parts a point from those before it
-    stiffness[outline.ends[1]] = stiffness[outline.ends[1] - 1] = 0.0
     cut = samples.points[corners]
     for _ in range(spline.BAND - 1):
         stiffness[cut], cut = 0.0, outline.preceding[cut]
     rough = samples.shifted(np.where(straight[samples.edges] | held, 0.0, offsets))
-    x, y, steps = rough.x.copy(), rough.y.copy(), np.maximum(samples.steps, SHORTEST_STEP)
-    rows = np.empty((spline.COPIES * outline.counts.max() + spline.BAND, spline.COLUMNS))
-    spline.smooth_rings(x, y, outline.starts, steps, stiffness, rows)
-    return outline.moved(np.where(held, rough.x, x), np.where(held, rough.y, y))
+    smoother = Spline(outline, samples.steps, stiffness)
+    x, y = smoother.smoothed(rough.x, rough.y)
+    return outline.moved(np.where(held, rough.x, x), np.where(held, rough.y, y)), smoother
 
 
 def _scales(polygon: Chains, lengths: Floats, turns: Floats, corners: Flags) -> Floats:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from curvseg_cli.fit.arcs import Spline
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import starts_of
@@ -18,9 +19,13 @@ from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.raster.coverage import render
 from curvseg_cli.raster.pixel_edges import pixel_corners
+from curvseg_cli.units import HALF, TINY
 
 MASK_WEIGHT = 0.7  # against 1 for the flow's outline, which so overrules the mask only from 85% of a pixel
 MAX_BULGE = 1.5  # px; a run that would bulge more than this as an arc is a flat side between round corners
+CLEARANCE = 0.2  # px; the edge is pushed from a pixel's centre within this, as smoothing weakens the push
+PROJECTIONS = 3  # rounds of that; more gained nothing on generated shapes
+OVERRELAXATION = 1.5  # of each push; under 2, so that the rounds converge
 
 
 class Stairs(NamedTuple):
@@ -72,6 +77,25 @@ def smoothed(corners: Boundaries, exact: Flags, width: int, height: int) -> Stai
     square = sharp & (sharp[ahead] | sharp[behind])
     square[corners.ends] = exact[corners.ends]
     return Stairs(smooth.moved(x, y), smooth, along == 0, (along == 0) & square[runs])
+
+
+def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: Spline) -> Boundaries:
+    """The edge, bent to pass between the centres of the two pixels that each dense point parts.
+
+    Least squares weighs all steps alike, but only the pixels that the edge all but touches say where it is.
+    """
+    level = dense.x % 1 == HALF  # the two pixels lie one above the other
+    ahead, behind, x, y = edge.following, edge.preceding, edge.x, edge.y
+    normal_x, normal_y = y[ahead] - y[behind], x[behind] - x[ahead]
+    scale = ~held / np.sqrt(normal_x**2 + normal_y**2 + TINY)
+    normal_x, normal_y = scale * normal_x, scale * normal_y
+    room = np.maximum(HALF * np.abs(np.where(level, normal_y, normal_x)) - CLEARANCE, 0.0)
+    for _ in range(PROJECTIONS):
+        offsets = normal_x * (dense.x - x) + normal_y * (dense.y - y)
+        excess = OVERRELAXATION * (offsets - offsets.clip(-room, room))
+        dx, dy = smoother.smoothed(excess * normal_x, excess * normal_y)
+        x, y = x + dx * ~held, y + dy * ~held
+    return edge.moved(x, y)
 
 
 def _lifts(corners: Boundaries, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from curvseg_cli.field.field import Field
-from curvseg_cli.fit.arcs import denoised
+from curvseg_cli.fit.arcs import fitted_arcs
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.samples import Samples
-from curvseg_cli.fit.stairs import enclosed_pixels, smoothed
+from curvseg_cli.fit.stairs import between_centres, enclosed_pixels, smoothed
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
@@ -19,7 +19,7 @@ from curvseg_cli.jit.arrays import Flags
 PENALTY = 0.08  # about 0.04 px of mean error on a curved edge
 GENEROUS_PENALTY = 0.004  # with -N, which asks for accuracy: about what 8-bit pixels can tell
 STAIRS_PENALTY = 0.3  # on a mask: what following its stairs can gain
-GENEROUS_MASK_PENALTY = 0.05  # on a mask's smoothed outline, with -N
+GENEROUS_MASK_PENALTY = 0.02  # on a mask's smoothed outline, with -N
 
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
 REACH = 8.0  # spreads from the dense outline that the fit may go
@@ -81,8 +81,9 @@ def stairs_target(
     dense, sloped = dense.keep_vertices(needed), sloped.keep_vertices(needed)
     sharp, square = sharp[needed], square[needed]
     breaks = Breaks(sloped, Border(dense, width, height), STAIRS_PENALTY, square)
+    arcs, smoother = fitted_arcs(Samples(breaks), MASK_SCATTER, sharp)
     return Target(
-        edge=denoised(Samples(breaks), MASK_SCATTER, sharp),
+        edge=between_centres(arcs, dense, sharp, smoother),
         fallback=dense,
         corners=square,
         penalty=GENEROUS_MASK_PENALTY if generous else STAIRS_PENALTY,

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import shapely
 
+from curvseg_cli.fit.arcs import Spline
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
-from curvseg_cli.fit.kernels import lines, spline
+from curvseg_cli.fit.kernels import lines
 from curvseg_cli.fit.kernels.probe import probe_edges
 from curvseg_cli.fit.repair import gaps
 from curvseg_cli.fit.samples import Samples
@@ -43,7 +44,7 @@ def test_a_circles_polygon_is_near_the_theoretical_limit(count):
     assert polygon.symmetric_difference(figures.disc(200, 200, 100)).area < 1.15 * limit
 
 
-@pytest.mark.parametrize("count", [60, 81])
+@pytest.mark.parametrize("count", [60, 81, 500])
 def test_the_spline_agrees_with_a_dense_cyclic_solve(count):
     random = np.random.default_rng(count)
     sides, steps, stiffness = (
@@ -59,9 +60,8 @@ def test_the_spline_agrees_with_a_dense_cyclic_solve(count):
         third = 6 * np.linalg.inv(np.vander(places))[0]
         matrix[np.ix_(near, near)] += stiffness[i] * steps[i] * np.outer(third, third)
     wanted = np.linalg.solve(matrix, (steps * sides).T).T
-    rows = np.empty((spline.COPIES * count + spline.BAND, spline.COLUMNS))
-    spline.smooth_rings(*sides, np.array([0, count]), steps, stiffness, rows)
-    np.testing.assert_allclose(sides, wanted, atol=1e-4)
+    found = Spline(figures.ring(*sides), steps, stiffness).smoothed(*sides)
+    np.testing.assert_allclose(found, wanted, atol=1e-4)
 
 
 def wavy_ring(seed, count=150):

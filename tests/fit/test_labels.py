@@ -63,8 +63,9 @@ def assert_coverage(result, image):
     assert ((corners >= 0) & (corners <= image.shape[::-1]) & (corners == corners.round(2))).all()
     pieces, first = np.unique(numbered_pieces(image, connectivity=1), return_index=True)
     assert sorted(labels) == sorted(image.ravel()[first[pieces > 0]])
-    gaps = shapely.box(0, 0, *image.shape[::-1]).difference(shapely.union_all(polygons))
-    assert len(shapely.get_parts(gaps)) - gaps.is_empty == numbered_pieces(image == 0, connectivity=1).max()
+    height, width = image.shape
+    gaps = shapely.box(-1, -1, width + 1, height + 1).difference(shapely.union_all(polygons))
+    assert len(shapely.get_parts(gaps)) == numbered_pieces(np.pad(image, 1) == 0, connectivity=1).max()
 
 
 def repainted(result, image):

@@ -1,4 +1,4 @@
-"""Smoothing rings by a penalty on their third derivative, which lines and gentle arcs do not pay."""
+"""Smoothing chains by a penalty on their third derivative, which lines and gentle arcs do not pay."""
 
 from curvseg_cli.jit.arrays import Floats, Indices
 from curvseg_cli.jit.decorators import kernel
@@ -6,29 +6,28 @@ from curvseg_cli.jit.decorators import kernel
 BAND = 4  # entries in a row of the matrix, from the diagonal on
 X, Y = BAND, BAND + 1  # the right-hand sides follow them
 COLUMNS = BAND + 2
-COPIES = 2  # of a ring are solved as one open chain, whose middle then does not feel the ends
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])")
 def smooth_rings(
-    x: Floats, y: Floats, starts: Indices, steps: Floats, stiffness: Floats, rows: Floats
+    x: Floats, y: Floats, starts: Indices, overlaps: Indices, steps: Floats, stiffness: Floats, rows: Floats
 ) -> None:
     """Minimise ∫ |new - old|² + stiffness · |new‴|² ds in place. `steps` is ds from each point to the next.
 
-    Point i's stiffness acts on the points i - 1 to i + 2. `rows` is scratch for COPIES of the
-    longest ring and BAND rows more.
+    Point i's stiffness acts on the points i - 1 to i + 2. A ring is solved as an open chain that runs on
+    for its `overlaps` points at either end. `rows` is scratch for the longest of those and BAND rows more.
     """
     for ring in range(len(starts) - 1):
         low, count = starts[ring], starts[ring + 1] - starts[ring]
-        size, x0, y0 = COPIES * count, x[low], y[low]
-        point = low + count // 2
+        skipped, x0, y0 = overlaps[ring], x[low], y[low]
+        size = count + 2 * skipped
+        first = point = low + count - skipped if skipped else low
         for i in range(size + BAND):
             row = rows[i]
             row[0], row[1], row[2], row[3] = steps[point], 0.0, 0.0, 0.0
             row[X], row[Y] = steps[point] * (x[point] - x0), steps[point] * (y[point] - y0)
             point = point + 1 if point + 1 < low + count else low
 
-        first = low + count // 2
         second = first + 1 if first + 1 < low + count else low
         for i in range(size):
             third = second + 1 if second + 1 < low + count else low
@@ -53,7 +52,6 @@ def smooth_rings(
                 three[side] -= w * row[side]
             first, second = second, third
 
-        skipped = count - count // 2
         for i in range(size - 1, skipped - 1, -1):
             row = rows[i]
             for side in (X, Y):

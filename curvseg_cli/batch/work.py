@@ -6,7 +6,6 @@ import contextlib
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from curvseg_cli import writers
@@ -19,8 +18,6 @@ from curvseg_cli.stopwatch import Stopwatch, loading
 
 if TYPE_CHECKING:
     from curvseg_cli.read.picture import Picture
-
-_suffixes_seen: set[str] = set()
 
 
 def load_code(job: Job) -> None:
@@ -64,8 +61,6 @@ class _Attempt:
         if store and earlier and self._job.resume and store.is_current(earlier):
             store.tidy()
             return Outcome(task.label, task.name, "skipped", earlier)
-        with loading():
-            self._load_decoder()
         with self.stopwatch.stage("read"):
             picture = self._read()
         with loading():
@@ -94,19 +89,10 @@ class _Attempt:
                 notes += store.save_failure(report)
         return Outcome(task.label, task.name, "failed", report, tuple(notes), trace)
 
-    def _load_decoder(self) -> None:
-        """Opening the first file of a kind imports its decoder."""
-        from curvseg_cli.read.images import peek_size
-
-        source = self._task.source
-        suffix = source.suffix.lower() if isinstance(source, Path) else ""
-        if suffix not in _suffixes_seen:
-            peek_size(source)
-            _suffixes_seen.add(suffix)
-
     def _read(self) -> Picture:
         """The fingerprint comes second, so that a file which its header rules out is not read in full."""
-        from curvseg_cli.read.images import read_picture
+        with loading():
+            from curvseg_cli.read.images import read_picture
 
         task, parameters = self._task, self._job.parameters
         state = fingerprints.file_state(task.source)

@@ -100,6 +100,7 @@ def _prepare_process() -> None:
     for text in location.take_warnings():  # of which the command has left none
         warnings.warn(text, RuntimeWarning, stacklevel=1)
     np.empty(KEPT_HEAP, np.uint8)
+    numba.typeof(np.empty(0))  # which imports numpy.ma, as the first call of a kernel would
 
 
 @functools.cache

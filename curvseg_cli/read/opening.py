@@ -1,13 +1,14 @@
 """From a file or its bytes to its decoder. Every fault is an InputError that states the cause alone."""
 
 import errno
+import functools
 import io
 import os
 import re
 import struct
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -16,7 +17,9 @@ from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.read.decoders.quiet import no_library_logs
 from curvseg_cli.read.decoders.raster import TRUNCATED, Decoder
 from curvseg_cli.read.signatures import KINDS, SIGNATURE_BYTES, kind_of
+from curvseg_cli.stopwatch import loading
 
+ONE_PIXEL = b"P5 1 1 255 \0"  # as a file
 MAX_CAUSE = 200  # characters of a library's message
 
 _thread = threading.local()  # its `stack` is the _OpenImage that this thread has kept
@@ -92,26 +95,33 @@ def _kind(file: BinaryIO) -> str:
 
 
 def _decoder(file: BinaryIO, kind: str) -> Decoder:
-    """A decoder's libraries are imported only for a file that needs them."""
-    if kind == "PNG":
-        from curvseg_cli.read.decoders.png import PngDecoder
+    return _decoder_for(kind)(file)
 
-        return PngDecoder(file)
+
+@functools.cache
+@loading()
+def _decoder_for(kind: str) -> Callable[[BinaryIO], Decoder]:
+    """A decoder's libraries are imported only for a file that needs them, and count as start-up."""
     if kind == "TIFF":
         from curvseg_cli.read.decoders.tiff import TiffDecoder
 
-        return TiffDecoder(file)
+        return TiffDecoder
     if kind == "PNM":
         from curvseg_cli.read.decoders.netpbm import NetpbmDecoder
 
-        return NetpbmDecoder(file)
+        return NetpbmDecoder
     if kind == "NumPy":
         from curvseg_cli.read.decoders.npy import NpyDecoder
 
-        return NpyDecoder(file)
-    from curvseg_cli.read.decoders.pillow import PillowDecoder, jpeg_decoder
+        return NpyDecoder
+    import imageio.v3 as iio
 
-    return jpeg_decoder(file) if kind == "JPEG" else PillowDecoder(file, kind)
+    from curvseg_cli.read.decoders.pillow import PillowDecoder, jpeg_decoder
+    from curvseg_cli.read.decoders.png import PngDecoder
+
+    iio.imread(ONE_PIXEL, plugin="pillow")  # imageio and Pillow import their plugins at the first image
+    special: dict[str, Callable[[BinaryIO], Decoder]] = {"PNG": PngDecoder, "JPEG": jpeg_decoder}
+    return special.get(kind, lambda file: PillowDecoder(file, kind))
 
 
 def one_line(error: Exception) -> str:

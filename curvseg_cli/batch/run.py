@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -80,6 +81,7 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
     """A single image needs no workers, and no Numba if it is skipped or cannot be read."""
 
     def get_ready() -> None:
+        _import_numba_alone()
         load_code(job)
         _start_collecting()
 
@@ -99,6 +101,21 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
         watcher.started()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
             yield from schedule(plan, pool)
+
+
+def _import_numba_alone() -> None:
+    """Numba loads SciPy to check its version and PyYAML for a file of settings: 4 % of a short run.
+
+    They are hidden for this one import, so whatever needs them later finds them.
+    """
+    unused = {"scipy"} if os.path.lexists(".numba_config.yaml") else {"scipy", "yaml"}
+    hidden = unused - set(sys.modules)
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import numba  # noqa: F401
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 def _start_collecting() -> None:

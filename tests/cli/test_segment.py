@@ -144,3 +144,19 @@ def test_an_image_over_the_limit_is_refused_before_the_kernels_load():
 def test_printable_keeps_letters_and_escapes_the_rest():
     assert printable("größe 安 & 'q'") == "größe 安 & 'q'"
     assert printable("a\n\x1b[2J\x9b\u202e\udcff") == r"a\n\x1b[2J\x9b\u202e\xff"
+
+
+def test_what_numba_is_kept_from_loading_is_there_for_the_stages_and_writers(tmp_path):
+    (tmp_path / "scipy.py").write_text("__version__ = '1.0'; print('loaded', flush=True)")
+    prelude = f"""
+sys.path.insert(0, {str(tmp_path)!r})
+import curvseg_cli.writers as writers
+render = writers.render
+def needing_scipy(*given):
+    print("writing", flush=True)
+    import scipy
+    return render(*given)
+writers.render = needing_scipy
+"""
+    run = finish(launch("segment", draw("a.png"), "-f", "svg", prelude=prelude))
+    assert (run.status, run.out) == (0, b"writing\nloaded\n")

@@ -6,8 +6,8 @@ from contextvars import ContextVar
 class Listener:
     """This one lets everything pass. The command and its workers set their own."""
 
-    def compiling(self) -> None:
-        """A kernel is about to be compiled."""
+    def compiling(self, modules: set[str]) -> None:
+        """A kernel is about to be compiled. The `modules` hold those that may follow."""
 
     def reserve(self, memory: int) -> None:
         """So many bytes are about to be used for an outline. May wait until they are free."""

@@ -44,7 +44,7 @@ class Kernel:
                 _prepare_process()
                 entry = self._entry()
                 if not entry.is_intact():
-                    listener.get().compiling()
+                    listener.get().compiling({other.py_func.__module__ for other in imported_kernels})
                     with loading(compiles=True), entry.locked(PATIENCE_SECONDS):
                         self._fill(entry)
                 self._compiled = self._compiled or self._through_cache(entry)

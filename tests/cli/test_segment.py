@@ -28,7 +28,8 @@ PAPER = "-N 250 --epsilon 0.2 --omega 50000 --f-min -100 --f-max 100 --lambda 1 
 def test_defaults_write_three_files_and_one_line():
     run = segment(draw("a.png"))
     assert (run.status, run.out) == (0, b"")
-    line = r"a.png: 1 object, 4 vertices, converged after \d+ steps?, preset auto, .*s CPU \(start-up .*\)"
+    line = r"a.png: 1 object, 4 vertices, converged after \d+ steps?, kind intensity, preset auto, "
+    line += r".*s CPU \(start-up .*\)"
     assert re.fullmatch(line, run.err.splitlines()[-1])
     assert sorted(os.listdir("curvseg-out")) == ["a.geojson", "a.report.json", "a.svg"]  # noqa: PTH208
     assert side_of("curvseg-out/a") == 20

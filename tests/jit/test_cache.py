@@ -27,7 +27,7 @@ def double(value):
 class Counter(notices.Listener):
     compilations = 0
 
-    def compiling(self):
+    def compiling(self, _):
         self.compilations += 1
 
 

@@ -4,11 +4,12 @@ import contextlib
 import gc
 import importlib
 import os
+import queue
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from typing import Self
+from typing import IO, Self
 
 from curvseg_cli import notices
 from curvseg_cli.batch.workers.resources import usable_cores
@@ -21,6 +22,8 @@ class SecondCompiler(notices.Listener):
     def __init__(self, announce: Callable[[], None]) -> None:
         self._announce, self._has_begun = announce, False
         self._ending = contextlib.ExitStack()
+        self._pipe: IO[bytes] | None = None
+        self._modules: set[str] = set()  # that went through the pipe
 
     def __enter__(self) -> Self:
         self._ending.callback(notices.listener.reset, notices.listener.set(self))
@@ -29,38 +32,47 @@ class SecondCompiler(notices.Listener):
     def __exit__(self, *_: object) -> None:
         self._ending.close()
 
-    def compiling(self) -> None:
-        if not self._has_begun:
-            self._has_begun = True
-            self._announce()
-            if usable_cores() > 1:
-                with contextlib.suppress(OSError):
+    def compiling(self, modules: set[str]) -> None:
+        """A run imports only the kernels of its own stages, and some of them only when it gets there."""
+        with contextlib.suppress(OSError):
+            if not self._has_begun:
+                self._has_begun = True
+                self._announce()
+                if usable_cores() > 1:
                     process = self._ending.enter_context(_start())
                     self._ending.callback(process.kill)
+                    self._pipe = process.stdin
+            if self._pipe and (new := modules - self._modules):
+                self._modules |= new
+                self._pipe.write(" ".join(new).encode() + b"\n")
 
 
 def _start() -> subprocess.Popen[bytes]:
-    """It gets the modules of kernels that this process has imported, which are those of the run's stages."""
-    from curvseg_cli.jit.kernel import imported_kernels
-
-    modules = dict.fromkeys(entry.py_func.__module__ for entry in imported_kernels)
-    command, nowhere = [sys.executable, "-P", "-m", __name__, *modules], subprocess.DEVNULL
+    command, nowhere = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
     environment = os.environ | {"CURVSEG_CACHE": str(root()), "PYTHONPATH": os.pathsep.join(sys.path)}
-    return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere)
+    return subprocess.Popen(
+        command, bufsize=0, env=environment, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere
+    )
 
 
-def _leave_with_parent() -> None:
-    """Standard input ends when the first process has died."""
-    os.read(sys.stdin.fileno(), 1)
+def _compile_in_turn(lines: queue.SimpleQueue[str]) -> None:
+    from curvseg_cli.jit.kernel import compile_missing
+
+    while True:
+        for module in lines.get().split():
+            importlib.import_module(module)
+        compile_missing()
+
+
+def _serve() -> None:
+    """Each line of standard input names modules. It ends when the first process has died."""
+    gc.disable()
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_compile_in_turn, args=(lines,), daemon=True).start()
+    for line in sys.stdin:
+        lines.put(line)
     os._exit(0)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
-    gc.disable()
-    from curvseg_cli.jit.kernel import compile_missing
-
-    for module in sys.argv[1:]:
-        importlib.import_module(module)
-    compile_missing()
-    os._exit(0)
+    _serve()

@@ -52,8 +52,10 @@ class _Reserve(NamedTuple):
     memory: int  # bytes
 
 
-class _Compiling:
+class _Compiling(NamedTuple):
     """From a worker that has met a kernel which is not in the cache."""
+
+    modules: set[str]
 
 
 class _Parent(notices.Listener):
@@ -62,8 +64,8 @@ class _Parent(notices.Listener):
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def compiling(self) -> None:
-        self._connection.send(_Compiling())
+    def compiling(self, modules: set[str]) -> None:
+        self._connection.send(_Compiling(modules))
 
     def reserve(self, memory: int) -> None:
         if memory > FREE_BYTES:
@@ -128,7 +130,7 @@ class Pool:
         if isinstance(message, _Reserve):
             load.wanted = message.memory
         else:
-            notices.listener.get().compiling()
+            notices.listener.get().compiling(message.modules)
         return None
 
     def _grant_memory(self) -> None:

@@ -15,7 +15,7 @@ from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Indices, LabelImage
 from curvseg_cli.parameters import OBJECTS, Parameters
-from curvseg_cli.raster.borders import on_pixel_edges, trace_borders
+from curvseg_cli.raster.borders import painted, trace_borders
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.sieve import sieved
 from curvseg_cli.units import HALF
@@ -28,10 +28,11 @@ def label_target(image: LabelImage, values: Indices | None, parameters: Paramete
     if parameters.points is not None and not parameters.fit:
         raise InputError("labels have no flow whose N vertices --no-fit could keep: leave out -N or --no-fit")
     height, width = image.shape
-    borders = trace_borders(image)
-    if parameters.min_area and len(borders):
+    if parameters.min_area and len(borders := trace_borders(image)):
         inner = borders.total(np.where(along_border(borders, width, height), 0.0, borders.sizes.edges))
-        borders = on_pixel_edges(sieved(borders, parameters.min_area, inner), width, height)
+        image = painted(sieved(borders, parameters.min_area, inner), width, height)
+    # A narrow wedge of background ends in a diagonal row of pixels, which are no pinholes.
+    borders = trace_borders(image, parted=not parameters.pixel_edges)
     if parameters.pixel_edges or not len(borders):
         corners = np.ones(borders.points, np.bool_)
         target = Target(

@@ -12,10 +12,12 @@ from curvseg_cli.raster.scanline import fill
 from curvseg_cli.units import MAX_POINTS
 
 
-def trace_borders(image: LabelImage) -> Boundaries:
+def trace_borders(image: LabelImage, *, parted: bool = False) -> Boundaries:
     """Valid boundaries along the pixels' sides, whose regions are the image's values.
 
     Their vertices are the corners and the junctions. Pixels that meet only at a corner meet at a junction.
+    With `parted`, the background passes between such pixels instead, and the borders are valid only
+    once those corners have given way.
     """
     image = np.ascontiguousarray(image)
     height, width = image.shape
@@ -24,21 +26,24 @@ def trace_borders(image: LabelImage) -> Boundaries:
         raise InputError(f"the labels' borders are over {MAX_POINTS:,} px long: trace a part with --crop")
     walked = np.zeros((height + 1, width + 1), np.uint8)
     corners, chains = np.empty((2, 2 * sides), np.int64), np.empty((4, sides + 1), np.int64)
-    count = follow_borders(image, walked, np.empty(sides, np.int64), corners, chains)
+    count = follow_borders(image, parted, walked, np.empty(sides, np.int64), corners, chains)
     starts = chains[START, : count + 1].copy()
     x, y = corners[:, : starts[-1]].astype(np.float64)
     left, right = chains[[LEFT, RIGHT], :count]
     return Boundaries(x, y, starts, chains[CLOSED, :count] > 0, left, right)
 
 
-def on_pixel_edges(
-    boundaries: Boundaries, width: int, height: int, missing: Flags | None = None
-) -> Boundaries:
-    """The borders of the pixels whose centre each region of valid boundaries holds, but not `missing`."""
+def painted(boundaries: Boundaries, width: int, height: int) -> LabelImage:
+    """The region of some valid boundaries that holds each pixel's centre."""
+    pieces = Faces(boundaries).pieces()
+    return fill(pieces.polygons, width, height, pieces.regions.astype(np.int32))
+
+
+def on_pixel_edges(boundaries: Boundaries, width: int, height: int, missing: Flags | None) -> Boundaries:
+    """The borders of the `painted` pixels, without the missing ones."""
     if _as_traced(boundaries):
         return boundaries
-    pieces = Faces(boundaries).pieces()
-    image = fill(pieces.polygons, width, height, pieces.regions.astype(np.int32))
+    image = painted(boundaries, width, height)
     if missing is not None:
         image[missing] = 0
     return trace_borders(image)

@@ -53,7 +53,7 @@ def written(result):
     return polygons, np.array([one["properties"]["label"] for one in features])
 
 
-def assert_coverage(result, image):
+def assert_coverage(result, image, gaps_join_at_corners=True):
     """Valid as written, with each piece of the image, and no gap that it lacks."""
     polygons, labels = written(result)
     corners = shapely.get_coordinates(polygons)
@@ -65,7 +65,8 @@ def assert_coverage(result, image):
     assert sorted(labels) == sorted(image.ravel()[first[pieces > 0]])
     height, width = image.shape
     gaps = shapely.box(-1, -1, width + 1, height + 1).difference(shapely.union_all(polygons))
-    assert len(shapely.get_parts(gaps)) == numbered_pieces(np.pad(image, 1) == 0, connectivity=1).max()
+    background = numbered_pieces(np.pad(image, 1) == 0, connectivity=1 + gaps_join_at_corners)
+    assert len(shapely.get_parts(gaps)) == background.max()
 
 
 def repainted(result, image):
@@ -97,7 +98,7 @@ def test_any_ceiling_is_kept_or_refused_with_one_that_will_do(seed):
 def test_pixel_edges_give_back_the_image_with_no_needless_vertex(seed):
     image = random_labels(seed)
     result = segment(image, kind="instances", pixel_edges=True)
-    assert_coverage(result, image)
+    assert_coverage(result, image, gaps_join_at_corners=False)
     assert np.array_equal(repainted(result, image), image)
     assert result.report["area"] == np.count_nonzero(image)
     around = np.pad(image, 1)
@@ -139,7 +140,7 @@ def test_straight_borders_meet_at_their_true_junctions(seed):
 def test_rectangles_and_single_pixels_come_back_exactly():
     image = np.zeros((40, 50), np.uint8)
     image[5:20, 5:30], image[20:33, 10:22], image[20:40, 22:45], image[5:20, 30:32] = 1, 2, 3, 4
-    image[10, 10], image[19, 15], image[2, 2], image[3, 3] = 5, 6, 7, 7
+    image[10, 10], image[19, 15], image[2, 2], image[2, 3] = 5, 6, 7, 8
     fitted, exact = (segment(image, kind="instances", pixel_edges=one).polygons for one in (False, True))
     assert shapely.equals(fitted, exact).all()
 

@@ -74,3 +74,7 @@ def test_a_jpeg_that_really_ends_in_mid_grey_is_whole(options):
 @pytest.mark.parametrize("name", ["PNG", "JPEG", "GIF", "BMP", "TIFF"])
 def test_data_after_the_end_does_no_harm(name):
     assert np.array_equal(read_picture(FILES[name] + NOISE.tobytes()).grey, read_picture(FILES[name]).grey)
+
+
+def test_a_png_with_a_row_too_many_is_whole():
+    assert read_picture(raw_png(11, 8, 0 * SMALL)).grey.shape == (8, 11)

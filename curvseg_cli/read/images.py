@@ -156,6 +156,7 @@ def _picture(
         orientation=orientation,
         pages=pages,
         warnings=warnings,
+        grey_warnings=warnings[len(exact.warnings) :],
     )
 
 

@@ -53,6 +53,7 @@ class Picture:
     orientation: int = 1  # the EXIF orientation that was applied to the stored pixels
     pages: int = 1  # in the whole file
     warnings: tuple[str, ...] = ()
+    grey_warnings: tuple[str, ...] = ()  # those of the warnings that are about how `grey` was made
 
     @property
     def width(self) -> int:

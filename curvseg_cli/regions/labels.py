@@ -28,11 +28,18 @@ BACKGROUND_NAME = re.compile("back|bg|unlabel|void|none|nothing|ignore|no.?data"
 
 
 def find_labels(picture: Picture, parameters: Parameters, warnings: list[str]) -> Labels | None:
-    """The picture's labels, or None if its values mean something else."""
+    """The picture's labels, or None if its values mean something else. Labels make no use of its grey."""
+    labels = None
     if parameters.kind == "auto":
-        return guess_labels(picture, warnings)
-    if parameters.kind not in LABEL_KINDS:
-        return None
+        labels = guess_labels(picture, warnings)
+    elif parameters.kind in LABEL_KINDS:
+        labels = _stated_labels(picture, parameters, warnings)
+    if labels:
+        warnings[:] = [warning for warning in warnings if warning not in picture.grey_warnings]
+    return labels
+
+
+def _stated_labels(picture: Picture, parameters: Parameters, warnings: list[str]) -> Labels:
     classes = read_classes(Path(parameters.classes)) if parameters.classes else None
     stored = stored_of(picture)
     if has_deep_colour(stored):

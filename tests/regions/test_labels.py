@@ -15,9 +15,12 @@ PACKED = np.array([0, 0xDC143C, 0x00008E, 0x6B8E23])
 
 def found(source, **options):
     """Each pixel's label with -1 for background, the Labels, and the warnings."""
-    parameters, warnings = resolve(**options), []
-    read = read_picture if isinstance(source, bytes) else picture_from_array
-    labels = find_labels(read(source, **parameters.reading), parameters, warnings)
+    parameters = resolve(**options)
+    picture = (read_picture if isinstance(source, bytes) else picture_from_array)(
+        source, **parameters.reading
+    )
+    warnings = list(picture.warnings)
+    labels = find_labels(picture, parameters, warnings)
     return labels and np.append(-1, labels.values)[labels.image], labels, warnings
 
 

@@ -80,6 +80,10 @@ class PngDecoder:
 
     def select(self, index: int) -> Header:
         self._index = index
+        return self._header
+
+    @cached_property
+    def _header(self) -> Header:
         header = header_from_exif(self._width, self._height, self._body(b"eXIf"))
         resolution = self._body(b"pHYs")
         if resolution[8:] != b"\x01":  # the unit is the metre

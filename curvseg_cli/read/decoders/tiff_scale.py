@@ -4,6 +4,7 @@ import contextlib
 import html
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,14 +44,20 @@ def pixel_size(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
 def _from_ome(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
     """A file may hold several images. All of this page's width must agree."""
     sizes = set()
-    for element in re.findall(r"<(?:\w+:)?Pixels\s([^>]*)>", tiff.pages.first.description):
-        pairs = re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", element)
-        stated = {name: html.unescape(value) for name, value in pairs}
+    for stated in _ome_images(tiff.pages.first.description):
         if int(stated["SizeX"]) == page.imagewidth:
             x, x_unit = float(stated["PhysicalSizeX"]), stated.get("PhysicalSizeXUnit", "um")
             y_unit = stated.get("PhysicalSizeYUnit", "um") if "PhysicalSizeY" in stated else x_unit
             sizes.add(_in_one_unit(x, x_unit, float(stated.get("PhysicalSizeY", x)), y_unit))
     return sizes.pop() if len(sizes) == 1 else None
+
+
+@lru_cache(maxsize=1)  # the description grows with the pages, and every page asks
+def _ome_images(description: str) -> list[dict[str, str]]:
+    """The attributes of each Pixels element."""
+    elements = re.findall(r"<(?:\w+:)?Pixels\s([^>]*)>", description)
+    attributes = (re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", element) for element in elements)
+    return [{name: html.unescape(value) for name, value in pairs} for pairs in attributes]
 
 
 def _from_imagej(tiff: TiffFile, page: TiffPage) -> PixelSize | None:

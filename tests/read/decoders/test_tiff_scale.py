@@ -57,9 +57,8 @@ def test_no_pixel_size_is_invented(data):
 )
 @pytest.mark.parametrize("anchor", ["Area", "Point"])
 def test_a_map_has_the_grid_that_gdal_reads(tmp_path, crs, turn, options, size, anchor):
-    transform = (
-        rasterio.Affine.translation(40, 50) * rasterio.Affine.rotation(turn) * rasterio.Affine.scale(10, -20)
-    )
+    cosine, sine = np.cos(np.radians(turn)), np.sin(np.radians(turn))
+    transform = rasterio.Affine(10 * cosine, 20 * sine, 40, 10 * sine, -20 * cosine, 50)
     with rasterio.open(
         tmp_path / "a.tif", "w", "GTiff", 40, 24, 1, crs, transform, "uint8", **options
     ) as file:

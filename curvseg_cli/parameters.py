@@ -22,7 +22,7 @@ OBJECTS = ("auto", "bright", "dark")
 CHANNELS = ("auto", "grey", "red", "green", "blue", "alpha")
 LABEL_KINDS = ("instances", "classes")
 KINDS = ("auto", "intensity", *LABEL_KINDS, "probability", "logits")
-SWITCHES = ("fit", "pixel_edges", "drop_border", "fill_holes", "separate")
+SWITCHES = ("fit", "pixel_edges", "curves", "drop_border", "fill_holes", "separate")
 SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects the paper's preset
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -76,6 +76,7 @@ class Parameters:
     fit: bool
     tolerance: float | None = None
     pixel_edges: bool = False
+    curves: bool = False
     snapshots: float | None = None
     max_pixels: int = DEFAULT_MAX_PIXELS
 
@@ -107,6 +108,8 @@ def resolve(**options: Any) -> Parameters:
     given["kind"] = _kind(given)
     if "tolerance" in given or given["kind"] in LABEL_KINDS:
         implied |= {"points": None, "fit": True}
+    if given.get("curves"):
+        implied["fit"] = True
     if given.get("pixel_edges"):
         implied |= {"points": None, "fit": False}
     if isinstance(given.get("levels"), tuple):
@@ -141,6 +144,10 @@ def _refuse_contradictions(given: dict[str, Any]) -> None:
         raise ParameterError(
             f"--pixel-edges keeps every corner of the pixels, so it cannot go with --{counts[0]}"
         )
+    if given.get("curves") and given.get("pixel_edges"):
+        raise ParameterError("--pixel-edges keeps every corner of the pixels, so it cannot go with --curves")
+    if given.get("curves") and given.get("fit") is False:
+        raise ParameterError("--curves are made by the fit, so they cannot go with --no-fit")
     if "tolerance" in given and given.get("fit") is False:
         raise ParameterError("--tolerance steers the fit, so it cannot go with --no-fit")
     levels, polarity = given.get("levels"), given.get("object", "auto")

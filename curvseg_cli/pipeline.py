@@ -11,7 +11,10 @@ from curvseg_cli.flow.flow import Flow
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.flow.start_outlines import field_for, read_start
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.target import Target
+from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
@@ -47,14 +50,27 @@ def trace(
             )
     missing = None if labels or parameters.fill_holes else seen.missing  # that are still to be cut out
     with stopwatch.stage("fit"):
-        boundaries = fitted(target, missing, parameters, warnings)
+        outlines = _spent(target, missing, parameters, warnings)
     with stopwatch.stage("polygons"):
         regions = described(
-            final_regions(boundaries, target, missing, parameters, warnings), labels, parameters
+            final_regions(outlines, target, missing, parameters, warnings), labels, parameters
         )
-        regions = replace(regions, polygons=box.placed(regions.polygons))
+        regions = replace(
+            regions, polygons=box.placed(regions.polygons), curves=box.placed_curves(regions.curves)
+        )
     report = report_on(regions, picture, field, flow, parameters, warnings, stopwatch)
     return regions, report, [snapshot.moved(box.x, box.y) for snapshot in (flow.snapshots if flow else ())]
+
+
+def _spent(
+    target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]
+) -> Boundaries | Splines:
+    """Few vertices along the target, or few segments."""
+    if not parameters.curves:
+        return fitted(target, missing, parameters, warnings)
+    with loading():  # so that no other run compiles its kernels
+        from curvseg_cli.curves.missing import curves_without_missing
+    return curves_without_missing(target, missing, parameters, warnings)
 
 
 def _by_flow(

@@ -32,6 +32,7 @@ class Report:
     objects: int | None = None
     holes: int | None = None
     points: int | None = None
+    segments: int | None = None  # with --curves
     area: float | None = None
     perimeter: float | None = None
     steps: int | None = None

@@ -66,6 +66,7 @@ def report_on(
         chosen |= {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
     else:
         chosen["min_area"] = parameters.min_area or 0.0
+    curves = regions.curves
     return Report(
         status="ok",
         warnings=tuple(warnings),
@@ -77,6 +78,7 @@ def report_on(
         steps=flow.steps if flow else 0,
         t=flow.t if flow else 0.0,
         stopped=flow.stopped if flow else "converged",
+        segments=None if curves is None else sum(len(ring.straight) for rings in curves for ring in rings),
         **measurements(regions.polygons),
         **stopwatch.readings(),
     )

@@ -101,8 +101,12 @@ def _vertices() -> list[Flag]:
         _flag("--fit/--no-fit", None,
               "Place the final vertices for least error, or keep those of the flow (paper: --no-fit).",
               default=None),
+        _flag("--curves", None,
+              "Write straight lines and cubic Bézier curves to SVG and DXF; -N and --tolerance then hold for "
+              "these segments. The other formats get polygons that follow them.", default=None),
         _flag("--pixel-edges", None,
-              "Follow the pixels' edges exactly, stairs and all. Not with -N or --tolerance.", default=None),
+              "Follow the pixels' edges exactly, stairs and all. Not with -N, --tolerance or --curves.",
+              default=None),
     ]
 
 

@@ -12,9 +12,11 @@ def summary(report: Report) -> str:
     found = counted(report.objects, "object")
     if report.holes:
         found += f" with {counted(report.holes, 'hole')}"
+    has_curves = report.segments is not None
+    size = counted(report.segments, "segment") if has_curves else counted(report.points, "vertex", "vertices")
     flow = f"{STOPS.get(report.stopped, report.stopped)} after {counted(report.steps, 'step')}, "
     return (
-        f"{found}, {counted(report.points, 'vertex', 'vertices')}, "
+        f"{found}, {size}, "
         f"{'' if report.parameters.get('kind') in LABEL_KINDS else flow}"
         f"kind {report.parameters.get('kind', 'intensity')}, "
         f"preset {report.parameters['preset']}, {duration(report.cpu_seconds['total'])} CPU"

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.geometry.segments import Curves
 from curvseg_cli.jit.arrays import Floats
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.units import DECIMALS
@@ -49,6 +50,11 @@ class Box(NamedTuple):
         if not (self.x or self.y):
             return polygons
         return list(shapely.transform(np.array(polygons, object), self.placed_points))
+
+    def placed_curves(self, curves: Curves | None) -> Curves | None:
+        if curves is None or not (self.x or self.y):
+            return curves
+        return [[ring._replace(controls=self.placed_points(ring.controls)) for ring in one] for one in curves]
 
     def placed_points(self, points: Floats) -> Floats:
         """The same for points on the grid of results, with x and y along the last axis."""

@@ -8,6 +8,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.polygons import to_polygons
+from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
@@ -17,10 +18,15 @@ from curvseg_cli.regions.regions import Regions
 
 
 def final_regions(
-    boundaries: Boundaries, target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]
+    outlines: Boundaries | Splines,
+    target: Target,
+    missing: Flags | None,
+    parameters: Parameters,
+    warnings: list[str],
 ) -> Regions:
     """Without the pixels that have no data, largest first, and checked."""
-    if boundaries.plain and target.labels is None:
+    splines, boundaries = (outlines, outlines.polygon) if isinstance(outlines, Splines) else (None, outlines)
+    if boundaries.plain and target.labels is None and splines is None:
         rings = boundaries.as_rings()
         if missing is not None:
             rings = without_missing(rings, missing, parameters, warnings)
@@ -29,7 +35,9 @@ def final_regions(
         pieces = Faces(boundaries).pieces()
         labels = None if target.labels is None else target.labels[pieces.regions].tolist()
         regions = Regions(list(pieces.polygons), labels)
-        if missing is not None:
+        if splines:  # which were fitted round the missing pixels
+            regions = replace(regions, curves=splines.rings(pieces))
+        elif missing is not None:
             regions = parts_without_missing(regions, missing, parameters, warnings)
     if not shapely.is_valid(regions.polygons).all():
         raise CurvsegError("the outline is not a valid polygon, which is a fault in curvseg")

@@ -18,7 +18,7 @@ from curvseg_cli.regions.objects import Objects
 
 def retargeted(target: Target, objects: Objects) -> Target:
     """The target for objects that were made from the polygons of its fallback."""
-    old, new = target.fallback, _boundaries(objects)
+    old, new = target.fallback, boundaries_of(objects)
     sources = _lookup(_spots(new, target.height), _spots(old, target.height))
     known = sources >= 0
     dx, dy = (
@@ -55,7 +55,7 @@ def _spread(chains: Boundaries, values: Floats) -> Floats:
     return np.interp(np.arange(len(values)), known, values[known]) if len(known) else values
 
 
-def _boundaries(objects: Objects) -> Boundaries:
+def boundaries_of(objects: Objects) -> Boundaries:
     """Polygon k is region k + 1. Without labels, polygons that do not touch are plain rings."""
     rings = snapped(from_polygons(objects.polygons))
     places, nodes = np.unique(rings.x + 1j * rings.y, return_inverse=True)

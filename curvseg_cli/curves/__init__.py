@@ -1,0 +1,1 @@
+"""With --curves, the last stage: few lines and cubic Bézier curves along the true edge."""

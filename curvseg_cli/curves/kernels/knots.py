@@ -1,0 +1,212 @@
+"""Choosing the knots among a chain's nodes, which segments are lines, and which joints are corners.
+
+Dynamic programming finds the least sum of ∫ distance² ds and prices. It keeps the cheapest route to each node
+that ends in a line, and the cheapest that ends in a cubic. A stretch is fitted only if the error of a shorter
+one from the same node leaves it a chance. Routes count the nodes from the chain's origin, as `stops`.
+"""
+
+import math
+
+from curvseg_cli.curves.kernels.bezier import direction
+from curvseg_cli.curves.kernels.samples import PER_PIECE, X, Y, gather, wrapped
+from curvseg_cli.curves.kernels.stretches import SIZE, end_of, fit_cubic, fit_line, is_tame, joint_errors
+from curvseg_cli.jit.arrays import Floats, Indices
+from curvseg_cli.jit.decorators import helper, kernel
+
+# What is known of a node, as bits.
+HELD_X, HELD_Y, HELD = 1, 2, 3  # it must be a knot, and keeps that coordinate
+SHARP = 4  # it must be a knot, and a corner
+SQUARE = 8  # the pixels turn squarely there, so a wide turn costs nothing
+RULED = 16  # the piece that leaves it is a line
+
+# Prices, in penalties. A cubic costs one.
+LINE_PRICE = 0.55
+CORNER_PRICE = 1.1  # over 1, or a small noisy disc would save its third cubic by becoming a drop
+SHALLOW_PRICE = 0.8  # more, at a curve: a slight kink is more often a misfit than a corner
+SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
+RESERVE = 0.9  # a route that costs this much more than the other kind's seldom gains that at its next joint
+BEATEN = 2.5  # a start that is this far behind cannot gain by saving a knot, and nor can those before it
+
+FEWEST_SMOOTH = 3  # segments of a ring without corners, so that no other origin does better
+
+CUBIC, LINE = 0, 1
+# A route is its last stretch and one more row: its COST, and the BOUND on stretches that leave its stop.
+TOTALS, ROUTE_ROWS, COST, BOUND = 5, 6, 0, 1
+FROM_STOP, FROM_KIND, AT_CORNER, LINK_COLUMNS = 0, 1, 2, 3  # where a route's last stretch begins
+NODE, STRAIGHT, CORNER, KNOT_COLUMNS = 0, 1, 2, 3  # of a knot and the segment that leaves it
+
+Chain = tuple[Floats, Indices, Floats, int, float]  # nodes, their rules, samples, origin and penalty
+Scratch = tuple[Floats, Indices, Floats, Floats]  # routes, their links, a stretch's samples and its equations
+
+
+@helper
+def joint(
+    chain: Chain, node: int, before: Floats, earlier: int, after: Floats, later: int
+) -> tuple[float, bool]:
+    """The cost of joining two stretches of these kinds at a node, and whether that makes a corner."""
+    nodes, rules, _, _, penalty = chain
+    arriving = end_of(before, earlier == LINE, True, nodes[node])
+    leaving = end_of(after, later == LINE, False, nodes[node])
+    smooth, sharp = joint_errors(arriving, leaving)
+    cosine = arriving[0] * leaving[0] + arriving[1] * leaving[1]
+    if rules[node] & SHARP or (rules[node] & SQUARE and cosine < WIDE):
+        return sharp, True
+    sharp += CORNER_PRICE * penalty
+    if earlier == LINE and later == LINE:
+        return sharp, True
+    if cosine > SHALLOW:
+        sharp += SHALLOW_PRICE * penalty
+    return (smooth, False) if smooth < sharp else (sharp, True)
+
+
+@helper
+def is_clear_corner(before: Floats, after: Floats) -> bool:
+    """Do two stretches meet at an angle that no misfit explains?"""
+    (ax, ay, _), (bx, by, _) = direction(before, 2), direction(after, 0)
+    return ax * bx + ay * by < CLEAR
+
+
+@helper
+def cheapest(routes: Floats, stop: int) -> float:
+    return float(min(routes[stop, CUBIC, TOTALS, COST], routes[stop, LINE, TOTALS, COST]))
+
+
+@helper
+def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> None:
+    """Try to reach the stop `last` by a stretch of this kind from the stop `first`."""
+    (nodes, rules, samples, origin, penalty), (routes, links, chosen, local) = chain, scratch
+    trial, best = routes[-1, 0], routes[last, kind]
+    price = penalty * (LINE_PRICE if kind == LINE else 1.0)
+    to_beat = min(best[TOTALS, COST], routes[last, 1 - kind, TOTALS, COST] + RESERVE * penalty)
+    enough = to_beat - cheapest(routes, first) - price
+    if not routes[first, kind, TOTALS, BOUND] < enough:
+        return
+
+    start, end = wrapped(origin + first, len(nodes)), wrapped(origin + last, len(nodes))
+    count, trial[SIZE, 0], trial[SIZE, 1] = gather(samples, start, last - first, chosen)
+    for axis in (X, Y):
+        trial[0, axis], trial[3, axis] = nodes[start, axis], nodes[end, axis]
+    own = chosen[:count]
+    error = fit_line(own, trial) if kind == LINE else fit_cubic(own, trial, local, penalty, enough)
+    routes[first, kind, TOTALS, BOUND] = error
+    if not error < enough or (kind == CUBIC and not is_tame(trial)):
+        return
+    for node, at_end in ((start, False), (end, True)):
+        if rules[node] & HELD:
+            _, _, offset, play, _, _ = end_of(trial, kind == LINE, at_end, nodes[node])
+            error += offset * offset / play
+
+    for earlier in range(2):
+        cost, corner = routes[first, earlier, TOTALS, COST] + error + price, True
+        if first and cost < best[TOTALS, COST]:
+            joining, corner = joint(chain, start, routes[first, earlier], earlier, trial, kind)
+            cost += joining
+        if cost < best[TOTALS, COST]:
+            for row in range(TOTALS):
+                best[row, 0], best[row, 1] = trial[row, 0], trial[row, 1]
+            best[TOTALS, COST], link = cost, links[last, kind]
+            link[FROM_STOP], link[FROM_KIND], link[AT_CORNER] = first, earlier, corner
+
+
+@helper
+def search(chain: Chain, scratch: Scratch, final: int) -> None:
+    """Fill in the cheapest routes to each stop up to the final one."""
+    (_, rules, _, origin, penalty), (routes, links, _, _) = chain, scratch
+    barrier = 0  # the last stop that must be a knot
+    for last in range(final + 1):
+        for kind in range(2):
+            routes[last, kind, TOTALS, COST] = math.inf if last else 0.0
+            routes[last, kind, TOTALS, BOUND] = 0.0
+            links[last, kind, FROM_STOP], links[last, kind, FROM_KIND] = max(last - 1, 0), LINE
+        for kind in (LINE, CUBIC):
+            if not last or (kind == CUBIC and rules[wrapped(origin + last - 1, len(rules))] & RULED):
+                continue
+            likely = max(links[last - 1, kind, FROM_STOP], barrier)  # is tried first, to bound the others
+            for turn in range(last, barrier - 1, -1):
+                if turn != likely:
+                    extend(chain, scratch, likely if turn == last else turn, last, kind)
+                at_least = cheapest(routes, turn) + routes[turn, kind, TOTALS, BOUND]
+                if at_least > cheapest(routes, last) + BEATEN * penalty:
+                    break
+        if rules[wrapped(origin + last, len(rules))] & (HELD | SHARP):
+            barrier = last
+
+
+@helper
+def best_ending(chain: Chain, scratch: Scratch, final: int, closed: bool) -> tuple[int, bool]:
+    """The kind of the best route to the final stop, and whether it meets its own start at a corner."""
+    routes, links, _, _ = scratch
+    least, best, best_corner = math.inf, LINE, True
+    for kind in range(2):
+        cost, corner = routes[final, kind, TOTALS, COST], True
+        if closed and cost < math.inf:
+            stop, opening = final, kind
+            while links[stop, opening, FROM_STOP]:
+                stop, opening = links[stop, opening, FROM_STOP], links[stop, opening, FROM_KIND]
+            joining, corner = joint(
+                chain, chain[3], routes[final, kind], kind, routes[stop, opening], opening
+            )
+            cost += joining
+        if cost < least:
+            least, best, best_corner = cost, kind, corner
+    return best, best_corner
+
+
+@kernel(
+    "void(f8[:, ::1], i8[::1], f8[:, ::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[:, :, ::1], i8[::1],"
+    " Tuple((f8[:, :, :, ::1], i8[:, :, ::1], f8[:, ::1], f8[:, ::1])))"
+)
+def choose_knots(
+    nodes: Floats,
+    rules: Indices,
+    samples: Floats,
+    node_starts: Indices,
+    origins: Indices,
+    penalties: Floats,
+    knots: Indices,
+    controls: Floats,
+    starts: Indices,
+    scratch: Scratch,
+) -> None:
+    """Write the knots of chain c from starts[c] on, each with the control points of its own stretch.
+
+    A ring is cut open at its node origins[c], which is -1 for an open chain. Unless that is clearly a
+    corner, it is cut again at a knot that was chosen freely.
+    """
+    routes, links, _, _ = scratch
+    starts[0] = 0
+    for c in range(len(origins)):
+        low, high, closed, origin = node_starts[c], node_starts[c + 1], origins[c] >= 0, max(origins[c], 0)
+        final = high - low - (not closed)
+        for _ in range(2):
+            chain = (
+                nodes[low:high],
+                rules[low:high],
+                samples[PER_PIECE * low : PER_PIECE * high],
+                origin,
+                penalties[c],
+            )
+            search(chain, scratch, final)
+            last_kind, corner = best_ending(chain, scratch, final, closed)
+
+            stop, kind, at = final, last_kind, starts[c]
+            while stop:
+                stop, kind, at = links[stop, kind, FROM_STOP], links[stop, kind, FROM_KIND], at + 1
+            stop, kind, starts[c + 1] = final, last_kind, at
+            while stop:
+                link, route, at = links[stop, kind], routes[stop, kind], at - 1
+                for row in range(4):
+                    controls[at, row, X], controls[at, row, Y] = route[row, X], route[row, Y]
+                knots[at, NODE], knots[at, STRAIGHT] = (
+                    low + wrapped(origin + link[FROM_STOP], high - low),
+                    kind,
+                )
+                stop, kind, knots[at, CORNER] = link[FROM_STOP], link[FROM_KIND], link[AT_CORNER]
+            knots[at, CORNER] = corner
+            if rules[low + origin] & (HELD | SHARP) or (
+                corner and is_clear_corner(controls[starts[c + 1] - 1], controls[at])
+            ):
+                break
+            if not corner and starts[c + 1] - at <= FEWEST_SMOOTH:
+                break
+            origin = knots[(at + starts[c + 1]) // 2, NODE] - low

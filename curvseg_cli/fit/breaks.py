@@ -14,6 +14,7 @@ from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import MIN_POINTS
 
 TRIANGLE_PERIMETER = 25.0  # cube roots of the penalty; a smaller ring keeps 4 vertices, as a pixel has
+SMALL_RING_PENALTY = 2e-4  # of its radius cubed is the most that a ring pays: a circle gets 12 vertices
 ANY_COST = 1e300  # px³; lets every break go but those that must stay, whose cost is infinite
 BATCH = 0.7  # of the vertices still to be removed go in one round; the others adjust before the next
 SEED_SHARE = 0.2  # of a vertex's penalty is the error of a first stretch: on an arc, three then become two
@@ -29,9 +30,18 @@ class Breaks(Generic[AnyChains]):
     """A choice of points on a dense outline: the polygon has one edge for each stretch between two."""
 
     def __init__(
-        self, outline: AnyChains, border: Border, penalty: float, corners: Flags | None = None
+        self,
+        outline: AnyChains,
+        border: Border,
+        penalty: float,
+        corners: Flags | None = None,
+        *,
+        noise_penalty: float | Floats = math.inf,
     ) -> None:
-        """Choose junctions, border points, `corners`, and what lowers ∫ distance² ds by `penalty` px³."""
+        """Choose junctions, border points, `corners`, and what lowers ∫ distance² ds by `penalty` px³.
+
+        A small ring pays less, so that it keeps its shape, but no less than the `noise_penalty`.
+        """
         self.outline: AnyChains = outline
         self._border, self._held = border, border.axes
         if corners is not None and corners[outline.ends].any():  # such a junction stays where it is
@@ -44,12 +54,14 @@ class Breaks(Generic[AnyChains]):
         self._staying = needed if corners is None else needed | corners
         self._breaks, self._starts = np.empty(outline.points, np.int64), np.empty_like(outline.starts)
         longest = outline.counts // np.where(outline.closed, FEWEST_SEEDS, FEWEST_OPEN_SEEDS)
-        seed_breaks(*self._choice(), SEED_SHARE * penalty, longest)
+        radii = np.where(outline.closed, outline.sizes.perimeters / (2 * math.pi), math.inf)
+        penalties = np.minimum(penalty, np.maximum(SMALL_RING_PENALTY * radii**3, noise_penalty))
+        seed_breaks(*self._choice(), SEED_SHARE * penalties, longest)
         fewest = np.where(outline.closed, MIN_POINTS, 2)
         small = outline.closed & (outline.sizes.perimeters < TRIANGLE_PERIMETER * math.cbrt(penalty))
         self._fewest = fewest + small
         for share in MERGE_SHARES:
-            self._merge(share * penalty)
+            self._merge(share * penalties)
             self._relax()
         self._staying, self._fewest = needed, fewest  # a ceiling or a tolerance may take the corners too
 
@@ -106,7 +118,7 @@ class Breaks(Generic[AnyChains]):
 
     def _merge(
         self,
-        most_cost: float,
+        most_cost: float | Floats,
         most_removed: int | None = None,
         reference: Floats = NO_REFERENCE,
         limit: float = math.inf,
@@ -114,8 +126,16 @@ class Breaks(Generic[AnyChains]):
         """Remove the breaks that save at most so much ∫ distance² ds. Returns what the others save."""
         count = len(self)
         costs, scratch = np.empty(count), (np.empty((2, count), np.int64), np.empty((count, LINE_COLUMNS)))
+        most_costs = np.full(len(self.outline), most_cost)
         merge_edges(
-            *self._choice(), costs, *scratch, most_cost, most_removed or count, self._fewest, reference, limit
+            *self._choice(),
+            costs,
+            *scratch,
+            most_costs,
+            most_removed or count,
+            self._fewest,
+            reference,
+            limit,
         )
         return costs[: len(self)]
 

@@ -26,7 +26,7 @@ def chosen_breaks(target: Target) -> Breaks[Boundaries]:
     """The points of the target's edge that earn a vertex."""
     border = Border(target.fallback, target.width, target.height)
     edge = target.fallback.moved(target.edge.x, target.edge.y)  # with the junctions that are sure
-    return Breaks(edge, border, target.penalty, target.corners)
+    return Breaks(edge, border, target.penalty, target.corners, noise_penalty=target.noise_penalty)
 
 
 def fitted(target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]) -> Boundaries:

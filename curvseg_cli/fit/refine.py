@@ -1,5 +1,7 @@
 """The true edge of a grey image: the flow's outline, corrected by analysis by synthesis."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from curvseg_cli.field.field import Field
@@ -8,7 +10,15 @@ from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.samples import Samples
 from curvseg_cli.fit.synthesis import Camera, edge_blur
-from curvseg_cli.fit.target import MASK_SCATTER, PENALTY, PIXEL_SPREAD, least_penalty, ring_target
+from curvseg_cli.fit.target import (
+    LEAST_PENALTY,
+    MASK_SCATTER,
+    PENALTY,
+    PIXEL_SPREAD,
+    RIPPLE_PENALTY,
+    least_penalty,
+    ring_target,
+)
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Floats
@@ -16,10 +26,10 @@ from curvseg_cli.jit.arrays import Floats
 FIRST_PENALTY = 0.5  # px³, on the flow's outline: what a chamfer gains where an edge of it cuts a corner
 # Penalties of a vertex in multiples of the scatter, or of the spread cubed:
 NOISE_PENALTY = 12.0  # the best of many places for a vertex gains that much from noise alone
-DENOISED_PENALTY = 2.0  # on the smoothed outline: what its remaining ripples can gain
-GENEROUS_DENOISED_PENALTY = 0.5  # with -N: a vertex that gains less is lost in that outline's own error
+GENEROUS_DENOISED_PENALTY = 0.5  # with -N: less is lost in the smoothed outline's own error
 ROUNDING_PENALTY = 1.5  # what a chamfer gains on a corner that only the blur rounded
 
+ROUND = 0.95  # 4π area / perimeter², which is 1 for a circle and 0.79 for a square
 WIDE_READING = 1.0  # spreads from the edge; reaches further, and is exact on a sharp edge wherever it lies
 NARROW_READING = 0.4  # takes in less noise
 MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
@@ -38,16 +48,20 @@ def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
     noise_penalty, least = NOISE_PENALTY * scatter, least_penalty(generous)
     last_reading = NARROW_READING if camera.spread > PIXEL_SPREAD or noise_penalty > PENALTY else WIDE_READING
     edge, penalty = dense, max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3)
+    floor = max(noise_penalty, LEAST_PENALTY)
+    # The first polygon is coarse, so that it restores the corners that were rounded. A round ring has none.
+    roundness = 4 * np.pi * np.abs(dense.sizes.areas) / dense.sizes.perimeters**2
+    floors: float | Floats = np.where(roundness > ROUND, floor, penalty)
     for near, next_penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
-        samples = Samples(Breaks(edge, border, penalty))
+        samples = Samples(Breaks(edge, border, penalty, noise_penalty=floors))
         offsets = _filtered(camera.offsets(samples, near), dense, scatter, camera.spread)
         edge = samples.shifted(np.where(border.points, 0.0, offsets))
-        penalty = max(next_penalty, noise_penalty)
+        penalty, floors = max(next_penalty, noise_penalty), floor
     if noise_penalty > least:
         edge = denoised(Samples(Breaks(edge, border, penalty)), scatter, border.points)
-        ripples = (GENEROUS_DENOISED_PENALTY if generous else DENOISED_PENALTY) * scatter
-        penalty = max(least, ripples)
-    return ring_target(edge, dense, field, penalty, scatter, camera.spread)
+        ripples = (GENEROUS_DENOISED_PENALTY if generous else RIPPLE_PENALTY) * scatter
+        return ring_target(edge, dense, field, max(least, ripples), scatter, camera.spread)
+    return replace(ring_target(edge, dense, field, penalty, scatter, camera.spread), noise_penalty=floor)
 
 
 def _filtered(offsets: Floats, dense: Rings, scatter: float, spread: float) -> Floats:

@@ -20,6 +20,9 @@ PENALTY = 0.08  # about 0.04 px of mean error on a curved edge
 GENEROUS_PENALTY = 0.004  # with -N, which asks for accuracy: about what 8-bit pixels can tell
 STAIRS_PENALTY = 0.3  # on a mask: what following its stairs can gain
 GENEROUS_MASK_PENALTY = 0.02  # on a mask's smoothed outline, with -N
+MASK_NOISE_PENALTY = 0.1  # on a small ring of a mask: what the ripples of its smoothed outline can gain
+LEAST_PENALTY = 0.002  # on the smallest rings; a vertex that gains less follows the pixels' grid
+RIPPLE_PENALTY = 2.0  # scatters; what the ripples of a smoothed outline can gain
 
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
 REACH = 8.0  # spreads from the dense outline that the fit may go
@@ -41,6 +44,7 @@ def ring_target(
         fallback=Boundaries.from_rings(fallback),
         corners=np.zeros(edge.points, np.bool_),
         penalty=penalty,
+        noise_penalty=max(RIPPLE_PENALTY * scatter, LEAST_PENALTY),
         scatter=scatter,
         spread=spread,
         reach=REACH * spread + field.smoothing,
@@ -87,6 +91,7 @@ def stairs_target(
         fallback=dense,
         corners=square,
         penalty=GENEROUS_MASK_PENALTY if generous else STAIRS_PENALTY,
+        noise_penalty=MASK_NOISE_PENALTY,
         scatter=MASK_SCATTER,
         spread=PIXEL_SPREAD,
         reach=REACH * PIXEL_SPREAD,

@@ -14,6 +14,7 @@ class Target:
     fallback: Boundaries  # valid, with the same chains and as many points, each near its point of `edge`
     corners: Flags  # the points that are known to be corners; there may be more
     penalty: float  # px³; a vertex stays only if it lowers ∫ distance² ds by more
+    noise_penalty: float = 0.0  # px³; what noise alone can gain, which even a small ring's vertex pays
     scatter: float = 0.0  # px³; the ∫ offset² ds that noise adds for each unknown of the edge
     spread: float  # px; σ of the edge's profile
     reach: float  # px from the fallback that an outline may go, as to the tip of a blurred spike

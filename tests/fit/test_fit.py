@@ -55,6 +55,14 @@ def test_discs_have_their_area(radius, slack, options):
         assert result.report["area"] == pytest.approx(math.pi * radius**2, rel=slack)
 
 
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_small_discs_are_round_and_small_squares_keep_four_corners(size):
+    for x, y, degrees in np.random.default_rng(size).uniform((14, 14, 0), (16, 16, 90), (4, 3)):
+        result = segment(eight_bit(disc(x, y, size), 30, 30))
+        assert result.report["perimeter"] == pytest.approx(2 * math.pi * size, rel=0.025)
+        assert segment(eight_bit(square(x, y, 3 * size, degrees), 30, 30)).report["points"] == 4
+
+
 @pytest.mark.parametrize(("blur", "noise", "most"), [(0, 0, 0.055), (1.5, 0.02, 0.07), (0, 0.3, 0.12)])
 def test_arcs_sides_and_corners_are_found_through_blur_and_noise(blur, noise, most):
     result = segment(photograph(keyhole(), 160, 140, blur=blur, noise=noise))

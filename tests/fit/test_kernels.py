@@ -80,7 +80,9 @@ def test_seeds_are_those_of_a_greedy_walk(seed):
     ring, moments = wavy_ring(seed), np.empty((151, lines.COLUMNS))
     breaks, starts = np.empty(150, np.int64), np.empty(2, np.int64)
     lines.accumulate_moments(ring.x, ring.y, ring.starts, ring.closed, moments)
-    lines.seed_breaks(moments, ring.starts, np.zeros(150, bool), breaks, starts, 0.1, np.array([150 // 8]))
+    lines.seed_breaks(
+        moments, ring.starts, np.zeros(150, bool), breaks, starts, np.array([0.1]), np.array([150 // 8])
+    )
     assert breaks[: starts[1]].tolist() == naive.seeds(ring.arrays()[0], 0.1, 150 // 8)
 
 

@@ -61,7 +61,7 @@ def strays(line: Line, reference: Floats, first: int, last: int, limit: float) -
 
 @kernel(
     "void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[:, ::1],"
-    " f8, i8, i8[::1], f8[:, ::1], f8)"
+    " f8[::1], i8, i8[::1], f8[:, ::1], f8)"
 )
 def merge_edges(
     moments: Floats,
@@ -72,7 +72,7 @@ def merge_edges(
     costs: Floats,
     links: Indices,
     lines: Floats,
-    most_cost: float,
+    most_costs: Floats,
     most_removed: int,
     fewest: Indices,
     reference: Floats,
@@ -93,7 +93,7 @@ def merge_edges(
             store(lines, k, fit_line(own, breaks[k], breaks[links[AHEAD, k]]))
         for k in range(begin, end):
             costs[k] = removal(own, stay, breaks, links, lines, k)[0]
-        k, idle, left = begin, 0, end - begin
+        k, idle, left, most_cost = begin, 0, end - begin, most_costs[ring]
         while idle < left and left > fewest[ring] and most_removed > 0:
             a, b = links[BEHIND, k], links[AHEAD, k]
             if costs[k] > most_cost or costs[k] > costs[a] or costs[k] > costs[b]:

@@ -85,14 +85,14 @@ def accumulate_moments(x: Floats, y: Floats, starts: Indices, closed: Flags, mom
             u, v = u + dx, v + dy
 
 
-@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8, i8[::1])")
+@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[::1], i8[::1])")
 def seed_breaks(
     moments: Floats,
     point_starts: Indices,
     staying: Flags,
     breaks: Indices,
     starts: Indices,
-    most_error: float,
+    most_errors: Floats,
     longest: Indices,
 ) -> None:
     """Cut each ring into stretches of so little error and its `longest` edges, for `merge_edges`."""
@@ -102,6 +102,6 @@ def seed_breaks(
         own = moments[low + ring : high + ring + 1]
         for point in range(high - low):
             due = point == 0 or staying[low + point] or point - breaks[at - 1] >= longest[ring]
-            if due or fit_line(own, breaks[at - 1], point + 1)[ERROR] > most_error:
+            if due or fit_line(own, breaks[at - 1], point + 1)[ERROR] > most_errors[ring]:
                 breaks[at], at = point, at + 1
         starts[ring + 1] = at

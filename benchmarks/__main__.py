@@ -19,10 +19,11 @@ PAGES = {
     "memory": "performance",
     "batch": "performance",
     "accuracy": "accuracy",
+    "curves": "accuracy",
     "stages": "accuracy",
     "measurements": "accuracy",
 }
-NEED_POTRACE = {"route", "accuracy"}
+NEED_POTRACE = {"route", "accuracy", "curves"}
 
 
 @click.command(help=__doc__)

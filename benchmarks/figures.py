@@ -1,4 +1,4 @@
-"""The paper's experiments on our samples, and the README's picture."""
+"""The paper's experiments on our samples, and the README's pictures."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 import curvseg_cli
+from benchmarks.curve_figure import curves
 from benchmarks.plots import Window, panels, save, show
 from sample_images import catalogue
 
@@ -84,7 +85,7 @@ def hero() -> Figure:
 
 
 def main() -> None:
-    for draw in (hero, evolution, forces, noise):
+    for draw in (hero, curves, evolution, forces, noise):
         save(draw(), draw.__name__)
     for sample in COMPARISONS:
         save(spacing(sample), f"spacing-{sample}")

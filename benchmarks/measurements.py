@@ -12,7 +12,6 @@ from sample_images.drawing.raster import coverage, eight_bit
 WIDTHS = (2, 3, 5, 10, 20, 50)  # px; a disc's diameter or a square's side
 ACROSS = 8  # objects in each row and column of an image
 GAP = 8  # px between them, at the least
-FINE = 0.02  # px; a tolerance that leaves a small disc enough vertices
 SHAPES = {"Disc": shapely.Point(0, 0).buffer(0.5, 256), "Square": shapely.box(-0.5, -0.5, 0.5, 0.5)}
 
 
@@ -44,7 +43,7 @@ def measure(short: bool) -> list[str]:
             pixels = eight_bit(coverage(shapely.MultiPolygon(objects), side, side))
             mask = pixels > 127
             ours = [segment(image).polygons for image in (pixels, mask)]
-            ours.insert(1, segment(pixels, tolerance=FINE).polygons)
+            ours.insert(1, segment(pixels, curves=True).polygons)
             theirs = regionprops(label(mask))
             area = [*map(shapely.area, ours), [region.area for region in theirs]]
             perimeter = [*map(shapely.length, ours), [region.perimeter for region in theirs]]
@@ -52,7 +51,7 @@ def measure(short: bool) -> list[str]:
             head, count = f"{name}, {width} px", len(objects)
             areas.append([head, *(_error(found, objects[0].area, count) for found in area)])
             perimeters.append([head, *(_error(found, objects[0].length, count) for found in perimeter)])
-    methods = ["curvseg", f"with `--tolerance {FINE}`", "curvseg on the mask", "`regionprops`"]
+    methods = ["curvseg", "with `--curves`", "curvseg on the mask", "`regionprops`"]
     return [
         table(["Error of the area in %", *methods], areas),
         table(["Error of the perimeter in %", *methods, "its `perimeter_crofton`"], perimeters),

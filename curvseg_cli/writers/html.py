@@ -23,7 +23,18 @@ MEDIA_TYPES = {THUMBNAIL: "image/jpeg", VIEW: "text/javascript"}
 SCRIPTS = ("stage.js", "sizes.js", "viewer.js", "gallery.js")
 THUMBNAIL_SIDE = 400  # px; over a card's width, for dense screens
 EMBEDDED_BYTES = 8 << 20  # of pictures that go into the page itself, so that a small run is one file to send
-FIGURES = ("width", "height", "objects", "holes", "points", "area", "perimeter", "steps", "stopped")
+FIGURES = (
+    "width",
+    "height",
+    "objects",
+    "holes",
+    "points",
+    "segments",
+    "area",
+    "perimeter",
+    "steps",
+    "stopped",
+)
 
 
 def parts(subject: Subject) -> tuple[bytes, bytes, bytes]:

@@ -1,6 +1,7 @@
 """Curves in the formats that hold or draw them."""
 
 import io
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import shapely
 from ezdxf import path, recover
 
+from curvseg_cli.result import Result
 from curvseg_cli.writers import overlay, render
 from tests.writers.subjects import HEIGHT, LENS, drawn, pixels_of, subject_of
 
@@ -36,6 +38,16 @@ def test_dxf_has_a_closed_spline_of_the_same_shape():
     for points in (spline.construction_tool().approximate(600), path.make_path(spline).flattening(1e-4)):
         ring = np.array([(point.x, point.y) for point in points]) / (0.1, -0.2) + (0, HEIGHT)
         assert shapely.hausdorff_distance(shapely.LineString(ring), SHAPE.exterior) < 0.01
+
+
+def test_a_result_has_the_paths_and_labels_of_its_own_polygons_only():
+    regions = curved(labels=[7], kind="instances").regions
+    result = Result(regions.polygons, {}, regions)
+    assert result.paths == ["M40 50C50 10 110 10 120 50L80 70L40 50Z"]
+    assert result.__geo_interface__["features"][0]["properties"]["label"] == 7
+    other = replace(result, polygons=[shapely.Polygon([(0, 0), (2.5, 0), (0, 1)])])
+    assert other.paths == ["M0 0L 2.5 0 0 1Z"]
+    assert "label" not in other.__geo_interface__["features"][0]["properties"]
 
 
 def test_the_overlay_draws_the_curve_and_not_the_polygon():

@@ -16,6 +16,7 @@ MAX_SNAPSHOTS = 1000  # curves in one evolution drawing; more cannot be told apa
 MAX_MAGNITUDE = 1e12  # of any real option; products of a few of them stay far from overflow
 MIN_TOLERANCE = 10.0**-DECIMALS  # px; the grid that results are rounded to
 DEFAULT_MAX_PIXELS = 500_000_000
+DEFAULT_MAX_OUTLINE = 5_000_000  # px; five A4 pages of text at 300 dpi, and about 2 GB
 
 STARTS = ("auto", "circle", "frame")
 OBJECTS = ("auto", "bright", "dark")
@@ -79,6 +80,7 @@ class Parameters:
     curves: bool = False
     snapshots: float | None = None
     max_pixels: int = DEFAULT_MAX_PIXELS
+    max_outline: int = DEFAULT_MAX_OUTLINE
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -208,6 +210,7 @@ def _number(name: str, flag: str, value: Any) -> float:
             f"a whole number from {MIN_POINTS} to {MAX_POINTS:,}",
         ),
         "max_pixels": (whole and number >= 1, "a whole number above 0"),
+        "max_outline": (whole and number >= 1, "a whole number above 0"),
         "epsilon": (0 <= number < 1, "at least 0 and below 1"),
         "omega": (number >= 0, "at least 0"),
         "min_area": (number >= 0, "at least 0"),
@@ -217,7 +220,7 @@ def _number(name: str, flag: str, value: Any) -> float:
     }.get(name, (number > 0, "above 0"))
     if not holds:
         raise ParameterError(f"{flag} must be {wanted}, not {value}")
-    return int(number) if name in ("points", "max_pixels") else number
+    return int(number) if name in ("points", "max_pixels", "max_outline") else number
 
 
 def _box(value: Any) -> tuple[int, ...]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_PIXELS, KINDS, OBJECTS, PRESETS
+from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_OUTLINE, DEFAULT_MAX_PIXELS, KINDS, OBJECTS, PRESETS
 from curvseg_cli.units import UNIT
 from curvseg_cli.writers import FORMATS
 
@@ -142,6 +142,9 @@ def _batches() -> list[Flag]:
         _flag("--strict", None, "Fail an image that gives a warning."),
         _flag("--max-pixels", "N",
               f"Refuse larger images before they are decoded (default {DEFAULT_MAX_PIXELS:,}).", float),
+        _flag("--max-outline", "PX",
+              "Refuse busier images, such as large halftones, before they fill the memory "
+              f"(default {DEFAULT_MAX_OUTLINE:,}).", float),
     ]
 
 

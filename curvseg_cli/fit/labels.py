@@ -16,6 +16,7 @@ from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Indices, LabelImage
 from curvseg_cli.parameters import OBJECTS, Parameters
 from curvseg_cli.raster.borders import painted, trace_borders
+from curvseg_cli.raster.budget import admit
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.sieve import sieved
 from curvseg_cli.units import HALF
@@ -28,11 +29,11 @@ def label_target(image: LabelImage, values: Indices | None, parameters: Paramete
     if parameters.points is not None and not parameters.fit:
         raise InputError("labels have no flow whose N vertices --no-fit could keep: leave out -N or --no-fit")
     height, width = image.shape
-    if parameters.min_area and len(borders := trace_borders(image)):
+    if parameters.min_area and len(borders := _admitted_borders(image, parameters)):
         inner = borders.total(np.where(along_border(borders, width, height), 0.0, borders.sizes.edges))
         image = painted(sieved(borders, parameters.min_area, inner), width, height)
     # A narrow wedge of background ends in a diagonal row of pixels, which are no pinholes.
-    borders = trace_borders(image, parted=not parameters.pixel_edges)
+    borders = _admitted_borders(image, parameters, parted=not parameters.pixel_edges)
     if parameters.pixel_edges or not len(borders):
         corners = np.ones(borders.points, np.bool_)
         target = Target(
@@ -64,6 +65,12 @@ def decided_pixels(picture: Picture, field: Field, parameters: Parameters) -> La
         if parameters.levels == "auto" and parameters.object in OBJECTS:  # even where it looks like noise
             inside = present & (picture.grey == (high if field.object == "bright" else low))
     return inside.astype(np.int32)
+
+
+def _admitted_borders(image: LabelImage, parameters: Parameters, *, parted: bool = False) -> Boundaries:
+    borders = trace_borders(image, parted=parted, limit=parameters.max_outline)
+    admit(round(borders.sizes.edges.sum()), len(borders), parameters.max_outline)
+    return borders
 
 
 def _smoothed(borders: Boundaries, width: int, height: int, parameters: Parameters) -> Target:

@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from curvseg_cli.errors import InputError
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.jit.arrays import Flags, LabelImage
+from curvseg_cli.notices import listener
 from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.budget import too_busy
 from curvseg_cli.raster.kernels.borders import CLOSED, LEFT, RIGHT, START, count_sides, follow_borders
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.units import MAX_POINTS
 
+BYTES_PER_SIDE = 100  # of a pixel, while the borders are followed
 
-def trace_borders(image: LabelImage, *, parted: bool = False) -> Boundaries:
+
+def trace_borders(image: LabelImage, *, parted: bool = False, limit: int = MAX_POINTS) -> Boundaries:
     """Valid boundaries along the pixels' sides, whose regions are the image's values.
 
     Their vertices are the corners and the junctions. Pixels that meet only at a corner meet at a junction.
@@ -22,8 +25,9 @@ def trace_borders(image: LabelImage, *, parted: bool = False) -> Boundaries:
     image = np.ascontiguousarray(image)
     height, width = image.shape
     sides = sum(count_sides(image, band.start, band.stop) for band in bands(height, width))
-    if sides > MAX_POINTS:
-        raise InputError(f"the labels' borders are over {MAX_POINTS:,} px long: trace a part with --crop")
+    if sides > limit:
+        raise too_busy(limit, f"{sides:,}")
+    listener.get().reserve(BYTES_PER_SIDE * sides)
     walked = np.zeros((height + 1, width + 1), np.uint8)
     corners, chains = np.empty((2, 2 * sides), np.int64), np.empty((4, sides + 1), np.int64)
     count = follow_borders(image, parted, walked, np.empty(sides, np.int64), corners, chains)
@@ -46,7 +50,7 @@ def on_pixel_edges(boundaries: Boundaries, width: int, height: int, missing: Fla
     image = painted(boundaries, width, height)
     if missing is not None:
         image[missing] = 0
-    return trace_borders(image)
+    return trace_borders(image, limit=4 * image.size)  # no limit: the boundaries have passed it
 
 
 def _as_traced(chains: Boundaries) -> bool:

@@ -59,7 +59,7 @@ def _remembered(source: Path | bytes, _state: tuple[int, ...]) -> str:
 def of_settings(job: Job, task: Task) -> str:
     """Of all that shapes a result besides the image itself."""
     parameters = job.parameters.as_report()
-    del parameters["max_pixels"]
+    del parameters["max_pixels"], parameters["max_outline"]
     for name, path in companions(job, task).items():
         try:
             parameters[name] = of_input(path)

@@ -26,7 +26,9 @@ def first_run():
     segment(draw("a.png"), "-o", "out")
 
 
-@pytest.mark.parametrize("flags", ["", "-f svg", "--max-pixels 5000", "--strict", "--preset auto", "-j 3"])
+@pytest.mark.parametrize(
+    "flags", ["", "-f svg", "--max-pixels 5000 --max-outline 5000", "--strict", "--preset auto", "-j 3"]
+)
 def test_what_changes_no_result_is_skipped(first_run, flags):
     before = contents("out")
     os.utime("a.png", (0, 0))
@@ -106,6 +108,22 @@ def test_a_mask_beside_the_image_counts():
         assert [is_skipped(), is_skipped()] == [False, True]
     Path("a.png.msk").unlink()
     assert not is_skipped()
+
+
+def test_the_content_of_the_file_of_classes_counts_and_the_file_is_not_replaced():
+    draw("a.png")
+    for name in ("road", "roof"):
+        Path("a.txt").write_text(f"255 {name}")
+        assert [is_skipped("--classes", "a.txt") for _ in range(2)] == [False, True]
+    assert "a.txt is an input" in segment("a.png", "--classes", "a.txt", "-o", ".", "-f", "yolo").err
+    Path("a.txt").write_text("no number")
+    assert segment("a.png", "--classes", "a.txt").status == 2
+
+
+def test_an_image_that_is_named_like_the_table_does_not_take_its_place():
+    run = segment(draw("a.png"), draw("objects.png"), "-o", "out", "-f", "csv,table")
+    assert "error: objects.png: objects.csv is the name of the whole folder's file: --keep-suffix" in run.err
+    assert "a.png" in Path("out/objects.csv").read_text()
 
 
 def test_run_files_cover_skipped_images_and_those_of_other_runs():

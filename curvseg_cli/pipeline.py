@@ -10,7 +10,7 @@ from curvseg_cli.flow.evolve import evolve, start_rings
 from curvseg_cli.flow.flow import Flow
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.flow.snapshot import Snapshot
-from curvseg_cli.flow.start_outlines import field_for, read_start
+from curvseg_cli.flow.start_outlines import StartOutlines, field_for, read_start
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.target import Target
@@ -18,7 +18,7 @@ from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
-from curvseg_cli.regions.labels import find_labels
+from curvseg_cli.regions.labels import Labels, find_labels
 from curvseg_cli.regions.polygons import described, final_regions
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
@@ -34,32 +34,44 @@ def trace(
     with stopwatch.stage("start"):
         box = Box.within(picture, parameters.crop)
         seen, labels = box.cropped(picture), find_labels(picture, parameters, warnings)
+        given = read_start(picture, box, parameters)
     if labels:
         with stopwatch.stage("fit"):
             target = label_target(labels.image[box.window], labels.values, parameters)
         field, flow = None, None
     else:
-        target, field, flow = _by_flow(picture, box, seen, parameters, stopwatch, warnings)
-    if parameters.arranges:
+        target, field, flow = _by_flow(seen, given, parameters, stopwatch, warnings)
+    if parameters.arranges or (given and given.stay_apart):
         with stopwatch.stage("arrange"):
-            with loading():
-                from curvseg_cli.regions.arrange import arranged
-            instances = labels is not None and labels.kind == "instances"
-            target = arranged(
-                target, parameters, warnings, coverage=field.coverage if field else None, instances=instances
-            )
+            target = _arranged(target, seen, labels, field, given, parameters, warnings)
     missing = None if labels or parameters.fill_holes else seen.missing  # that are still to be cut out
     with stopwatch.stage("fit"):
         outlines = _spent(target, missing, parameters, warnings)
     with stopwatch.stage("polygons"):
-        regions = described(
-            final_regions(outlines, target, missing, parameters, warnings), labels, parameters
-        )
+        regions = final_regions(outlines, target, missing, parameters, warnings)
+        regions = described(regions, given.file if given else labels, parameters)
         regions = replace(
             regions, polygons=box.placed(regions.polygons), curves=box.placed_curves(regions.curves)
         )
     report = report_on(regions, picture, field, flow, parameters, warnings, stopwatch)
     return regions, report, [snapshot.moved(box.x, box.y) for snapshot in (flow.snapshots if flow else ())]
+
+
+def _arranged(
+    target: Target,
+    seen: Picture,
+    labels: Labels | None,
+    field: Field | None,
+    given: StartOutlines | None,
+    parameters: Parameters,
+    warnings: list[str],
+) -> Target:
+    """The target with its objects cut, dropped and filled."""
+    with loading():
+        from curvseg_cli.regions.arrange import arranged
+    start = given.objects if given and given.stay_apart else None
+    coverage, instances = field.coverage if field else None, labels is not None and labels.kind == "instances"
+    return arranged(target, seen, parameters, warnings, coverage=coverage, start=start, instances=instances)
 
 
 def _spent(
@@ -74,16 +86,13 @@ def _spent(
 
 
 def _by_flow(
-    picture: Picture,
-    box: Box,
     seen: Picture,
+    given: StartOutlines | None,
     parameters: Parameters,
     stopwatch: Stopwatch,
     warnings: list[str],
 ) -> tuple[Target, Field, Flow | None]:
     """The edges in an image whose values are not labels."""
-    with stopwatch.stage("start"):
-        given = read_start(picture, box, parameters)
     with stopwatch.stage("force"):
         field = field_for(seen, parameters, given, warnings)
         scheme = Scheme.chosen(field, parameters)

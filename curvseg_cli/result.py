@@ -60,7 +60,8 @@ def report_on(
     stopwatch: Stopwatch,
 ) -> Report:
     """What was found, with the values that the parameters left to the image. Labels have no field or flow."""
-    chosen: dict[str, Any] = {"channel": picture.channel, "kind": regions.kind}
+    kind = regions.kind if parameters.kind == "auto" else parameters.kind  # labels may come from --start
+    chosen: dict[str, Any] = {"channel": picture.channel, "kind": kind}
     if field:
         chosen |= {"object": field.object, "levels": list(field.levels)}
         chosen |= {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}

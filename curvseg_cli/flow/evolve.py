@@ -13,6 +13,7 @@ from curvseg_cli.flow.start_outlines import StartOutlines
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.raster.budget import admit
 from curvseg_cli.raster.level_lines import level_lines
 from curvseg_cli.regions.objects import kept_rings
 
@@ -26,14 +27,17 @@ def start_rings(
 ) -> Rings:
     """The user's own outlines, or the start that is named by a word."""
     if given:
+        admit(round(given.rings.sizes.edges.sum()), len(given.rings), parameters.max_outline)
         return given.rings
     height, width = field.filtered.shape
     if parameters.start == "auto":
-        lines = level_lines(field.filtered, scheme.margin)
-        return lines.without_specks(AREA_SLACK * field.min_area).from_tips()
+        lines = level_lines(field.filtered, scheme.margin, parameters.max_outline)
+        lines = lines.without_specks(AREA_SLACK * field.min_area)
+        admit(lines.points, len(lines), parameters.max_outline)
+        return lines.from_tips()
     if parameters.start == "frame":
         return start.frame(width, height)
-    radius, lines = max(width, height) / 2, level_lines(field.filtered, 0.0)
+    radius, lines = max(width, height) / 2, level_lines(field.filtered, 0.0, parameters.max_outline)
     outside = lines.total(np.hypot(lines.x - width / 2, lines.y - height / 2) <= radius) == 0
     lasting = lines.sizes.areas >= max(field.min_area, math.pi * (2 / scheme.weakest) ** 2)
     if missed := int((outside & lasting).sum()):
@@ -55,7 +59,7 @@ def evolve(
     flow = Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots)
     spacing = _spacing(field, parameters)
     # With --no-fit the flow spends N itself. What is yet to be cut cannot be dropped here.
-    is_cut = parameters.separate
+    is_cut = parameters.separate or (given is not None and given.stay_apart)
     sifts = spacing.points is not None and parameters.arranges and not is_cut
     height, width = field.coverage.shape
     if scheme.damped and spacing.points is not None:

@@ -15,13 +15,12 @@ from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
+from curvseg_cli.regions.objects import Objects, meant_pairs
 from curvseg_cli.units import HALF
-
-MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
 
 
 class StartOutlines:
-    """Outlines or a mask from a file, within the box. Outlines that overlap become one."""
+    """Outlines or a mask from a file, within the box. Those that touch move as one, and are cut later."""
 
     def __init__(self, path: Path, picture: Picture, box: Box, max_pixels: int) -> None:
         from curvseg_cli.read.outlines import read_outlines
@@ -38,7 +37,14 @@ class StartOutlines:
             raise InputError(f"--start {path}: every outline lies outside the image; they must be in pixels")
         inside = shapely.transform(inside, lambda points: points - (box.x, box.y))
         inside = shapely.intersection(inside, shapely.box(0, 0, box.width, box.height))
-        self.rings = settled(from_polygons(inside))
+        pieces, sources = shapely.get_parts(inside, return_index=True)
+        pieces, sources = pieces[shapely.area(pieces) > 0], sources[shapely.area(pieces) > 0]
+        labels = None if outlines.labels is None else np.array(outlines.labels, np.int64)[sources]
+        self.objects, self.file = Objects(pieces, labels, outlines.kind == "instances"), outlines
+        self.stay_apart = labels is not None or len(self.objects.touching_alike()) > 0
+        self.rings = settled(
+            from_polygons(np.array([shapely.union_all(pieces)]) if self.stay_apart else pieces)
+        )
         self.warnings = [f"--start {path}: {warning}" for warning in outlines.warnings]
 
     def contradicts(self, field: Field) -> bool:
@@ -52,13 +58,11 @@ class StartOutlines:
 
     def claimed(self, rings: Rings, warnings: list[str]) -> Rings:
         """The objects that the outlines were meant for, without neighbours that they only grazed."""
-        outlines, objects = (np.array(to_polygons(one), object) for one in (self.rings, settled(rings)))
-        outline, found = shapely.STRtree(objects).query(outlines, predicate="intersects")
-        shared = shapely.area(shapely.intersection(outlines[outline], objects[found]))
-        meant = shared >= MEANT * np.minimum(shapely.area(outlines)[outline], shapely.area(objects)[found])
-        if lost := len(outlines) - len(np.unique(outline[meant])):
+        objects = np.array(to_polygons(settled(rings)), object)
+        outlines, found = meant_pairs(self.objects.polygons, objects)
+        if lost := len(self.objects.polygons) - len(np.unique(outlines)):
             warnings.append(f"{lost} of the outlines from --start found no object")
-        return from_polygons(objects[np.unique(found[meant])])
+        return from_polygons(objects[np.unique(found)])
 
 
 def read_start(picture: Picture, box: Box, parameters: Parameters) -> StartOutlines | None:

@@ -9,6 +9,7 @@ from curvseg_cli.geometry.polygons import to_polygons
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.cut import cut, numbered
 from curvseg_cli.regions.objects import Objects, kept
 from curvseg_cli.regions.refine import shared_out
@@ -18,6 +19,7 @@ from curvseg_cli.regions.separate import parting_plan
 
 def arranged(
     target: Target,
+    picture: Picture,
     parameters: Parameters,
     warnings: list[str],
     *,
@@ -32,8 +34,8 @@ def arranged(
     if not len(target.fallback):
         return target
     objects = _objects(target, instances)
-    if start is not None and coverage is not None and len(objects.polygons):
-        objects = shared_out(objects.polygons, start, coverage, target.min_area, warnings)
+    if start is not None and len(objects.polygons):
+        objects = shared_out(objects.polygons, start, picture.grey, target.min_area, warnings)
     if parameters.separate:
         if parameters.fill_holes:
             objects, coverage = _solid(objects, target, coverage, parameters.drop_border)

@@ -10,10 +10,9 @@ from curvseg_cli.geometry.polygons import enclosed_faces
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage
 from curvseg_cli.raster.scanline import fill
-from curvseg_cli.regions.seams import Seams
+from curvseg_cli.regions.seams import HEADING_STEPS, Seams
 
 OVERSHOOT = 1.5  # px that a seam goes on beyond its last pixel, whose corner may lie a diagonal inside
-HEADING_STEPS = 3  # at a seam's end give its direction
 SCRAP = 0.15  # of a part's largest piece; a smaller one was only grazed off a neighbour
 
 
@@ -55,21 +54,23 @@ def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
 
 
 def _links(seams: Seams, rings: Geometries) -> Geometries:
-    """Lines that take each loose end across an outline: straight on, or failing that by the shortest way."""
+    """Lines that take each loose end across an outline: straight on, or else back to where it was traced."""
     outwards = seams.tangents(HEADING_STEPS)[seams.ends] * np.repeat((-1, 1), len(seams))[:, None]
-    ends = seams.points[seams.ends[seams.loose]]
-    links = _segments(ends, ends + OVERSHOOT * outwards[seams.loose])
-    short = np.setdiff1d(np.arange(len(ends)), shapely.STRtree(links).query(rings, predicate="intersects")[1])
-    tips = shapely.points(ends[short])
-    ways = shapely.get_coordinates(shapely.shortest_line(tips, rings[shapely.STRtree(rings).nearest(tips)]))
-    way = ways[1::2] - ways[::2]
-    beyond = 2 / GRID * way / np.hypot(*way.T)[:, None]  # so far that rounding cannot take it back
-    links[short] = _segments(ends[short], ways[1::2] + beyond)
+    loose = seams.ends[seams.loose]
+    links = _through(seams.points[loose], seams.points[loose] + OVERSHOOT * outwards[seams.loose])
+    short = np.ones(len(links), np.bool_)
+    short[shapely.STRtree(links).query(rings, predicate="intersects")[1]] = False
+    traced = seams.traced[loose[short]]
+    tips = shapely.points(traced)
+    ways = shapely.shortest_line(tips, rings[shapely.STRtree(rings).nearest(tips)])
+    nearest = shapely.get_coordinates(ways)[1::2]
+    beyond = nearest + 2 / GRID * np.sign(nearest - traced)  # so far that rounding cannot take it back
+    links[short] = _through(seams.points[loose[short]], traced, beyond)
     return links
 
 
-def _segments(starts: Floats, ends: Floats) -> Geometries:
-    return np.asarray(shapely.linestrings(np.stack((starts, ends), axis=1)))
+def _through(*points: Floats) -> Geometries:
+    return np.asarray(shapely.linestrings(np.stack(points, axis=1)))
 
 
 def _commonest(faces: LabelImage, owners: LabelImage, count: int) -> Indices:

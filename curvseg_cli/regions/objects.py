@@ -24,11 +24,13 @@ class Objects(NamedTuple):
         labels = None if self.labels is None else self.labels[chosen]
         return Objects(self.polygons[chosen], labels, self.instances)
 
-    def touching(self) -> Indices:
-        """(2, n): the indices of polygons that share more than points, each pair both ways round."""
-        pairs = shapely.STRtree(self.polygons).query(self.polygons, predicate="intersects")
-        pairs = pairs[:, pairs[0] != pairs[1]]
-        return pairs[:, shapely.length(shapely.intersection(*self.polygons[pairs])) > 0]
+    def touching_alike(self) -> Indices:
+        """The indices of the polygons that share more than points with another, of their label if any."""
+        pairs = shapely.STRtree(self.polygons).query(self.polygons)
+        pairs = pairs[:, pairs[0] < pairs[1]]
+        if self.labels is not None:
+            pairs = pairs[:, np.equal(*self.labels[pairs])]
+        return np.unique(pairs[:, shapely.length(shapely.intersection(*self.polygons[pairs])) > 0])
 
     def on_border(self, width: int, height: int) -> Flags:
         """Which polygons belong to an object that reaches the image's border."""

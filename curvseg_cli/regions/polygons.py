@@ -1,6 +1,7 @@
 """The last stage: from valid boundaries to the polygons of a result."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import shapely
 
@@ -15,6 +16,9 @@ from curvseg_cli.parameters import Parameters
 from curvseg_cli.regions.labels import Labels
 from curvseg_cli.regions.missing import parts_without_missing, without_missing
 from curvseg_cli.regions.regions import Regions
+
+if TYPE_CHECKING:
+    from curvseg_cli.read.outlines import Outlines
 
 
 def final_regions(
@@ -46,9 +50,9 @@ def final_regions(
     return regions
 
 
-def described(regions: Regions, labels: Labels | None, parameters: Parameters) -> Regions:
-    """The regions with what the image's values meant."""
-    if labels is None:
+def described(regions: Regions, labels: "Labels | Outlines | None", parameters: Parameters) -> Regions:
+    """The regions with what the values of the image, or the labels of the start, meant."""
+    if labels is None or labels.kind is None:
         return regions if parameters.kind == "auto" else replace(regions, kind=parameters.kind)
     return replace(
         regions, kind=labels.kind, guessed=labels.guessed, names=labels.names, colours=labels.colours

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import Chains, starts_of
@@ -12,8 +13,11 @@ from curvseg_cli.geometry.polygons import from_polygons
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.geometry.topology import GRID, snapped
-from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.jit.arrays import Flags, Indices
 from curvseg_cli.regions.objects import Objects
+from curvseg_cli.regions.seams import HEADING_STEPS
+
+Vectors = NDArray[np.complex128]  # x + iy in px
 
 
 def retargeted(target: Target, objects: Objects) -> Target:
@@ -21,11 +25,9 @@ def retargeted(target: Target, objects: Objects) -> Target:
     old, new = target.fallback, boundaries_of(objects)
     sources = _lookup(_spots(new, target.height), _spots(old, target.height))
     known = sources >= 0
-    dx, dy = (
-        _spread(new, np.where(known, offsets[sources], np.nan))
-        for offsets in (target.edge.x - old.x, target.edge.y - old.y)
-    )
-    edge, corners = new.moved(new.x + dx, new.y + dy), target.corners[sources] & known
+    offsets = (_places(target.edge) - _places(old))[sources]
+    offsets = _spread(new, np.where(known, offsets, np.nan))
+    edge, corners = new.moved(new.x + offsets.real, new.y + offsets.imag), target.corners[sources] & known
     labels = None if objects.labels is None else np.concatenate(([0], objects.labels))
     return replace(target, edge=edge, fallback=new, corners=corners, labels=labels)
 
@@ -43,22 +45,42 @@ def _lookup(keys: Indices, table: Indices) -> Indices:
     return np.where(table[found] == keys, found, -1)
 
 
-def _spread(chains: Boundaries, values: Floats) -> Floats:
-    """NaN replaced: at a junction by the mean of its neighbours, and along a chain by interpolation."""
-    ends, junctions = chains.ends.ravel(), chains.junctions.ravel()
-    beside = values[chains.ends + np.array([[1], [-1]])].ravel()
-    sums, counts = np.bincount(junctions, np.nan_to_num(beside)), np.bincount(junctions, ~np.isnan(beside))
-    values[ends] = np.where(np.isnan(values[ends]), (sums / counts.clip(1))[junctions], values[ends])
+def _places(chains: Chains) -> Vectors:
+    return np.asarray(chains.x + 1j * chains.y, np.complex128)
+
+
+def _spread(chains: Boundaries, offsets: Vectors) -> Vectors:
+    """The offsets with those of the new points, which are NaN, made up from the others."""
+    if chains.ends.size:
+        offsets[chains.ends] = _at_junctions(chains, offsets)[chains.junctions]
     outermost = np.concatenate((chains.starts[:-1], chains.starts[1:] - 1))
-    values[outermost] = np.nan_to_num(values[outermost])
-    known = np.flatnonzero(~np.isnan(values))
-    return np.interp(np.arange(len(values)), known, values[known]) if len(known) else values
+    offsets[outermost] = np.nan_to_num(offsets[outermost])
+    known = np.flatnonzero(~np.isnan(offsets))
+    return np.interp(np.arange(len(offsets)), known, offsets[known]) if len(known) else offsets
+
+
+def _at_junctions(chains: Boundaries, offsets: Vectors) -> Vectors:
+    """Each junction's own offset, or its neighbours' mean. The end of a seam takes only what lengthens it."""
+    inwards, junctions = np.array([[1], [-1]]), chains.junctions
+    own, beside = offsets[chains.ends], offsets[chains.ends + inwards]
+    sums, counts = np.zeros(junctions.max() + 1, complex), np.zeros(junctions.max() + 1)
+    np.add.at(sums, junctions, np.nan_to_num(beside))
+    np.add.at(counts, junctions, ~np.isnan(beside))
+    shifts = sums / counts.clip(1)
+    shifts[junctions[~np.isnan(own)]] = own[~np.isnan(own)]
+
+    places, steps = _places(chains), np.minimum(HEADING_STEPS, chains.counts[~chains.closed] - 1)
+    is_seam = np.isnan(beside) & (chains.uses[~chains.closed] == 2)
+    chords = (places[chains.ends + inwards * steps] - places[chains.ends])[is_seam]
+    headings = np.exp(1j * np.angle(chords))
+    shifts[junctions[is_seam]] = (shifts[junctions[is_seam]] / headings).real * headings
+    return np.asarray(shifts)
 
 
 def boundaries_of(objects: Objects) -> Boundaries:
     """Polygon k is region k + 1. Without labels, polygons that do not touch are plain rings."""
     rings = snapped(from_polygons(objects.polygons))
-    places, nodes = np.unique(rings.x + 1j * rings.y, return_inverse=True)
+    places, nodes = np.unique(_places(rings), return_inverse=True)
     if objects.labels is None and len(places) == rings.points:
         return Boundaries.from_rings(rings)
     ring_counts = shapely.get_num_interior_rings(objects.polygons) + 1

@@ -3,11 +3,15 @@
 An edge is a step in brightness, or a line that is darker or brighter than both its sides.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from curvseg_cli.jit.arrays import Flags, Floats, Pixels
 from curvseg_cli.raster.sampling import sampled
 from curvseg_cli.regions.seams import Seams
+from curvseg_cli.units import HALF
 
 STEP = 0.5  # px between the samples across a seam
 FLANK = 5  # samples from an edge to either side of it: beyond a blurred step, or a line 4 px wide
@@ -15,54 +19,85 @@ MARGIN = 2.5  # px of depth from which the blur of an object's own outline has d
 WINDOW = 4  # points to either side along a seam that are read together
 FAINTEST = 0.08  # of the contrast; the least edge, which is more than shading gives over two flanks
 CHANCE = 5.0  # times the median step: 3.4 σ of noise or texture, which a search across a seam rarely meets
-LINE_WEIGHT = 1.5  # so that a line outweighs the steps that are its own sides
+OWN_SHARE = 0.8  # of its distance from this seam that a sample must keep from other borders; 1 but for stairs
 FAR_WEIGHT = 0.5  # of an edge at the end of the reach, so that of two edges the nearer one counts
 JUNCTION_DAMPING = 0.05  # keeps a junction of nearly parallel seams from sliding along them
 
 
-def snapped_to_edges(seams: Seams, image: Pixels, depth: Pixels, reach: float) -> Seams:
-    """The seams, moved by up to `reach` px. `depth` is each pixel's distance from the objects' outlines."""
+class Scene(NamedTuple):
+    """Images of one size."""
+
+    image: Pixels  # with a contrast of 1
+    depth: Pixels  # px from the outline of the whole object
+    part_depth: Pixels  # px from that outline or from a seam
+
+
+def snapped_to_edges(seams: Seams, scene: Scene, reach: float) -> Seams:
+    """The seams, moved by up to `reach` px."""
     smooth = seams.smoothed(WINDOW / 2)
     normals = smooth.tangents(WINDOW)[:, ::-1] * (-1, 1)
-    offsets, seen, known = _edge_offsets(smooth, normals, image, depth, round(reach / STEP))
+    offsets, seen, known = _edge_offsets(smooth, normals, scene, round(reach / STEP))
     known &= ~_near_junctions(seams)
     shifts = (smooth.points - seams.points + offsets[:, None] * normals) * seen[:, None]
     shifts = seams.means(_continued(seams, shifts, known), WINDOW)
-    shifts[seams.ends] = _end_shifts(seams, normals[seams.ends], shifts[seams.ends])
-    return seams.moved(seams.points + shifts)
+    joined = _end_shifts(seams, normals[seams.ends], shifts[seams.ends])
+    points = seams.points + shifts + _eased(seams, joined - shifts[seams.ends])
+    points[seams.ends] = seams.points[seams.ends] + joined  # exactly, so that they still meet
+    return seams.moved(points)
 
 
-def _edge_offsets(
-    seams: Seams, normals: Floats, image: Pixels, depth: Pixels, reach: int
-) -> tuple[Floats, Flags, Flags]:
+def _edge_offsets(seams: Seams, normals: Floats, scene: Scene, reach: int) -> tuple[Floats, Flags, Flags]:
     """For each point: the best edge's offset along its normal, if that is an edge, and if we can tell.
 
     `reach` is in samples. Twice as many are read, so that most show the objects without an edge.
     """
-    across = STEP * np.arange(-2 * (reach + FLANK), 2 * (reach + FLANK) + 1)
+    span = 2 * reach + FLANK
+    across: Floats = STEP * np.arange(-span - FLANK, span + FLANK + 1, dtype=np.float64)
     x, y = seams.points.T[..., None] + across * normals.T[..., None]
-    profiles = seams.means(sampled(image, x, y), WINDOW)
-    inside = seams.means((sampled(depth, x, y) < MARGIN).astype(np.float64), WINDOW) == 0
-    left, middle, right = profiles[:, : -2 * FLANK], profiles[:, FLANK:-FLANK], profiles[:, 2 * FLANK :]
+    inside = seams.means((sampled(scene.depth, x, y) < MARGIN).astype(np.float64), WINDOW) == 0
     readable = inside[:, : -2 * FLANK] & inside[:, 2 * FLANK :]
-    steps = np.abs(right - left)
-    lines = np.maximum(np.minimum(left, right) - middle, middle - np.maximum(left, right))
+    steps, lines, slopes = _edges(seams.means(sampled(scene.image, x, y), WINDOW))
     least = max(FAINTEST, CHANCE * float(np.median(steps[readable]))) if readable.any() else np.inf
 
-    near = np.s_[:, reach + FLANK : -reach - FLANK]
-    offsets = across[FLANK:-FLANK][near[1]]
-    strengths = (np.maximum(steps, LINE_WEIGHT * lines) * readable)[near]
-    best = (strengths * (1 - (1 - FAR_WEIGHT) * np.abs(offsets / offsets[-1]))).argmax(axis=1)
-    found = strengths[np.arange(len(best)), best] > least
-    seen = found & (seams.means(found[:, None].astype(np.float64), 2 * WINDOW)[:, 0] > 0.5)
+    across, x, y = across[FLANK:-FLANK], x[:, FLANK:-FLANK], y[:, FLANK:-FLANK]
+    near = np.abs(across) <= STEP * reach
+    allowed = readable & near & _own_side(sampled(scene.part_depth, x, y), across)
+    strengths = np.maximum(steps - _widened(lines), lines) * allowed
+    best = (strengths * (1 - (1 - FAR_WEIGHT) * np.abs(across) / (STEP * reach))).argmax(axis=1)
+    points = np.arange(len(best))
+    found = strengths[points, best] > least
+    seen = found & (seams.means(found[:, None].astype(np.float64), 2 * WINDOW)[:, 0] > HALF)
 
     # Either measure is flat on top where the edge is sharp, so its place is the centre of what makes it.
-    is_line = (LINE_WEIGHT * lines > steps)[near][np.arange(len(best)), best]
-    bumps = np.where(is_line[:, None], lines.clip(0), np.abs(np.gradient(middle, axis=1)))
-    around = (best + reach + FLANK)[:, None] + np.arange(-FLANK, FLANK + 1)
+    bumps = np.where((lines >= strengths)[points, best][:, None], lines, slopes)
+    top = np.where(np.abs(across - across[best, None]) <= STEP * FLANK, bumps, -1.0).argmax(axis=1)
+    around = (top[:, None] + np.arange(-FLANK, FLANK + 1)).clip(0)
     weights = np.take_along_axis(bumps, around, axis=1) ** 2 + np.finfo(float).tiny
-    centres = (weights * across[around + FLANK]).sum(axis=1) / weights.sum(axis=1)
-    return centres, seen, seen | readable[near].all(axis=1)
+    return np.average(across[around], axis=1, weights=weights), seen, seen | readable[:, near].all(axis=1)
+
+
+def _edges(profiles: Floats) -> tuple[Floats, Floats, Floats]:
+    """The height of a step and of a line, and the slope, at each sample but the flanks."""
+    left, middle, right = profiles[:, : -2 * FLANK], profiles[:, FLANK:-FLANK], profiles[:, 2 * FLANK :]
+    wide = np.pad(profiles, ((0, 0), (FLANK, FLANK)), mode="edge")
+    lines = np.zeros_like(middle)
+    for sides in ((left, right), (wide[:, : -4 * FLANK], wide[:, 4 * FLANK :])):
+        lines = np.max((lines, np.minimum(*sides) - middle, middle - np.maximum(*sides)), axis=0)
+    return np.abs(right - left), lines, np.abs(np.gradient(middle, axis=1))
+
+
+def _widened(lines: Floats) -> Floats:
+    """The highest line near each sample. So much of a step there is only that line's side."""
+    padded = np.pad(lines, ((0, 0), (2 * FLANK, 2 * FLANK)))
+    return np.asarray(sliding_window_view(padded, 4 * FLANK + 1, axis=1).max(axis=2))
+
+
+def _own_side(depths: Floats, across: Floats) -> Flags:
+    """The samples before the middle of a part. An edge beyond that is another seam's."""
+    own, middle = depths >= OWN_SHARE * np.abs(across), len(across) // 2
+    for side in (own[:, middle:], own[:, middle::-1]):
+        np.logical_and.accumulate(side, axis=1, out=side)
+    return own
 
 
 def _near_junctions(seams: Seams) -> Flags:
@@ -92,3 +127,10 @@ def _end_shifts(seams: Seams, normals: Floats, shifts: Floats) -> Floats:
     np.add.at(matrices, junctions, projections)
     np.add.at(pulls, junctions, projections @ shifts[:, :, None])
     return np.asarray(np.linalg.solve(matrices, pulls)[junctions, :, 0], np.float64)
+
+
+def _eased(seams: Seams, at_ends: Floats) -> Floats:
+    """A shift of each of the ends, fading along its seam, so that it leaves no kink."""
+    points, firsts, lasts = np.arange(len(seams.lines)), seams.firsts[seams.lines], seams.lasts[seams.lines]
+    shares = 1 - np.array((points - firsts, lasts - points)) / np.minimum(4 * WINDOW, lasts - firsts)
+    return np.asarray((shares.clip(0)[..., None] * at_ends.reshape(2, -1, 2)[:, seams.lines]).sum(axis=0))

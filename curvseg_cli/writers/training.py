@@ -32,7 +32,9 @@ def annotations_of(regions: Regions) -> list[Annotation]:
 def warnings(subject: Subject) -> list[str]:
     found, regions = [], subject.regions
     if regions.guessed:
-        found.append(f"the labels were guessed to be {regions.kind}: give --kind instances or --kind classes")
+        is_of_start = subject.report.parameters.get("kind", regions.kind) != regions.kind
+        advice = "GeoJSON for --start states it" if is_of_start else "give --kind instances or --kind classes"
+        found.append(f"the labels were guessed to be {regions.kind}: {advice}")
     if subject.picture.orientation != UPRIGHT:
         found.append(
             f"the image has EXIF orientation {subject.picture.orientation}, which COCO and YOLO assume to be"

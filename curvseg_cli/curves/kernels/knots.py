@@ -27,7 +27,6 @@ SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
 RESERVE = 0.9  # a route that costs this much more than the other kind's seldom gains that at its next joint
 BEATEN = 2.5  # a start that is this far behind cannot gain by saving a knot, and nor can those before it
 
-FEWEST_SMOOTH = 3  # segments of a ring without corners, so that no other origin does better
 
 CUBIC, LINE = 0, 1
 # A route is its last stretch and one more row: its COST, and the BOUND on stretches that leave its stop.
@@ -93,7 +92,8 @@ def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> 
         return
     for node, at_end in ((start, False), (end, True)):
         if rules[node] & HELD:
-            _, _, offset, play, _, _ = end_of(trial, kind == LINE, at_end, nodes[node])
+            # With a cubic's play for both kinds, so that a junction's own error bends no straight side.
+            _, _, offset, play, _, _ = end_of(trial, False, at_end, nodes[node])
             error += offset * offset / play
 
     for earlier in range(2):
@@ -170,8 +170,8 @@ def choose_knots(
 ) -> None:
     """Write the knots of chain c from starts[c] on, each with the control points of its own stretch.
 
-    A ring is cut open at its node origins[c], which is -1 for an open chain. Unless that is clearly a
-    corner, it is cut again at a knot that was chosen freely.
+    A ring is cut open at its node origins[c], which is -1 for an open chain. If that becomes a doubtful
+    corner, or may have split the arc between two lines, it is cut again at a knot that was chosen freely.
     """
     routes, links, _, _ = scratch
     starts[0] = 0
@@ -202,11 +202,13 @@ def choose_knots(
                     kind,
                 )
                 stop, kind, knots[at, CORNER] = link[FROM_STOP], link[FROM_KIND], link[AT_CORNER]
-            knots[at, CORNER] = corner
+            knots[at, CORNER], lines = corner, 0
+            for k in range(at, starts[c + 1]):
+                lines += knots[k, STRAIGHT]
             if rules[low + origin] & (HELD | SHARP) or (
                 corner and is_clear_corner(controls[starts[c + 1] - 1], controls[at])
             ):
                 break
-            if not corner and starts[c + 1] - at <= FEWEST_SMOOTH:
+            if not corner and not lines:
                 break
             origin = knots[(at + starts[c + 1]) // 2, NODE] - low

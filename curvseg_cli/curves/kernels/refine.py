@@ -25,7 +25,7 @@ from curvseg_cli.jit.decorators import helper, kernel
 TRUST = (0.1, 0.2, 0.2, 0.15, 0.1, 0.1, 0.05, 0.02)
 STIFFNESS = 1e5  # px; of a smooth joint's handles against leaving their common line
 EVEN_PACE = 0.5  # penalties for a handle that is off a third of its segment's length by that whole length
-LINE_STEP = 3  # after which the knots have slid far enough to show which cubics are straight
+LINE_STEP = 2  # after which the knots have slid far enough to show which cubics are straight
 FLAT = 0.015  # of its chord is the most that the handles of such a cubic lie off it
 FEWEST_SAMPLES = 3  # that a segment keeps as its knots slide
 
@@ -243,7 +243,7 @@ def refine_chains(
                     weight = RIGID if rules[node] & (HELD_X << axis) else tether
                     matrix[row, 0] += weight
                     matrix[row, RIGHT] += weight * (nodes[node, axis] - here)
-            solve(matrix, 2 * points)
+            gain = solve(matrix, 2 * points)
             for k in range(count):
                 for end in range(2):
                     knot, handle = 3 * (k + end), 3 * k + 1 + end
@@ -257,5 +257,7 @@ def refine_chains(
             if step == LINE_STEP:
                 find_lines(controls, knots, penalties[chain])
             make_joints(controls, knots)
+            if step > LINE_STEP and gain < CLOSE_ENOUGH * penalties[chain]:
+                break
         for k in range(count):
             knots[k, NODE] = low + (bounds[k] + 1) // PER_PIECE % (high - low)

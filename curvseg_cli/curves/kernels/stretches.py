@@ -11,6 +11,7 @@ from curvseg_cli.curves.kernels.bezier import (
     add_sample,
     clear,
     direction,
+    evaluate,
     solve,
     straighten,
 )
@@ -26,7 +27,7 @@ CLOSE_ENOUGH = 0.02  # of the penalty; a step that gains less is the last
 HOPELESS = 3.0  # times the error that would do; after one step, more does not come down that far
 WIDEST_TURN = math.cos(math.radians(150))  # of one cubic: so a ring without corners has three or more
 SHORTEST_HANDLE = 0.08  # of a segment's length; a shorter one makes a hook that looks like a corner
-SLOWEST = 0.65  # of its mean speed is a cubic's least in its middle; one that stalls there hides a corner
+SLOWEST = 0.6  # of its mean speed is a cubic's least away from its ends; one that stalls hides a corner
 TETHER = 0.01  # px; the weight that holds a corner near its node, where its sides are close to parallel
 # How far the end of a least-squares polynomial gives way: the variances of its offset and slope and their
 # covariance, on a length and weight of 1. A cubic's handles also slide, which counts as one more degree.
@@ -114,8 +115,10 @@ def is_tame(stretch: Floats) -> bool:
     bx, by, last = direction(stretch, 2)
     cx, cy = stretch[3, X] - stretch[0, X], stretch[3, Y] - stretch[0, Y]
     onward, back = ax * cx + ay * cy, bx * cx + by * cy
-    middle_speed = 0.75 * norm(2.0 * cx - first * ax - last * bx, 2.0 * cy - first * ay - last * by)
-    steady = middle_speed > SLOWEST * stretch[SIZE, 0]
+    steady = True
+    for t in (0.25, 0.5, 0.75):
+        speed = norm(evaluate(stretch, X, t)[1], evaluate(stretch, Y, t)[1])
+        steady &= speed > SLOWEST * stretch[SIZE, 0]
     long_enough = min(first, last) > SHORTEST_HANDLE * stretch[SIZE, 0]
     return steady and long_enough and min(onward, back) > 0.0 and ax * bx + ay * by > WIDEST_TURN
 

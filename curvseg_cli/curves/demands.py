@@ -23,10 +23,9 @@ class Demands:
 
     def __init__(self, target: Target) -> None:
         self.target, self.chains = target, target.fallback
-        self.border = Border(self.chains, target.width, target.height)
         self.levels = np.zeros(self.chains.points, np.int64)
         self.spots: Floats = np.column_stack((target.edge.x, target.edge.y))
-        on_x, on_y = self.border.axes
+        on_x, on_y = Border(self.chains, target.width, target.height).axes
         self.rules: Indices = HELD_X * on_x + HELD_Y * on_y + SQUARE * target.corners
         self.rules[_lone(target.corners, self.chains)] |= SHARP
         self.spots[on_x, 0], self.spots[on_y, 1] = self.chains.x[on_x], self.chains.y[on_y]

@@ -1,12 +1,14 @@
 """Where curves are not valid, or stray from the dense outline: as that outline's points."""
 
 import numpy as np
+import shapely
 
 from curvseg_cli.curves.kernels.nearest import nearest_beyond
 from curvseg_cli.curves.knots import Fit
 from curvseg_cli.geometry.chains import Chains
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.faults import faulty_edges
+from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.geometry.topology import EdgeGrid
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
@@ -31,25 +33,31 @@ class Inspection:
         # The dense edges of each segment:
         self._spans = (ends - fit.points) % dense.counts.repeat(fit.splines.counts)
 
-    def invalid(self, model: Faces, mendable: Flags) -> Indices:
-        """Where the curves or their polygon cross, leave the image, or cut the plane unlike the `model`."""
-        splines, polygon = self._splines, self._splines.polygon
-        segments = np.arange(len(self._points)).repeat(splines.vertex_counts(splines.steps))
-        fine, fine_segments = splines.flattened(
+    def crossed(self, changed: Flags) -> Indices:
+        """Where the curves themselves cross or leave the image, among those near the changed chains."""
+        near = _near(self._splines, changed)
+        splines = self._splines.take(near)
+        fine, segments = splines.flattened(
             np.where(splines.straight, 1, FINER * splines.steps), closer_at_ends=True
         )
-        found = [self._crossings(fine, fine_segments, EdgeGrid(fine).crossings())]
+        segments = np.flatnonzero(near.repeat(self._splines.counts))[segments]
         width, height = self._target.width + ROUNDING, self._target.height + ROUNDING
         outside = ~((np.minimum(fine.x, fine.y) >= -ROUNDING) & (fine.x <= width) & (fine.y <= height))
-        found.append(self._nearest(fine.x[outside], fine.y[outside], fine_segments[outside]))
+        leaving = self._nearest(fine.x[outside], fine.y[outside], segments[outside])
+        return np.append(leaving, self._crossings(fine, segments, EdgeGrid(fine).crossings()))
+
+    def invalid(self, model: Faces, mendable: Flags) -> Indices:
+        """Where the curves' polygon touches itself as written, or cuts the plane unlike the `model`."""
+        splines, polygon = self._splines, self._splines.polygon
+        segments = np.arange(len(self._points)).repeat(splines.vertex_counts(splines.steps))
         faulty = faulty_edges(polygon, model, mendable[segments])
-        if faulty.any():
-            pairs = polygon.grid.crossings(touching=True)
-            faulty[np.concatenate(pairs)] = False
-            edges = np.flatnonzero(faulty)
-            x, y = ((z[edges] + z[polygon.following[edges]]) / 2 for z in (polygon.x, polygon.y))
-            found += [self._crossings(polygon, segments, pairs), self._nearest(x, y, segments[edges])]
-        return np.concatenate(found)
+        if not faulty.any():
+            return np.flatnonzero(faulty)
+        pairs = polygon.grid.crossings(touching=True)
+        faulty[np.concatenate(pairs)] = False
+        edges = np.flatnonzero(faulty)
+        x, y = ((z[edges] + z[polygon.following[edges]]) / 2 for z in (polygon.x, polygon.y))
+        return np.append(self._crossings(polygon, segments, pairs), self._nearest(x, y, segments[edges]))
 
     def astray(self, limit: float, *, strictly: bool) -> Indices:
         """Where the polygon and the dense outline are further apart than the limit, measured both ways."""
@@ -95,6 +103,19 @@ class Inspection:
     def _nearest(self, x: Floats, y: Floats, segments: Indices) -> Indices:
         """Among the dense points of these segments."""
         return _beyond(x, y, self._points[segments], self._spans[segments], self._target.fallback, 0.0)
+
+
+def _near(splines: Splines, chosen: Flags) -> Flags:
+    """The chains whose box meets that of a chosen one."""
+    if chosen.all():
+        return chosen
+    points, firsts = splines.controls.reshape(-1, 2), 4 * splines.starts[:-1]
+    boxes = np.asarray(
+        shapely.box(*np.minimum.reduceat(points, firsts).T, *np.maximum.reduceat(points, firsts).T)
+    )
+    near = chosen.copy()
+    near[shapely.STRtree(boxes).query(boxes[chosen])[1]] = True
+    return near
 
 
 def _beyond(x: Floats, y: Floats, firsts: Indices, counts: Indices, chains: Chains, limit: float) -> Indices:

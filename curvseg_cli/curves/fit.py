@@ -24,8 +24,11 @@ NOISE_PENALTY = (
     14.0  # times the scatter: what those unknowns gain from noise alone, at the best of many places
 )
 RIPPLE_PENALTY = 0.2  # times the spread cubed: what following the ripples that sharpening leaves can gain
-TOLERANCE_LENGTH = 60.0  # px; under a tolerance, the penalty is that distance squared along this length
-SHORT_CHAIN = 40.0  # px; a shorter chain's penalty shrinks with it, so that small shapes keep their form
+TOLERANCE_LENGTH = 20.0  # px; under a tolerance, the penalty is that distance squared along this length
+THIN_RING = (
+    5.0  # px; a thinner ring's penalty shrinks with its thickness cubed, so that serifs keep their form
+)
+THIN_SHARE = 0.25  # but to no less than this share
 COLLAPSE_SHARE = 0.1  # of the error of flattening a ring to a line is the most that its penalty can be
 
 NODE_PENALTIES = 2.0  # times a cubic's penalty is that of the polygon whose vertices may become knots
@@ -70,24 +73,31 @@ def _own_penalty(target: Target) -> float:
 
 def _prices(demands: Demands, penalty: float) -> tuple[Flags, Floats]:
     """The vertices that may become knots, and each chain's own penalty."""
-    target, sizes = demands.target, demands.chains.sizes
-    penalties = penalty * np.minimum(sizes.perimeters / SHORT_CHAIN, 1.0)
-    penalties = np.maximum(penalties, min(penalty, _least_penalty(target)))
-    collapse = np.where(demands.chains.closed, sizes.areas**2 / sizes.perimeters, math.inf)
-    coarseness = min(NODE_PENALTIES * penalty, max(NODE_PENALTIES * _own_penalty(target), COARSEST_NODES))
-    return polygon_points(demands, coarseness), np.minimum(penalties, COLLAPSE_SHARE * collapse)
+    target, closed, sizes = demands.target, demands.chains.closed, demands.chains.sizes
+    thickness = 2 * np.abs(sizes.areas) / sizes.perimeters
+    thin = closed & (thickness < THIN_RING)
+    least = min(penalty, max(_least_penalty(target), THIN_SHARE * penalty))
+    penalties = np.where(thin, np.maximum(penalty * (thickness / THIN_RING) ** 3, least), penalty)
+    collapse = np.where(closed, sizes.areas**2 / sizes.perimeters, math.inf)
+
+    coarsest = max(NODE_PENALTIES * _own_penalty(target), COARSEST_NODES)
+    fine = penalties < penalty / NODE_PENALTIES
+    vertices = polygon_points(demands, min(NODE_PENALTIES * penalty, coarsest), ~fine)
+    vertices |= polygon_points(demands, min(NODE_PENALTIES * least, coarsest), fine)
+    return vertices, np.minimum(penalties, COLLAPSE_SHARE * collapse)
 
 
 def _valid(target: Target, penalty: float, limit: float, *, strictly: bool = False) -> Fit | None:
     """Curves with the fallback's topology, within `limit` px of it."""
     demands, model = Demands(target), Faces(target.fallback)
-    prices = _prices(demands, penalty)
-    fit = Knots(demands, *prices, np.ones(len(target.fallback), np.bool_)).refined()
+    prices, changed = _prices(demands, penalty), np.ones(len(target.fallback), np.bool_)
+    fit = Knots(demands, *prices, changed).refined()
     for attempt in range(MAX_ROUNDS):
         inspection = Inspection(fit, target)
         pinned = demands.levels == PINNED
         mendable = ~(pinned[fit.points] & pinned[target.fallback.following[fit.points]])
-        faults = np.append(inspection.invalid(model, mendable), inspection.astray(limit, strictly=strictly))
+        astray = inspection.astray(limit, strictly=strictly)
+        faults = np.concatenate((inspection.crossed(changed), inspection.invalid(model, mendable), astray))
         if not len(faults):
             return fit
         changed = demands.tighten(faults, round(FIRST_REACH * REACH_GROWTH**attempt))

@@ -19,6 +19,7 @@ from curvseg_cli.curves.kernels.knots import (
 from curvseg_cli.curves.kernels.refine import refine_chains
 from curvseg_cli.curves.kernels.samples import PER_PIECE, SAMPLE_COLUMNS, sample_pieces
 from curvseg_cli.fit.breaks import Breaks
+from curvseg_cli.fit.dense import Border
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.splines import Splines, lines_between
@@ -51,12 +52,16 @@ class Fit(NamedTuple):
         return Fit(Splines(controls, straight, starts_of(counts), old.chains), points)
 
 
-def polygon_points(demands: Demands, penalty: float) -> Flags:
-    """The points of the true edge that a polygon has as vertices. Its corners are among them."""
-    edge, flags = demands.target.edge, np.zeros(demands.chains.points, np.bool_)
-    flags[
-        Breaks(demands.chains.moved(edge.x, edge.y), demands.border, penalty, demands.target.corners).points
-    ] = True
+def polygon_points(demands: Demands, penalty: float, chosen: Flags) -> Flags:
+    """The points of the true edge that a polygon of the chosen chains has as vertices, corners among them."""
+    target, flags = demands.target, np.zeros(demands.chains.points, np.bool_)
+    if chosen.any():
+        points, dense = np.flatnonzero(chosen.repeat(demands.chains.counts)), demands.chains.take(chosen)
+        edge, border = (
+            dense.moved(target.edge.x[points], target.edge.y[points]),
+            Border(dense, target.width, target.height),
+        )
+        flags[points[Breaks(edge, border, penalty, target.corners[points]).points]] = True
     return flags
 
 
@@ -76,10 +81,11 @@ class Knots:
         rules = demands.rules[firsts]
         held = rules & HELD > 0
         rules[held & held[nodes.following] & (dense.following[firsts] == lasts)] |= RULED
-        surest_corners = nodes.least(-np.abs(nodes.turns()) - np.pi * held)
+        turns = nodes.turns()
+        surest_corners = nodes.least(-np.abs(turns) - np.pi * held)
         origins = np.where(nodes.closed, surest_corners - nodes.starts[:-1], -1)
 
-        self._problem = demands.spots[firsts], rules, samples, nodes.starts
+        self._problem = np.column_stack((nodes.x, nodes.y, turns)), rules, samples, nodes.starts
         knots, controls = np.empty((nodes.points, KNOT_COLUMNS), np.int64), np.empty((nodes.points, 4, 2))
         self._solution = knots, controls, np.empty_like(nodes.starts)
         stops = nodes.counts.max() + 2

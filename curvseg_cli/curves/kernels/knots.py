@@ -21,6 +21,7 @@ RULED = 16  # the piece that leaves it is a line
 
 # Prices, in penalties. A cubic costs one.
 LINE_PRICE = 0.55
+VERTEX_PRICE = 0.5  # of a corner between two lines
 CORNER_PRICE = 1.1  # over 1, or a small noisy disc would save its third cubic by becoming a drop
 SHALLOW_PRICE = 0.8  # more, at a curve: a slight kink is more often a misfit than a corner
 SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
@@ -28,7 +29,9 @@ RESERVE = 0.9  # a route that costs this much more than the other kind's seldom 
 BEATEN = 2.5  # a start that is this far behind cannot gain by saving a knot, and nor can those before it
 
 
+TURN = 2  # the column of a node's angle in radians, after its X and Y
 CUBIC, LINE = 0, 1
+HEADINGS = 2.4  # radians; no segment is tried along pieces whose directions range wider
 # A route is its last stretch and one more row: its COST, and the BOUND on stretches that leave its stop.
 TOTALS, ROUTE_ROWS, COST, BOUND = 5, 6, 0, 1
 FROM_STOP, FROM_KIND, AT_CORNER, LINK_COLUMNS = 0, 1, 2, 3  # where a route's last stretch begins
@@ -50,9 +53,9 @@ def joint(
     cosine = arriving[0] * leaving[0] + arriving[1] * leaving[1]
     if rules[node] & SHARP or (rules[node] & SQUARE and cosine < WIDE):
         return sharp, True
-    sharp += CORNER_PRICE * penalty
     if earlier == LINE and later == LINE:
-        return sharp, True
+        return sharp + VERTEX_PRICE * penalty, True
+    sharp += CORNER_PRICE * penalty
     if cosine > SHALLOW:
         sharp += SHALLOW_PRICE * penalty
     return (smooth, False) if smooth < sharp else (sharp, True)
@@ -71,6 +74,16 @@ def cheapest(routes: Floats, stop: int) -> float:
 
 
 @helper
+def turns_too_far(nodes: Floats, start: int, pieces: int) -> bool:
+    """Do the pieces from a node on point in directions that no segment could span?"""
+    heading = lowest = highest = 0.0
+    for node in range(start + 1, start + pieces):
+        heading += nodes[wrapped(node, len(nodes)), TURN]
+        lowest, highest = min(lowest, heading), max(highest, heading)
+    return highest - lowest > HEADINGS
+
+
+@helper
 def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> None:
     """Try to reach the stop `last` by a stretch of this kind from the stop `first`."""
     (nodes, rules, samples, origin, penalty), (routes, links, chosen, local) = chain, scratch
@@ -82,6 +95,9 @@ def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> 
         return
 
     start, end = wrapped(origin + first, len(nodes)), wrapped(origin + last, len(nodes))
+    if turns_too_far(nodes, start, last - first):
+        routes[first, kind, TOTALS, BOUND] = math.inf
+        return
     count, trial[SIZE, 0], trial[SIZE, 1] = gather(samples, start, last - first, chosen)
     for axis in (X, Y):
         trial[0, axis], trial[3, axis] = nodes[start, axis], nodes[end, axis]

@@ -8,6 +8,7 @@ import numpy as np
 from curvseg_cli.curves.demands import PINNED, Demands
 from curvseg_cli.curves.faults import Inspection
 from curvseg_cli.curves.knots import Fit, Knots, polygon_points
+from curvseg_cli.fit.finish import SHARPENING_TOLERANCE
 from curvseg_cli.fit.fit import CHECKED_SHARE, THIN_FEATURE, fitted
 from curvseg_cli.flow.evolve import too_few
 from curvseg_cli.geometry.faces import Faces
@@ -106,10 +107,13 @@ def _valid(target: Target, penalty: float, limit: float, *, strictly: bool = Fal
 
 
 def _within(target: Target, tolerance: float, parameters: Parameters) -> Splines | None:
-    """None if a polygon takes fewer segments, as when the tolerance is below the outline's own noise."""
+    """None if the tolerance is within the dense outline's own noise, and a polygon takes fewer segments."""
     fit = _valid(target, TOLERANCE_LENGTH * tolerance**2, CHECKED_SHARE * tolerance, strictly=True)
-    polygon = fitted(target, None, parameters, [])
-    return fit.splines if fit and fit.splines.written <= polygon.written_points(polygon.counts) else None
+    if fit and tolerance < SHARPENING_TOLERANCE:
+        polygon = fitted(target, None, parameters, [])
+        if polygon.written_points(polygon.counts) < fit.splines.written:
+            return None
+    return fit.splines if fit else None
 
 
 def _under_ceiling(target: Target, ceiling: int, warnings: list[str]) -> Fit | None:

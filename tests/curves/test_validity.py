@@ -145,3 +145,18 @@ def test_a_crop_moves_the_curves_with_the_polygons():
     result = traced(photograph(truth, 120, 90), crop=(25, 15, 80, 70))
     assert_sound(result, (90, 120))
     assert error(result, truth) < 0.05
+
+
+def test_a_probability_map_gives_curves_where_it_gives_polygons():
+    y, x = np.mgrid[:80, :80] + 0.5
+    image = 1 / (1 + np.exp((np.hypot(x - 40, y - 40) - 25) / 2))
+    result = traced(image, kind="probability")
+    assert result.report["segments"] <= 4
+    assert error(result, whole(segment(image, kind="probability", points=500))) < 0.05
+
+
+def test_only_the_start_outlines_become_curves(tmp_path):
+    start = tmp_path / "start.geojson"
+    start.write_text(shapely.to_geojson(disc(31, 29, 18)))
+    result = traced(photograph(disc(30, 30, 20) | disc(85, 30, 20), 115, 60), start=start)
+    assert result.report["segments"] <= 4 and error(result, disc(30, 30, 20)) < 0.05

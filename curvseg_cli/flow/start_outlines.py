@@ -11,6 +11,7 @@ from curvseg_cli.field.field import Field
 from curvseg_cli.field.force import build_field
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.jit.arrays import Geometries, Indices
 from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.read.picture import Picture
@@ -36,9 +37,8 @@ class StartOutlines:
         if len(inside) and not shapely.area(inside).any():
             raise InputError(f"--start {path}: every outline lies outside the image; they must be in pixels")
         inside = shapely.transform(inside, lambda points: points - (box.x, box.y))
-        inside = shapely.intersection(inside, shapely.box(0, 0, box.width, box.height))
-        pieces, sources = shapely.get_parts(inside, return_index=True)
-        pieces, sources = pieces[shapely.area(pieces) > 0], sources[shapely.area(pieces) > 0]
+        pieces, sources = _pieces_within(inside, box.width, box.height)
+        self._shape = (box.height, box.width)
         labels = None if outlines.labels is None else np.array(outlines.labels, np.int64)[sources]
         self.objects, self.file = Objects(pieces, labels, outlines.kind == "instances"), outlines
         self.stay_apart = labels is not None or len(self.objects.touching_alike()) > 0
@@ -59,10 +59,22 @@ class StartOutlines:
     def claimed(self, rings: Rings, warnings: list[str]) -> Rings:
         """The objects that the outlines were meant for, without neighbours that they only grazed."""
         objects = np.array(to_polygons(settled(rings)), object)
-        outlines, found = meant_pairs(self.objects.polygons, objects)
+        height, width = self._shape
+        within, sources = _pieces_within(objects, width, height)
+        image = fill(within, width, height, (sources + 1).astype(np.int32))
+        outlines, found = meant_pairs(self.objects.polygons, image)
         if lost := len(self.objects.polygons) - len(np.unique(outlines)):
             warnings.append(f"{lost} of the outlines from --start found no object")
         return from_polygons(objects[np.unique(found)])
+
+
+def _pieces_within(shapes: Geometries, width: int, height: int) -> tuple[Geometries, Indices]:
+    """The polygons that are left of some shapes in an image, and the index of the shape of each."""
+    pieces, sources = shapely.get_parts(
+        shapely.intersection(shapes, shapely.box(0, 0, width, height)), return_index=True
+    )
+    has_area = shapely.area(pieces) > 0
+    return pieces[has_area], sources[has_area]
 
 
 def read_start(picture: Picture, box: Box, parameters: Parameters) -> StartOutlines | None:

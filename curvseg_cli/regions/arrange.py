@@ -10,8 +10,8 @@ from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture
-from curvseg_cli.regions.cut import cut, numbered
-from curvseg_cli.regions.objects import Objects, kept
+from curvseg_cli.regions.cut import cut
+from curvseg_cli.regions.objects import Objects, kept, numbered
 from curvseg_cli.regions.refine import shared_out
 from curvseg_cli.regions.retarget import retargeted
 from curvseg_cli.regions.separate import parting_plan

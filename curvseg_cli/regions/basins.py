@@ -89,20 +89,38 @@ def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> 
     reached = peaks[pixels]
     members = np.searchsorted(pixels[reached == pixels], reached)
 
-    y, x = np.divmod(pixels, objects.shape[1])
-    deep = depth.flat[pixels].astype(np.float64)
-    terms = np.array([np.ones(len(x)), x, y, x * x, x * y, y * y, deep, relief.flat[pixels]])
-    basins = Basins(objects.flat[pixels].astype(np.int64), deep, terms).joined(members)
+    basins = _basins(members, pixels, objects, depth, relief)
     peaks[pixels] = members
     return members, basins, _necks(peaks, _meeting_pixels(peaks, objects, pixels), exact, depth, relief)
+
+
+def _basins(members: Indices, pixels: Indices, objects: LabelImage, depth: Pixels, relief: Pixels) -> Basins:
+    y, x = np.divmod(pixels, objects.shape[1])
+    factors = (
+        (x, 1),
+        (y, 1),
+        (x, x),
+        (x, y),
+        (y, y),
+        (depth.ravel()[pixels], 1),
+        (relief.ravel()[pixels], 1),
+    )
+    sums = np.array([np.bincount(members), *(np.bincount(members, a * b) for a, b in factors)], np.float64)
+    holders, radii = np.empty(sums.shape[1], np.int64), np.zeros(sums.shape[1], np.float32)
+    holders[members] = objects.ravel()[pixels]
+    np.maximum.at(radii, members, depth.ravel()[pixels])
+    return Basins(holders, radii.astype(np.float64), sums)
 
 
 def _meeting_pixels(members: Indices, objects: LabelImage, pixels: Indices) -> Indices:
     """(2, n): pixels of one object, side by side in different basins."""
     width = objects.shape[1]
-    left, upper = pixels[pixels % width < width - 1], pixels[pixels < objects.size - width]
-    pairs = np.array([np.concatenate((left, upper)), np.concatenate((left + 1, upper + width))])
-    return pairs[:, (members[pairs[0]] != members[pairs[1]]) & np.equal(*objects.ravel()[pairs])]
+    owners, pairs = objects.ravel(), []
+    for step, has_neighbour in ((1, pixels % width < width - 1), (width, pixels < objects.size - width)):
+        here = pixels[has_neighbour]
+        here = here[(owners[here] == owners[here + step]) & (members[here] != members[here + step])]
+        pairs.append((here, here + step))
+    return np.concatenate(pairs, axis=1)
 
 
 def _necks(members: Indices, pairs: Indices, exact: Pixels, depth: Pixels, relief: Pixels) -> Necks:

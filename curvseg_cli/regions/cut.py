@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from curvseg_cli.geometry.edges import best_of_each
+from curvseg_cli.geometry.edges import best_of_each, edges_of
 from curvseg_cli.geometry.polygons import enclosed_faces
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage
-from curvseg_cli.raster.scanline import fill
+from curvseg_cli.regions.objects import numbered
 from curvseg_cli.regions.seams import HEADING_STEPS, Seams
 
 OVERSHOOT = 1.5  # px that a seam goes on beyond its last pixel, whose corner may lie a diagonal inside
@@ -30,11 +30,6 @@ class Pieces(NamedTuple):
     owners: Indices  # 0 where nobody owns a pixel of it
 
 
-def numbered(polygons: Geometries, shape: tuple[int, ...]) -> LabelImage:
-    """An image with 1 + each polygon's index at the pixels whose centres it holds, and 0 elsewhere."""
-    return fill(polygons, shape[1], shape[0], np.arange(1, len(polygons) + 1, dtype=np.int32))
-
-
 def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
     """Valid polygons on the grid of results, with the same vertices along every border that they share.
 
@@ -42,7 +37,7 @@ def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
     """
     faces, parents = objects, np.arange(len(objects))
     if len(plan.seams):
-        links = _links(plan.seams, shapely.get_rings(objects))
+        links = _links(plan.seams, objects)
         faces, parents = enclosed_faces(objects, np.concatenate((plan.seams.geometries(), links)))
     areas = shapely.area(faces)
     owners = _commonest(numbered(faces, plan.owners.shape), plan.owners, len(faces))
@@ -53,16 +48,18 @@ def cut(objects: Geometries, plan: Plan, min_area: float) -> Pieces:
     return _united(Pieces(faces, parents, owners), plan.groups)
 
 
-def _links(seams: Seams, rings: Geometries) -> Geometries:
+def _links(seams: Seams, objects: Geometries) -> Geometries:
     """Lines that take each loose end across an outline: straight on, or else back to where it was traced."""
     outwards = seams.tangents(HEADING_STEPS)[seams.ends] * np.repeat((-1, 1), len(seams))[:, None]
     loose = seams.ends[seams.loose]
     links = _through(seams.points[loose], seams.points[loose] + OVERSHOOT * outwards[seams.loose])
     short = np.ones(len(links), np.bool_)
-    short[shapely.STRtree(links).query(rings, predicate="intersects")[1]] = False
-    traced = seams.traced[loose[short]]
+    short[shapely.STRtree(links).query(shapely.get_rings(objects), predicate="intersects")[1]] = False
+    if not short.any():
+        return links
+    traced, edges = seams.traced[loose[short]], _through(*edges_of(objects)[:2])
     tips = shapely.points(traced)
-    ways = shapely.shortest_line(tips, rings[shapely.STRtree(rings).nearest(tips)])
+    ways = shapely.shortest_line(tips, edges[shapely.STRtree(edges).nearest(tips)])
     nearest = shapely.get_coordinates(ways)[1::2]
     beyond = nearest + 2 / GRID * np.sign(nearest - traced)  # so far that rounding cannot take it back
     links[short] = _through(seams.points[loose[short]], traced, beyond)

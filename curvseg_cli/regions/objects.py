@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.jit.arrays import Flags, Geometries, Indices
+from curvseg_cli.jit.arrays import Flags, Geometries, Indices, LabelImage
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.raster.scanline import fill, find_runs
 
 MEANT = 0.15  # of an outline or of an object that they must share; less is a stray touch on a neighbour
 
@@ -53,12 +55,32 @@ class Objects(NamedTuple):
         return self._replace(polygons=polygons).take(np.setdiff1d(np.arange(len(polygons)), swallowed))
 
 
-def meant_pairs(outlines: Geometries, objects: Geometries) -> tuple[Indices, Indices]:
-    """The indices of each outline and object that it was meant for, and did not only graze."""
-    outline, found = shapely.STRtree(objects).query(outlines, predicate="intersects")
-    shared = shapely.area(shapely.intersection(outlines[outline], objects[found]))
-    meant = shared >= MEANT * np.minimum(shapely.area(outlines)[outline], shapely.area(objects)[found])
-    return outline[meant], found[meant]
+def numbered(polygons: Geometries, shape: tuple[int, ...]) -> LabelImage:
+    """An image with 1 + each polygon's index at the pixels whose centres it holds, and 0 elsewhere."""
+    return fill(polygons, shape[1], shape[0], np.arange(1, len(polygons) + 1, dtype=np.int32))
+
+
+def held_pixels(outlines: Geometries, width: int) -> tuple[Indices, Indices]:
+    """The pixels whose centres some outlines hold, and the outline of each. Outlines may overlap."""
+    runs = find_runs(outlines, width)
+    run, step = expand(runs.stops - runs.starts)
+    return runs.starts[run] + step, runs.owners[run]
+
+
+def meant_pairs(outlines: Geometries, objects: LabelImage) -> tuple[Indices, Indices]:
+    """The indices of each outline and numbered object that it was meant for, and did not only graze.
+
+    They are compared by their pixels, as one object may be a whole tissue. A dot has the pixel that it is in.
+    """
+    pixels, holders = held_pixels(outlines, objects.shape[1])
+    dots = np.flatnonzero(np.bincount(holders, minlength=len(outlines)) == 0)
+    columns, rows = shapely.get_coordinates(shapely.point_on_surface(outlines[dots])).astype(np.int64).T
+    under = np.concatenate((objects.ravel()[pixels], objects[rows, columns]))
+    holders, sizes = np.concatenate((holders, dots)), np.bincount(objects.ravel())
+    pairs, shared = np.unique(holders * len(sizes) + under, return_counts=True)
+    outline, found = np.divmod(pairs, len(sizes))
+    meant = (found > 0) & (shared >= MEANT * np.minimum(np.bincount(holders)[outline], sizes[found]))
+    return outline[meant], found[meant] - 1
 
 
 def kept(objects: Objects, parameters: Parameters, size: tuple[int, int], warnings: list[str]) -> Objects:

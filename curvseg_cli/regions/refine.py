@@ -3,14 +3,13 @@
 import numpy as np
 import shapely
 
-from curvseg_cli.geometry.edges import edges_of, expand
+from curvseg_cli.geometry.edges import edges_of
 from curvseg_cli.jit.arrays import Flags, Geometries, Indices, LabelImage, Pixels
 from curvseg_cli.raster.blur import blur
-from curvseg_cli.raster.scanline import find_runs
 from curvseg_cli.read.picture import Grey
-from curvseg_cli.regions.cut import Plan, cut, numbered
+from curvseg_cli.regions.cut import Plan, cut
 from curvseg_cli.regions.distance import depths, grown
-from curvseg_cli.regions.objects import Objects, meant_pairs
+from curvseg_cli.regions.objects import Objects, held_pixels, meant_pairs, numbered
 from curvseg_cli.regions.seams import Seams
 from curvseg_cli.regions.snap import Scene, snapped_to_edges
 
@@ -26,8 +25,8 @@ def shared_out(
     objects: Geometries, start: Objects, grey: Grey, min_area: float, warnings: list[str]
 ) -> Objects:
     """The objects, cut into a part for each start outline that was meant for them, with its label."""
-    pairs, groups = meant_pairs(start.polygons, objects), np.concatenate(([0], _groups(start)))
     found = numbered(objects, grey.shape)
+    pairs, groups = meant_pairs(start.polygons, found), np.concatenate(([0], _groups(start)))
     owners = _owners(found, start.polygons, pairs)
     seams = moved = Seams.between(groups.astype(np.int32)[owners], found)
     if len(seams):
@@ -60,7 +59,7 @@ def _groups(start: Objects) -> Indices:
 
 def _owners(found: LabelImage, outlines: Geometries, pairs: tuple[Indices, Indices]) -> LabelImage:
     """For each pixel of the numbered objects, 1 + the index of the nearest outline that was meant for it."""
-    given, base = _painted(outlines, found.shape), int(max(found.max(), pairs[1].max(initial=0) + 1)) + 1
+    given, base = _painted(outlines, found.shape), int(found.max()) + 1
     held = np.flatnonzero(given)
     codes = given.flat[held].astype(np.int64) * base + found.flat[held]
     given.flat[held[~np.isin(codes, (pairs[0] + 1) * base + pairs[1] + 1)]] = 0
@@ -83,9 +82,7 @@ def _scaled(grey: Grey, inside: Flags) -> Pixels:
 
 def _painted(outlines: Geometries, shape: tuple[int, ...]) -> LabelImage:
     """The outlines' numbers. What two of them hold is nobody's, unless it is most of one of them."""
-    runs = find_runs(outlines, shape[1])
-    run, step = expand(runs.stops - runs.starts)
-    pixels, holders = runs.starts[run] + step, runs.owners[run]
+    pixels, holders = held_pixels(outlines, shape[1])
     alone = np.bincount(pixels)[pixels] == 1
     covered = np.bincount(holders, np.where(alone, 1.0, -1.0))[holders] < 0
     image = np.zeros(shape, np.int32)

@@ -8,8 +8,9 @@ import numpy as np
 
 from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage, Pixels
 from curvseg_cli.regions.basins import Basins, Necks, watershed
-from curvseg_cli.regions.cut import Plan, numbered
+from curvseg_cli.regions.cut import Plan
 from curvseg_cli.regions.distance import grown
+from curvseg_cli.regions.objects import numbered
 from curvseg_cli.regions.seams import Seams
 
 BUD = 0.25  # power of the ratio of two radii by which their neck must be narrower: a bump is not a grain

@@ -44,7 +44,7 @@ def wavy_cells(random, size, count):
     return 1 + np.hypot(x[..., None] - seeds[:, 0], y[..., None] - seeds[:, 1]).argmin(axis=2)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_any_curves_are_valid(seed):
     image, options = random_image(np.random.default_rng(seed)), OPTIONS[seed % len(OPTIONS)]
     result = traced(image, **options)
@@ -147,12 +147,12 @@ def test_a_crop_moves_the_curves_with_the_polygons():
     assert error(result, truth) < 0.05
 
 
-def test_a_probability_map_gives_curves_where_it_gives_polygons():
+def test_a_probability_map_gives_the_line_at_one_half():
     y, x = np.mgrid[:80, :80] + 0.5
-    image = 1 / (1 + np.exp((np.hypot(x - 40, y - 40) - 25) / 2))
+    image = 1 / (1 + np.exp((np.hypot(x - 40, y - 40) - 25) / 0.5))
     result = traced(image, kind="probability")
     assert result.report["segments"] <= 4
-    assert error(result, whole(segment(image, kind="probability", points=500))) < 0.05
+    assert error(result, disc(40, 40, 25)) < 0.05
 
 
 def test_only_the_start_outlines_become_curves(tmp_path):

@@ -1,5 +1,6 @@
 """The lines along which an object is to be cut."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -71,6 +72,15 @@ class Seams:
         chords = self.points[self.near(steps)] - self.points[self.near(-steps)]
         tangents: Floats = chords / np.hypot(*chords.T).clip(np.finfo(float).tiny)[:, None]
         return tangents
+
+    def normals(self, steps: int) -> Floats:
+        return self.tangents(steps)[:, ::-1] * (-1, 1)
+
+    def batches(self, size: int) -> Iterator["Seams"]:
+        """All the lines in order, about so many points at a time."""
+        firsts = self.firsts[np.unique(self.firsts // size, return_index=True)[1]]
+        for chosen in np.split(np.arange(len(self.lines)), firsts[1:]):
+            yield Seams(self.points[chosen], self.lines[chosen] - self.lines[chosen[0]])
 
     def means(self, values: Floats, steps: int) -> Floats:
         """The mean of (n, m) values over so many steps to either side of each point."""

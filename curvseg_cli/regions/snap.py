@@ -21,6 +21,7 @@ FAINTEST = 0.08  # of the contrast; the least edge, which is more than shading g
 CHANCE = 5.0  # times the median step: 3.4 σ of noise or texture, which a search across a seam rarely meets
 OWN_SHARE = 0.8  # of its distance from this seam that a sample must keep from other borders; 1 but for stairs
 FAR_WEIGHT = 0.5  # of an edge at the end of the reach, so that of two edges the nearer one counts
+BATCH_POINTS = 10_000  # are read at once, which takes some 50 MB
 JUNCTION_DAMPING = 0.05  # keeps a junction of nearly parallel seams from sliding along them
 
 
@@ -35,8 +36,9 @@ class Scene(NamedTuple):
 def snapped_to_edges(seams: Seams, scene: Scene, reach: float) -> Seams:
     """The seams, moved by up to `reach` px."""
     smooth = seams.smoothed(WINDOW / 2)
-    normals = smooth.tangents(WINDOW)[:, ::-1] * (-1, 1)
-    offsets, seen, known = _edge_offsets(smooth, normals, scene, round(reach / STEP))
+    normals = smooth.normals(WINDOW)
+    readings = (_edge_offsets(some, scene, round(reach / STEP)) for some in smooth.batches(BATCH_POINTS))
+    offsets, seen, known = map(np.concatenate, zip(*readings, strict=True))
     known &= ~_near_junctions(seams)
     shifts = (smooth.points - seams.points + offsets[:, None] * normals) * seen[:, None]
     shifts = seams.means(_continued(seams, shifts, known), WINDOW)
@@ -46,14 +48,14 @@ def snapped_to_edges(seams: Seams, scene: Scene, reach: float) -> Seams:
     return seams.moved(points)
 
 
-def _edge_offsets(seams: Seams, normals: Floats, scene: Scene, reach: int) -> tuple[Floats, Flags, Flags]:
+def _edge_offsets(seams: Seams, scene: Scene, reach: int) -> tuple[Floats, Flags, Flags]:
     """For each point: the best edge's offset along its normal, if that is an edge, and if we can tell.
 
     `reach` is in samples. Twice as many are read, so that most show the objects without an edge.
     """
     span = 2 * reach + FLANK
     across: Floats = STEP * np.arange(-span - FLANK, span + FLANK + 1, dtype=np.float64)
-    x, y = seams.points.T[..., None] + across * normals.T[..., None]
+    x, y = seams.points.T[..., None] + across * seams.normals(WINDOW).T[..., None]
     inside = seams.means((sampled(scene.depth, x, y) < MARGIN).astype(np.float64), WINDOW) == 0
     readable = inside[:, : -2 * FLANK] & inside[:, 2 * FLANK :]
     steps, lines, slopes = _edges(seams.means(sampled(scene.image, x, y), WINDOW))

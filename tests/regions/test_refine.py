@@ -63,6 +63,16 @@ def test_a_border_moves_to_an_edge_and_stays_without_one(tmp_path, form, seeds, 
     assert error(segment(image, start=start), labels, expected) < 0.3
 
 
+def test_reading_the_borders_in_batches_changes_nothing(tmp_path, monkeypatch):
+    image = sum(
+        level * photograph(cell, *SIZE) for level, cell in zip((1, 0.8, 1.2, 1), cells(FOUR), strict=True)
+    )
+    start = saved(tmp_path, cells(FOUR + OFF), [1, 2, 3, 4])
+    whole = dict(zip(labels_of(result := segment(image, start=start)), result.polygons, strict=True))
+    monkeypatch.setattr("curvseg_cli.regions.snap.BATCH_POINTS", 60)
+    assert error(segment(image, start=start), list(whole), list(whole.values())) < 0.01
+
+
 def test_texture_is_no_edge(tmp_path):
     grain = np.random.default_rng(0).normal(0, 0.06, (20, 25)).repeat(4, axis=0).repeat(4, axis=1)
     image = photograph(BODY, *SIZE, blur=0.8) * (1 + grain)

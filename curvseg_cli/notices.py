@@ -10,7 +10,7 @@ class Listener:
         """A kernel is about to be compiled. The `modules` hold those that may follow."""
 
     def reserve(self, memory: int) -> None:
-        """So many bytes are about to be used for an outline. May wait until they are free."""
+        """So many bytes are about to be used for an image. May wait until they are free."""
 
 
 listener = ContextVar("listener", default=Listener())  # noqa: B039 (it has no state)

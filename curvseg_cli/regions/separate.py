@@ -7,12 +7,14 @@ object stays whole unless what is left looks like grains. Every test is a ratio,
 import numpy as np
 
 from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage, Pixels
+from curvseg_cli.notices import listener
 from curvseg_cli.regions.basins import Basins, Necks, watershed
 from curvseg_cli.regions.cut import Plan
 from curvseg_cli.regions.distance import grown
 from curvseg_cli.regions.objects import numbered
 from curvseg_cli.regions.seams import Seams
 
+BYTES_PER_OBJECT_PIXEL = 250  # at the peak of the watershed
 BUD = 0.25  # power of the ratio of two radii by which their neck must be narrower: a bump is not a grain
 NOTCH = 0.5  # radians of flare from which a neck is a notch, as between equal discs 1.2 radii apart
 SEAM = 0.4  # of the brightness that is lost along a seam which marks a neck as clearly as a notch does
@@ -36,6 +38,7 @@ def separated(objects: LabelImage, coverage: Pixels | None) -> LabelImage:
     pixels, parts = np.flatnonzero(objects), np.zeros(objects.shape, np.int32)
     if not len(pixels):
         return parts
+    listener.get().reserve(BYTES_PER_OBJECT_PIXEL * len(pixels))
     members, basins, necks = watershed(objects, pixels, coverage)
     joined = np.arange(len(basins.radii))
     while (groups := _groups(basins, necks)) is not None:

@@ -18,7 +18,7 @@ from curvseg_cli.batch.work import fail, load_code, perform
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.read.images import peek_size
 
-BYTES_PER_PIXEL = 16  # at the peak of one image's work
+BYTES_PER_PIXEL = 28  # at the peak of one image's work, for samples of 64 bits; 8 bits take under 20
 FREE_BYTES = 10 << 20  # that an outline may take without asking; WORKER_BYTES includes them
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent
 FILES_PER_WORKER = 3  # pipes that the parent holds open, and that later workers inherit

@@ -50,7 +50,10 @@ OMISSIONS = {
         "fit.synthesis.Camera.offsets", lambda _camera, samples, *_: samples.offsets()
     ),
     "fit: reading a mask's stairs": Omission("fit.finish.mask_target", lambda *_: None),
-    "fit: smoothing between corners": Omission("fit.arcs.spline.smooth_rings", lambda *_: None),
+    "fit: smoothing between corners": Omission("fit.arcs.spline.solve", lambda *_: None),
+    "fit: keeping a mask's pixels on their side": Omission(
+        "fit.target.between_centres", lambda edge, *_: edge
+    ),
     "fit: sliding vertices along the edge": Omission("fit.breaks.Breaks._relax", lambda _: None),
     "fit: placing vertices off the edge": Omission("fit.fit.chosen_breaks", _on_the_edge),
 }

@@ -28,12 +28,14 @@ class Spline:
 
     def __init__(self, outline: Chains, steps: Floats, stiffness: Floats) -> None:
         overlaps = np.minimum((outline.counts + 1) // 2, LONGEST_OVERLAP) * outline.closed
-        rows = np.empty((np.max(outline.counts + 2 * overlaps) + spline.BAND, spline.COLUMNS))
-        self._system = outline.starts, overlaps, np.maximum(steps, SHORTEST_STEP), stiffness, rows
+        rows = outline.counts + 2 * overlaps + spline.BAND
+        steps, factors = np.maximum(steps, SHORTEST_STEP), np.zeros((rows.sum(), spline.BAND))
+        spline.factorise(outline.starts, overlaps, steps, stiffness, factors)
+        self._system, self._scratch = (outline.starts, overlaps, steps, factors), np.empty((rows.max(), 2))
 
     def smoothed(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         x, y = x.copy(), y.copy()
-        spline.smooth_rings(x, y, *self._system)
+        spline.solve(*self._system, x, y, self._scratch)
         return x, y
 
 

@@ -14,7 +14,7 @@ from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import MIN_POINTS
 
 TRIANGLE_PERIMETER = 25.0  # cube roots of the penalty; a smaller ring keeps 4 vertices, as a pixel has
-SMALL_RING_PENALTY = 2e-4  # of its radius cubed is the most that a ring pays: a circle gets 12 vertices
+SMALL_RING_PENALTY = 8e-7  # of its perimeter cubed is the most that a ring pays: a circle gets 12 vertices
 ANY_COST = 1e300  # px³; lets every break go but those that must stay, whose cost is infinite
 BATCH = 0.7  # of the vertices still to be removed go in one round; the others adjust before the next
 SEED_SHARE = 0.2  # of a vertex's penalty is the error of a first stretch: on an arc, three then become two
@@ -44,22 +44,27 @@ class Breaks(Generic[AnyChains]):
         """
         self.outline: AnyChains = outline
         self._border, self._held = border, border.axes
-        if corners is not None and corners[outline.ends].any():  # such a junction stays where it is
-            self._held = border.axes.copy()
-            self._held[:, outline.ends] |= outline.shared(corners)[outline.ends]
         self._moments = np.empty((outline.points + len(outline), COLUMNS))
         accumulate_moments(outline.x, outline.y, outline.starts, outline.closed, self._moments)
-        needed = border.points.copy()
-        needed[outline.ends] = True
+        needed, fewest, longest = (
+            border.points,
+            np.full(len(outline), MIN_POINTS),
+            outline.counts // FEWEST_SEEDS,
+        )
+        perimeters = outline.sizes.perimeters
+        if outline.ends.size:
+            needed, opened = needed.copy(), ~outline.closed
+            needed[outline.ends], fewest[opened] = True, 2
+            longest[opened] = outline.counts[opened] // FEWEST_OPEN_SEEDS
+            perimeters = np.where(opened, math.inf, perimeters)  # only rings count as small
+            if corners is not None:  # a junction that is a known corner stays where it is
+                self._held = border.axes.copy()
+                self._held[:, outline.ends] |= outline.shared(corners)[outline.ends]
         self._staying = needed if corners is None else needed | corners
+        self._fewest = fewest + (perimeters < TRIANGLE_PERIMETER * math.cbrt(penalty))
         self._breaks, self._starts = np.empty(outline.points, np.int64), np.empty_like(outline.starts)
-        longest = outline.counts // np.where(outline.closed, FEWEST_SEEDS, FEWEST_OPEN_SEEDS)
-        radii = np.where(outline.closed, outline.sizes.perimeters / (2 * math.pi), math.inf)
-        penalties = np.minimum(penalty, np.maximum(SMALL_RING_PENALTY * radii**3, noise_penalty))
+        penalties = np.minimum(penalty, np.maximum(SMALL_RING_PENALTY * perimeters**3, noise_penalty))
         seed_breaks(*self._choice(), SEED_SHARE * penalties, longest)
-        fewest = np.where(outline.closed, MIN_POINTS, 2)
-        small = outline.closed & (outline.sizes.perimeters < TRIANGLE_PERIMETER * math.cbrt(penalty))
-        self._fewest = fewest + small
         for share in MERGE_SHARES:
             self._merge(share * penalties)
             self._relax()
@@ -82,7 +87,7 @@ class Breaks(Generic[AnyChains]):
         """Remove every break that can go while each edge stays near its points of `reference`."""
         spots = np.column_stack((reference.x, reference.y))
         for _ in range(TOLERANCE_ROUNDS):
-            self._merge(ANY_COST, reference=spots, limit=TOLERANCE_SHARE * tolerance)
+            self._merge(self._for_all(ANY_COST), reference=spots, limit=TOLERANCE_SHARE * tolerance)
             self._relax()
 
     def reduce_to(self, count: int, uses: Indices | int = 1) -> None:
@@ -91,10 +96,10 @@ class Breaks(Generic[AnyChains]):
         An edge counts as often as its chain has `uses`. So does its error, so the costs compare as they are.
         """
         while (excess := int(np.sum(uses * (self.counts - ~self.outline.closed))) - count) > 0:
-            before, costs = len(self), self._merge(-math.inf)
+            before, costs = len(self), self._merge(self._for_all(-math.inf))
             most = math.ceil(excess / np.max(uses))
             if batch := min(math.ceil(BATCH * most), int((costs < math.inf).sum())):
-                self._merge(np.partition(costs, batch - 1)[batch - 1], most_removed=most)
+                self._merge(self._for_all(np.partition(costs, batch - 1)[batch - 1]), most_removed=most)
                 self._relax()
             if len(self) == before:
                 return
@@ -109,16 +114,19 @@ class Breaks(Generic[AnyChains]):
         place_vertices(
             self._moments, self.outline.starts, self._held, self._breaks, self._starts, *links, lines, x, y
         )
-        x.clip(0, border.width, out=x)
-        y.clip(0, border.height, out=y)
+        np.minimum(np.maximum(x, 0.0), border.width, out=x)
+        np.minimum(np.maximum(y, 0.0), border.height, out=y)
         return polygon
+
+    def _for_all(self, cost: float) -> Floats:
+        return np.full(len(self.outline), cost)
 
     def _choice(self) -> tuple[Floats, Indices, Flags, Indices, Indices]:
         return self._moments, self.outline.starts, self._staying, self._breaks, self._starts
 
     def _merge(
         self,
-        most_cost: float | Floats,
+        most_costs: Floats,
         most_removed: int | None = None,
         reference: Floats = NO_REFERENCE,
         limit: float = math.inf,
@@ -126,7 +134,6 @@ class Breaks(Generic[AnyChains]):
         """Remove the breaks that save at most so much ∫ distance² ds. Returns what the others save."""
         count = len(self)
         costs, scratch = np.empty(count), (np.empty((2, count), np.int64), np.empty((count, LINE_COLUMNS)))
-        most_costs = np.full(len(self.outline), most_cost)
         merge_edges(
             *self._choice(),
             costs,

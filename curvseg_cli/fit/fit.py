@@ -25,7 +25,9 @@ THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this
 def chosen_breaks(target: Target) -> Breaks[Boundaries]:
     """The points of the target's edge that earn a vertex."""
     border = Border(target.fallback, target.width, target.height)
-    edge = target.fallback.moved(target.edge.x, target.edge.y)  # with the junctions that are sure
+    edge = target.edge
+    if edge.ends.size:  # only the fallback says for sure which ends meet
+        edge = target.fallback.moved(edge.x, edge.y)
     return Breaks(edge, border, target.penalty, target.corners, noise_penalty=target.noise_penalty)
 
 

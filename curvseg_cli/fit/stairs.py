@@ -61,22 +61,22 @@ def smoothed(corners: Boundaries, exact: Flags, width: int, height: int) -> Stai
     firsts = starts_of(pieces)
     runs, ranks = expand(pieces)
     along = np.maximum(ranks - sharp[runs] + 0.5, 0.0)
-    x, y = corners.x[runs] + along * tx[runs], corners.y[runs] + along * ty[runs]
+    run_x, run_y, at_corner = tx[runs], ty[runs], along == 0
+    x, y = corners.x[runs] + along * run_x, corners.y[runs] + along * run_y
     inward = _lifts(corners, lengths, np.where(sharp, 0.0, turns / 2), runs, along)
-    inward[(rim & rim[ahead])[runs] | (along == 0)] = 0.0
-    smooth = corners.with_vertices(x - inward * ty[runs], y + inward * tx[runs], firsts[corners.starts])
+    inward[(rim & rim[ahead])[runs] | at_corner] = 0.0
+    smooth = corners.with_vertices(x - inward * run_y, y + inward * run_x, firsts[corners.starts])
 
     # Two corners on one spot each give way by a step of the grid, into their own angle.
-    _, spots, visits = np.unique(
-        corners.x * (height + 1) + corners.y, return_inverse=True, return_counts=True
-    )
-    shared = sharp & (visits[spots] > 1)
+    spots = corners.x * (height + 1) + corners.y
+    ordered = np.sort(spots)
+    shared = sharp & np.isin(spots, ordered[1:][ordered[1:] == ordered[:-1]])
     shared[corners.ends] = False
     x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
     y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID
     square = sharp & (sharp[ahead] | sharp[behind])
     square[corners.ends] = exact[corners.ends]
-    return Stairs(smooth.moved(x, y), smooth, along == 0, (along == 0) & square[runs])
+    return Stairs(smooth.moved(x, y), smooth, at_corner, at_corner & square[runs])
 
 
 def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: Spline) -> Boundaries:
@@ -84,7 +84,7 @@ def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: 
 
     Least squares weighs all steps alike, but only the pixels that the edge all but touches say where it is.
     """
-    level = dense.x % 1 == HALF  # the two pixels lie one above the other
+    level = dense.x - np.floor(dense.x) == HALF  # the two pixels lie one above the other
     ahead, behind, x, y = edge.following, edge.preceding, edge.x, edge.y
     normal_x, normal_y = y[ahead] - y[behind], x[behind] - x[ahead]
     scale = ~held / np.sqrt(normal_x**2 + normal_y**2 + TINY)
@@ -92,7 +92,7 @@ def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: 
     room = np.maximum(HALF * np.abs(np.where(level, normal_y, normal_x)) - CLEARANCE, 0.0)
     for _ in range(PROJECTIONS):
         offsets = normal_x * (dense.x - x) + normal_y * (dense.y - y)
-        excess = OVERRELAXATION * (offsets - offsets.clip(-room, room))
+        excess = OVERRELAXATION * (offsets - np.minimum(np.maximum(offsets, -room), room))
         dx, dy = smoother.smoothed(excess * normal_x, excess * normal_y)
         x, y = x + dx * ~held, y + dy * ~held
     return edge.moved(x, y)
@@ -101,17 +101,19 @@ def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: 
 def _lifts(corners: Boundaries, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:
     """How far inside its run the edge lies at each point. `ends` is that distance where each run starts."""
     ahead, behind = corners.following, corners.preceding
-    first, last = ends[runs], ends[ahead][runs]
-    share = along / lengths[runs]
-    slope = first + share * (last - first)
+    first, last, before, after = ends, ends[ahead], lengths[behind[behind]], lengths[ahead[ahead]]
+    slope = first * last < 0
 
     # A run with both steps on one side is the crest of an arc, whose height the next runs give away.
-    flanks = (lengths[behind[behind]] + lengths[ahead[ahead]]) / 2
-    bulge = (1 / ((1 + 2 * flanks / lengths) ** 2 - 1))[runs]
-    crest = first * (1 - 8 * np.minimum(bulge, 1.0) * share * (1 - share))
+    bulge = 1 / ((1 + (before + after) / lengths) ** 2 - 1)
+    crest = (first * last > 0) & (bulge <= MAX_BULGE)
+    heights = np.where(crest, 8 * first * np.minimum(bulge, 1.0) / lengths**2, 0.0)
 
     # Else the run is flat, and bends to a step only as far back as the run beyond that step is long.
-    rise = np.maximum(1 - along / np.minimum(lengths[behind[behind]], lengths)[runs], 0)
-    fall = np.maximum(1 - (lengths[runs] - along) / np.minimum(lengths[ahead[ahead]], lengths)[runs], 0)
-    flat = first * rise + last * fall
-    return np.where(first * last < 0, slope, np.where((first * last > 0) & (bulge <= MAX_BULGE), crest, flat))
+    rise = np.where(slope | crest, lengths, np.minimum(before, lengths))
+    fall = np.where(slope | crest, lengths, np.minimum(after, lengths))
+    remaining = lengths[runs] - along
+    lifts: Floats = first[runs] * np.maximum(1 - along / rise[runs], 0)
+    lifts += last[runs] * np.maximum(1 - remaining / fall[runs], 0)
+    lifts -= heights[runs] * along * remaining
+    return lifts

@@ -1,10 +1,11 @@
 """The borders between regions. Each is stored once, as a chain with a region on either side."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from curvseg_cli.geometry.chains import Chains, starts_of
+from curvseg_cli.geometry.chains import NO_ENDS, Chains, Sizes, starts_of
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import EdgeGrid, exact_grid
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
@@ -20,8 +21,11 @@ class Boundaries(Chains):
     def __init__(
         self, x: Floats, y: Floats, starts: Indices, closed: Flags, left: Indices, right: Indices
     ) -> None:
-        super().__init__(x, y, starts, closed)
-        self.left, self.right = left, right
+        (opened,) = (~closed).nonzero()
+        super().__init__(
+            x, y, starts, np.array((starts[opened], starts[opened + 1] - 1)) if len(opened) else NO_ENDS
+        )
+        self.closed, self.left, self.right = closed, left, right
         self._rings: Rings | None = None  # the same chains, so that both share one grid of edges
 
     @classmethod
@@ -29,15 +33,15 @@ class Boundaries(Chains):
         """Region 1 on its background."""
         left, right = np.ones(len(rings), np.int64), np.zeros(len(rings), np.int64)
         boundaries = cls(rings.x, rings.y, rings.starts, rings.closed, left, right)
-        boundaries._rings = rings
+        boundaries._rings, boundaries.plain = rings, True
         return boundaries
 
     @property
     def grid(self) -> EdgeGrid:
         """The edges as they would be written."""
-        return exact_grid(self.as_rings() if self.closed.all() else self)
+        return exact_grid(self if self.ends.size else self.as_rings())
 
-    @property
+    @cached_property
     def plain(self) -> bool:
         """Are these only the rings of region 1, as `from_rings` gives them?"""
         return bool((self.closed & (self.left == 1) & (self.right == 0)).all())
@@ -47,6 +51,10 @@ class Boundaries(Chains):
         if self._rings is None:
             self._rings = Rings(self.x, self.y, self.starts)
         return self._rings
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        return super().sizes if self.ends.size else self.as_rings().sizes
 
     @property
     def uses(self) -> Indices:
@@ -60,7 +68,7 @@ class Boundaries(Chains):
 
     def with_vertices(self, x: Floats, y: Floats, starts: Indices) -> Self:
         other = type(self)(x, y, starts, self.closed, self.left, self.right)
-        if not self.closed.all():
+        if self.ends.size:
             other.junctions = self.junctions
         return other
 

@@ -10,6 +10,8 @@ from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.kernels.rings import measure_rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 
+NO_ENDS: Indices = np.empty((2, 0), np.int64)
+
 
 class Sizes(NamedTuple):
     edges: Floats  # the length of the edge that leaves each vertex; the rest is per chain
@@ -32,8 +34,9 @@ class Chains(ABC):
     vertex has an edge of no length, to itself.
     """
 
-    def __init__(self, x: Floats, y: Floats, starts: Indices, closed: Flags) -> None:
-        self.x, self.y, self.starts, self.closed = x, y, starts, closed
+    def __init__(self, x: Floats, y: Floats, starts: Indices, ends: Indices = NO_ENDS) -> None:
+        self.x, self.y, self.starts = x, y, starts
+        self.ends = ends  # the first vertices of the open chains in row 0, and their last ones in row 1
         self.counts: Indices = starts[1:] - starts[:-1]
 
     @abstractmethod
@@ -48,10 +51,8 @@ class Chains(ABC):
         return len(self.x)
 
     @cached_property
-    def ends(self) -> Indices:
-        """The first vertices of the open chains in row 0, and their last ones in row 1."""
-        opened = np.flatnonzero(~self.closed)
-        return np.array((self.starts[opened], self.starts[opened + 1] - 1))
+    def closed(self) -> Flags:
+        return np.ones(len(self), np.bool_)
 
     @cached_property
     def junctions(self) -> Indices:
@@ -80,14 +81,18 @@ class Chains(ABC):
     @cached_property
     def following(self) -> Indices:
         """The next vertex along its chain, for each vertex."""
-        following, lasts = np.arange(1, self.points + 1), self.starts[1:] - 1
-        following[lasts] = np.where(self.closed, self.starts[:-1], lasts)
+        following = np.arange(1, self.points + 1)
+        following[self.starts[1:] - 1] = self.starts[:-1]
+        if self.ends.size:
+            following[self.ends[1]] = self.ends[1]
         return following
 
     @cached_property
     def preceding(self) -> Indices:
-        preceding, firsts = np.arange(-1, self.points - 1), self.starts[:-1]
-        preceding[firsts] = np.where(self.closed, self.starts[1:] - 1, firsts)
+        preceding = np.arange(-1, self.points - 1)
+        preceding[self.starts[:-1]] = self.starts[1:] - 1
+        if self.ends.size:
+            preceding[self.ends[0]] = self.ends[0]
         return preceding
 
     @cached_property
@@ -100,7 +105,7 @@ class Chains(ABC):
         edges, table = np.empty(self.points), np.empty((len(Sizes._fields) - 1, len(self)))
         measure_rings(self.x, self.y, self.starts, edges, table)
         sizes = Sizes(edges, *table)
-        if not self.closed.all():
+        if self.ends.size:
             sizes.perimeters[~self.closed] -= edges[self.ends[1]]
             edges[self.ends[1]] = 0.0
         return sizes

@@ -35,24 +35,36 @@ class Faces:
 
     def __init__(self, boundaries: Boundaries) -> None:
         self.boundaries = boundaries
-        self._open_sides = 2 * np.flatnonzero(~boundaries.closed) + np.array([[0], [1]])  # that leave `ends`
-        self.onward = self._linked()  # the side that follows each
-        self._sides, self._starts = cycles(self.onward)
-        self.cycle = _groups(self._sides, self._starts)  # of each side
-        self.areas = self._areas(self._sides, self._starts)  # px², of each cycle, holes and all
-        side_regions = np.column_stack((boundaries.left, boundaries.right)).ravel()
-        self.regions: Indices = side_regions[self._sides[self._starts[:-1]]]  # of each cycle
+        self.onward = np.arange(2 * len(boundaries))  # the side that follows each
+        if boundaries.ends.size:
+            self._link()
+            self._sides, self._starts = cycles(self.onward)
+            self.cycle = _groups(self._sides, self._starts)  # of each side
+            self.areas = self._areas(self._sides, self._starts)  # px², of each cycle, holes and all
+        else:  # each side is a cycle; saying so saves a small image a tenth of its time
+            self._sides, self.cycle, self._starts = self.onward, self.onward, np.arange(len(self.onward) + 1)
+            self.areas = np.multiply.outer(boundaries.grid.rings.sizes.areas / GRID**2, (1, -1)).ravel()
 
-    def _linked(self) -> Indices:
+    @cached_property
+    def regions(self) -> Indices:
+        """The region of each cycle."""
+        of_sides = np.column_stack((self.boundaries.left, self.boundaries.right)).ravel()
+        regions: Indices = of_sides[self._sides[self._starts[:-1]]]
+        return regions
+
+    @cached_property
+    def _open_sides(self) -> Indices:
+        """The side that leaves each of the boundaries' `ends`."""
+        return 2 * np.flatnonzero(~self.boundaries.closed) + np.array([[0], [1]])
+
+    def _link(self) -> None:
         """A side that arrives at a junction goes on by the sharpest turn to the left."""
-        chains, onward = self.boundaries, np.arange(2 * len(self.boundaries))
-        if chains.ends.size:
-            inner = chains.ends + np.array([[1], [-1]])
-            dx, dy = (np.rint((z[inner] - z[chains.ends]) * GRID).ravel() for z in (chains.x, chains.y))
-            order = np.lexsort((np.arctan2(dy + 0.0, dx + 0.0), chains.junctions.ravel()))
-            leaving = self._open_sides.ravel()[order]
-            onward[leaving[next_in_group(chains.junctions.ravel()[order])] ^ 1] = leaving
-        return onward
+        chains, junctions = self.boundaries, self.boundaries.junctions.ravel()
+        inner = chains.ends + np.array([[1], [-1]])
+        dx, dy = (np.rint((z[inner] - z[chains.ends]) * GRID).ravel() + 0.0 for z in (chains.x, chains.y))
+        order = np.lexsort((np.arctan2(dy, dx), junctions))
+        leaving = self._open_sides.ravel()[order]
+        self.onward[leaving[next_in_group(junctions[order])] ^ 1] = leaving
 
     def _areas(self, sides: Indices, starts: Indices) -> Floats:
         """Each cycle's: what its chains enclose with their chords, and the polygon of those chords."""
@@ -74,6 +86,9 @@ class Faces:
         faces = np.where(outer, -1, np.arange(len(outer)))
         if outer.sum() < 2:
             return faces
+        if not chains.ends.size:
+            parents = chains.grid.parents.repeat(2)
+            return np.where(outer & (parents >= 0), 2 * parents + outer[2 * parents], faces)
         leftmost = chains.least(chains.x)[self._sides // 2]
         by_cycle = np.lexsort((chains.x[leftmost], self.cycle[self._sides]))
         leftmost, clusters = leftmost[by_cycle[self._starts[:-1]]][outer], np.flatnonzero(outer)
@@ -111,7 +126,7 @@ class Faces:
 
     def _rings(self) -> tuple[Indices, Indices]:
         """The cycles, cut into simple rings where one passes a junction twice: there a hole touches."""
-        if not self._open_sides.size:
+        if not self.boundaries.ends.size:
             return self._sides, self._starts
         leaving, junctions = self._open_sides.ravel(), self.boundaries.junctions.ravel()
         place, before = np.empty_like(self._sides), np.empty_like(self._sides)

@@ -16,11 +16,12 @@ def faulty_edges(moved: Boundaries, model: Faces, mendable: Flags) -> Flags:
     """
     faulty, faces = np.zeros(moved.points, np.bool_), Faces(moved)
     faulty[np.concatenate(moved.grid.crossings(touching=True))] = True
-    if (twisted := np.flatnonzero(faces.onward != model.onward)).size:
+    if (twisted := (faces.onward != model.onward).nonzero()[0]).size:
         chains, backwards = np.divmod(twisted, 2)
         faulty[np.where(backwards, moved.starts[chains], moved.starts[chains + 1] - 2)] = True
         return faulty
-    faulty |= _along(moved, model, faces.areas * model.areas <= 0)
+    if (flipped := faces.areas * model.areas <= 0).any():
+        faulty |= _along(moved, model, flipped)
     if faulty.any() or not (strays := faces.face != model.face).any():
         return faulty
     involved = np.zeros(len(strays) + 1, np.bool_)  # the last place takes the face -1

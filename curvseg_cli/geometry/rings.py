@@ -19,9 +19,6 @@ from curvseg_cli.units import MIN_POINTS
 class Rings(Chains):
     """Chains that are all closed."""
 
-    def __init__(self, x: Floats, y: Floats, starts: Indices) -> None:
-        super().__init__(x, y, starts, np.ones(len(starts) - 1, np.bool_))
-
     @classmethod
     def from_arrays(cls, rings: Sequence[Floats]) -> "Rings":
         """From one (n, 2) array a ring."""

@@ -57,7 +57,7 @@ class EdgeGrid:
         if not found:
             return pairs[:0], pairs[:0]
         first, second = np.divmod(np.unique(pairs[:found]), rings.points)
-        if rings.closed.all():
+        if not rings.ends.size:
             return first, second
         nodes = np.arange(rings.points)
         nodes[rings.ends] = rings.points + rings.junctions

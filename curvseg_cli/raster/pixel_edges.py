@@ -14,7 +14,7 @@ def pixel_corners(image: Pixels) -> Rings:
     """The corners of the pixels above one half, in order round each ring. Rings may touch at corners."""
     lines = level_lines(image, 0.0)
     # Each point of a level line lies between two pixels' centres, so it stands for one side of a pixel.
-    upright, level = (np.isclose(z % 1, 0.5, rtol=0, atol=1e-6) for z in (lines.y, lines.x))
+    upright, level = (np.abs(z - np.floor(z) - 0.5) < 1e-6 for z in (lines.y, lines.x))
     x, y = np.where(level, lines.x, np.rint(lines.x)), np.where(upright, lines.y, np.rint(lines.y))
     sides, upright = lines.moved(x, y).keep_vertices(upright | level), upright[upright | level]
     ahead = sides.following

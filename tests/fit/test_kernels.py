@@ -90,7 +90,7 @@ def test_seeds_are_those_of_a_greedy_walk(seed):
 def test_the_cost_of_a_break_is_the_error_that_its_removal_adds(seed):
     points, breaks = chosen(seed, 2.0)
     places = breaks.points
-    costs = breaks._merge(-np.inf)
+    costs = breaks._merge(np.array([-np.inf]))
     for k, place in enumerate(places):
         ahead = places[(k + 1) % len(places)]
         halfway = (place + (ahead - place) % len(points) // 2) % len(points)

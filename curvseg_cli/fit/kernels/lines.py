@@ -2,7 +2,7 @@
 
 A ring of n points has n + 1 rows of moments: row i holds the integrals of 1, x, y, x², xy and y²
 along its first i edges, measured from its first point, and then point i itself.
-An open chain is a ring whose last edge has no length. That edge's line is NO_LINE, which binds nothing.
+An open chain is a ring whose last edge has no length. Its line has no normal, and so binds nothing.
 """
 
 import math
@@ -15,7 +15,6 @@ X, Y, COLUMNS = 6, 7, 8
 # The unit normal and offset of nx·x + ny·y = offset, 1 / the stretch's length, and its ∫ distance² ds.
 Line = tuple[float, float, float, float, float]
 ERROR, LINE_COLUMNS = 4, 5
-NO_LINE = (0.0, 0.0, 0.0, 1.0 / TINY, 0.0)
 
 # px; the weight that holds a vertex near its point of the ring. It only matters between lines
 # that are close to parallel, whose crossing could be anywhere.
@@ -37,9 +36,7 @@ def fit_line(moments: Floats, first: int, last: int) -> Line:
     """The line of the stretch from one point of a ring to another, which may pass its start."""
     start, end, whole = moments[first], moments[last], moments[len(moments) - 1 if last <= first else 0]
     length = end[0] - start[0] + whole[0]
-    if length <= 0.0:
-        return NO_LINE
-    inverse = 1.0 / length
+    inverse = 1.0 / (length if length > TINY else TINY)
     sx, sy = end[1] - start[1] + whole[1], end[2] - start[2] + whole[2]
     cx, cy = sx * inverse, sy * inverse
     xx = end[3] - start[3] + whole[3] - sx * cx
@@ -48,7 +45,7 @@ def fit_line(moments: Floats, first: int, last: int) -> Line:
     half = 0.5 * (xx - yy)
     radius = math.sqrt(half * half + xy * xy) + TINY
     nx, ny = (-xy, half + radius) if half > 0.0 else (radius - half, -xy)
-    scale = 1.0 / math.sqrt(nx * nx + ny * ny)
+    scale = (length > 0.0) / math.sqrt(nx * nx + ny * ny)
     nx, ny, error = nx * scale, ny * scale, 0.5 * (xx + yy) - radius
     return nx, ny, nx * (cx + whole[X]) + ny * (cy + whole[Y]), inverse, error if error > 0.0 else 0.0
 

@@ -1,42 +1,42 @@
-"""Smoothing chains by a penalty on their third derivative, which lines and gentle arcs do not pay."""
+"""Smoothing chains by a penalty on their third derivative, which lines and gentle arcs do not pay.
+
+The new points minimise ∫ |new - old|² + stiffness · |new‴|² ds. That is a banded system, factorised once
+as L D Lᵀ. A ring is solved as an open chain that runs on for its `overlaps` points at either end, so
+chain c has its points and twice its overlap as rows of `factors`, and BAND rows more.
+"""
 
 from curvseg_cli.jit.arrays import Floats, Indices
 from curvseg_cli.jit.decorators import kernel
 
-BAND = 4  # entries in a row of the matrix, from the diagonal on
-X, Y = BAND, BAND + 1  # the right-hand sides follow them
-COLUMNS = BAND + 2
+BAND = 4  # entries in a row of the matrix, from the diagonal on; in `factors` 1 / D and a column of L
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])")
-def smooth_rings(
-    x: Floats, y: Floats, starts: Indices, overlaps: Indices, steps: Floats, stiffness: Floats, rows: Floats
-) -> None:
-    """Minimise ∫ |new - old|² + stiffness · |new‴|² ds in place. `steps` is ds from each point to the next.
+@kernel("void(i8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])")
+def factorise(starts: Indices, overlaps: Indices, steps: Floats, stiffness: Floats, factors: Floats) -> None:
+    """`steps` is ds from each point to the next. Point i's stiffness acts on the points i - 1 to i + 2.
 
-    Point i's stiffness acts on the points i - 1 to i + 2. A ring is solved as an open chain that runs on
-    for its `overlaps` points at either end. `rows` is scratch for the longest of those and BAND rows more.
+    `factors` is zero on entry.
     """
-    for ring in range(len(starts) - 1):
-        low, count = starts[ring], starts[ring + 1] - starts[ring]
-        skipped, x0, y0 = overlaps[ring], x[low], y[low]
-        size = count + 2 * skipped
-        first = point = low + count - skipped if skipped else low
-        for i in range(size + BAND):
-            row = rows[i]
-            row[0], row[1], row[2], row[3] = steps[point], 0.0, 0.0, 0.0
-            row[X], row[Y] = steps[point] * (x[point] - x0), steps[point] * (y[point] - y0)
-            point = point + 1 if point + 1 < low + count else low
-
-        second = first + 1 if first + 1 < low + count else low
+    at = 0
+    for chain in range(len(overlaps)):
+        low, high, overlap = starts[chain], starts[chain + 1], overlaps[chain]
+        size = high - low + 2 * overlap
+        first = high - overlap if overlap else low
+        second = first + 1 if first + 1 < high else low
         for i in range(size):
-            third = second + 1 if second + 1 < low + count else low
+            third = second + 1 if second + 1 < high else low
             a, b, c = steps[first], steps[second], steps[third]
             weight = 36.0 * b * stiffness[second] * (i + BAND <= size)
+            # The third divided difference of four points.
             p, q = -1.0 / (a * (a + b) * (a + b + c)), 1.0 / (a * b * (b + c))
             r, s = -1.0 / ((a + b) * b * c), 1.0 / ((a + b + c) * (b + c) * c)
-            row, one, two, three = rows[i], rows[i + 1], rows[i + 2], rows[i + 3]
-            inverse = 1.0 / (row[0] + weight * p * p)
+            row, one, two, three = (
+                factors[at + i],
+                factors[at + i + 1],
+                factors[at + i + 2],
+                factors[at + i + 3],
+            )
+            inverse = 1.0 / (row[0] + a + weight * p * p)
             u, v, w = row[1] + weight * p * q, row[2] + weight * p * r, row[3] + weight * p * s
             one[0] += weight * q * q - u * u * inverse
             one[1] += weight * q * r - u * v * inverse
@@ -44,19 +44,34 @@ def smooth_rings(
             two[0] += weight * r * r - v * v * inverse
             two[1] += weight * r * s - v * w * inverse
             three[0] += weight * s * s - w * w * inverse
-            row[1], row[2], row[3] = u * inverse, v * inverse, w * inverse
-            for side in (X, Y):
-                row[side] *= inverse
-                one[side] -= u * row[side]
-                two[side] -= v * row[side]
-                three[side] -= w * row[side]
+            row[0], row[1], row[2], row[3] = inverse, u * inverse, v * inverse, w * inverse
             first, second = second, third
+        at += size + BAND
 
-        for i in range(size - 1, skipped - 1, -1):
-            row = rows[i]
-            for side in (X, Y):
-                row[side] -= (
-                    row[1] * rows[i + 1, side] + row[2] * rows[i + 2, side] + row[3] * rows[i + 3, side]
-                )
-        for i in range(count):
-            x[low + i], y[low + i] = x0 + rows[skipped + i, X], y0 + rows[skipped + i, Y]
+
+@kernel("void(i8[::1], i8[::1], f8[::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])")
+def solve(
+    starts: Indices, overlaps: Indices, steps: Floats, factors: Floats, x: Floats, y: Floats, sides: Floats
+) -> None:
+    """Smooth `x` and `y` in place. `sides` is scratch: two columns, and the rows of the longest chain."""
+    at = 0
+    for chain in range(len(overlaps)):
+        low, high, overlap = starts[chain], starts[chain + 1], overlaps[chain]
+        size, x0, y0 = high - low + 2 * overlap, x[low], y[low]
+        point = high - overlap if overlap else low
+        x1 = x2 = x3 = y1 = y2 = y3 = 0.0  # what earlier rows take from the next three
+        for i in range(size):
+            row = factors[at + i]
+            u, v = steps[point] * (x[point] - x0) - x1, steps[point] * (y[point] - y0) - y1
+            x1, x2, x3 = x2 + row[1] * u, x3 + row[2] * u, row[3] * u
+            y1, y2, y3 = y2 + row[1] * v, y3 + row[2] * v, row[3] * v
+            sides[i, 0], sides[i, 1] = row[0] * u, row[0] * v
+            point = point + 1 if point + 1 < high else low
+        x1 = x2 = x3 = y1 = y2 = y3 = 0.0  # the solution in the next three rows
+        for i in range(size - 1, overlap - 1, -1):
+            row = factors[at + i]
+            x1, x2, x3 = sides[i, 0] - row[3] * x3 - row[2] * x2 - row[1] * x1, x1, x2
+            y1, y2, y3 = sides[i, 1] - row[3] * y3 - row[2] * y2 - row[1] * y1, y1, y2
+            if i < size - overlap:
+                x[low + i - overlap], y[low + i - overlap] = x0 + x1, y0 + y1
+        at += size + BAND

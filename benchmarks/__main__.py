@@ -16,6 +16,7 @@ PAGES = {
     "step": "performance",
     "startup": "performance",
     "scaling": "performance",
+    "labels": "performance",
     "memory": "performance",
     "batch": "performance",
     "accuracy": "accuracy",

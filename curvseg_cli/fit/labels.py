@@ -33,7 +33,8 @@ def label_target(image: LabelImage, values: Indices | None, parameters: Paramete
         inner = borders.total(np.where(along_border(borders, width, height), 0.0, borders.sizes.edges))
         image = painted(sieved(borders, parameters.min_area, inner), width, height)
     # A narrow wedge of background ends in a diagonal row of pixels, which are no pinholes.
-    borders = _admitted_borders(image, parameters, parted=not parameters.pixel_edges)
+    parted = not (parameters.pixel_edges or parameters.fill_holes)
+    borders = _admitted_borders(image, parameters, parted=parted)
     if parameters.pixel_edges or not len(borders):
         corners = np.ones(borders.points, np.bool_)
         target = Target(

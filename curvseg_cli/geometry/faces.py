@@ -143,7 +143,11 @@ class Faces:
         side, rank = expand((chains.counts - ~chains.closed)[chain])
         first, last = chains.starts[chain], chains.starts[chain + 1] - 1
         backwards = sides % 2 == 1
-        return side, np.where(backwards, last, first)[side] + np.where(backwards, -1, 1)[side] * rank
+        vertices = np.where(backwards, last + chains.closed[chain], first)[side]
+        vertices += np.where(backwards, -1, 1)[side] * rank
+        return side, np.where(
+            vertices > last[side], first[side], vertices
+        )  # a ring begins at its first, either way
 
 
 def _groups(members: Indices, starts: Indices) -> Indices:

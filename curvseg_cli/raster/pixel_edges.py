@@ -1,12 +1,12 @@
-"""The exact outline of a mask's pixels, read off its level lines."""
+"""Level lines, moved onto the sides of the pixels.
+
+Unlike `borders`, this lets grey values decide whether pixels that meet at a corner are joined.
+"""
 
 import numpy as np
-import shapely
-from numpy.typing import NDArray
 
-from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.raster.level_lines import level_lines
 
 
@@ -20,30 +20,3 @@ def pixel_corners(image: Pixels) -> Rings:
     ahead = sides.following
     x, y = np.where(upright, sides.x, sides.x[ahead]), np.where(upright, sides.y[ahead], sides.y)
     return sides.moved(np.rint(x) + 0.0, np.rint(y) + 0.0).keep_vertices(upright != upright[ahead])
-
-
-def pixel_polygons(corners: Rings, inside: Flags) -> list[shapely.Polygon]:
-    """The polygons that cover exactly the pixels `inside`, from their corners."""
-    if not len(corners):
-        return []
-    faces = shapely.get_parts(shapely.polygonize(_lines(corners, inside.shape[1])))
-    columns, rows = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(np.intp).T
-    return list(faces[inside[rows, columns]])
-
-
-def _lines(corners: Rings, width: int) -> NDArray[np.object_]:
-    """Each ring from its top left corner, cut where rings touch, as lines may meet only at their ends."""
-    places = corners.y * (width + 1) + corners.x
-    firsts = corners.least(places)
-    by_place = np.argsort(places[firsts])
-    ring, rank = expand(corners.counts[by_place] + 1)
-    ring = by_place[ring]
-    way = np.sign(corners.sizes.areas).astype(np.int64)[ring]
-    steps = firsts[ring] - corners.starts[ring] + way * rank
-    order = (corners.starts[ring] + steps % corners.counts[ring]).astype(np.int64)
-    _, spots, visits = np.unique(places, return_inverse=True, return_counts=True)
-    cut = (visits[spots[order]] > 1) & (rank > 0) & (rank < corners.counts[ring])
-    begins = np.zeros(len(order) + cut.sum(), np.bool_)
-    begins[(np.cumsum(1 + cut) - 1)[cut | (rank == 0)]] = True
-    vertices = np.column_stack((corners.x, corners.y))[order.repeat(1 + cut)]
-    return np.asarray(shapely.linestrings(vertices, indices=np.cumsum(begins) - 1))

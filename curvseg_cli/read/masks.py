@@ -1,13 +1,17 @@
 """Which pixels of a mask are object, and their exact outlines."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.read.labelled import is_labelled, is_two_valued
 from curvseg_cli.read.labels import Labels
-from curvseg_cli.read.limits import check_vertices
 from curvseg_cli.read.picture import Picture
+
+if TYPE_CHECKING:
+    from curvseg_cli.geometry.faces import Pieces
 
 Mask = NDArray[np.bool_]
 
@@ -42,17 +46,19 @@ def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
 
 def outline_pixels(inside: Mask) -> list[shapely.Polygon]:
     """The polygons that cover exactly these pixels. Pixels that meet only at a corner are not joined."""
-    from curvseg_cli.raster.pixel_edges import pixel_corners, pixel_polygons
-
-    corners = pixel_corners(np.ascontiguousarray(inside, np.float32))
-    check_vertices(corners.points)
-    return pixel_polygons(corners, inside)
+    pieces = _pieces(inside.astype(np.int32))
+    # The flow's bytes depend on where its start's rings begin, and that on this order and winding.
+    return list(shapely.reverse(pieces.polygons[np.argsort(pieces.faces)]))
 
 
 def outline_labels(labels: Labels) -> tuple[list[shapely.Polygon], list[int]]:
     """The same for each label: its pieces, and the label of each piece."""
-    from curvseg_cli.geometry.faces import Faces
+    pieces = _pieces(labels.image)
+    return list(pieces.polygons), labels.values[pieces.regions - 1].tolist()
+
+
+def _pieces(image: NDArray[np.int32]) -> "Pieces":
+    from curvseg_cli.geometry.faces import Faces  # only a mask needs kernels
     from curvseg_cli.raster.borders import trace_borders
 
-    pieces = Faces(trace_borders(labels.image)).pieces()
-    return list(pieces.polygons), labels.values[pieces.regions - 1].tolist()
+    return Faces(trace_borders(image)).pieces()

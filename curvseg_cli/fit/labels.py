@@ -76,8 +76,9 @@ def _admitted_borders(image: LabelImage, parameters: Parameters, *, parted: bool
 
 def _smoothed(borders: Boundaries, width: int, height: int, parameters: Parameters) -> Target:
     faces = Faces(borders)
-    specks = (faces.areas > 0) & (faces.areas <= SPECK_AREA)
-    exact = np.asarray(specks[faces.cycle].reshape(-1, 2).any(axis=1))
+    rectangles = faces.areas == faces.extents(borders.x) * faces.extents(borders.y)
+    as_drawn = rectangles | ((faces.areas > 0) & (faces.areas <= SPECK_AREA))
+    exact = np.asarray(as_drawn[faces.cycle].reshape(-1, 2).any(axis=1))
     target = stairs_target(borders, width, height, parameters.points is not None, exact)
     if parameters.fit and parameters.tolerance is None:
         return target

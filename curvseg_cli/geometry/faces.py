@@ -55,7 +55,8 @@ class Faces:
     @cached_property
     def _open_sides(self) -> Indices:
         """The side that leaves each of the boundaries' `ends`."""
-        return 2 * np.flatnonzero(~self.boundaries.closed) + np.array([[0], [1]])
+        lefts = 2 * np.flatnonzero(~self.boundaries.closed)
+        return np.array((lefts, lefts + 1))
 
     def _link(self) -> None:
         """A side that arrives at a junction goes on by the sharpest turn to the left."""
@@ -103,6 +104,16 @@ class Faces:
         """px²; for each cycle round a face, that face's area without its holes."""
         inner = self.face >= 0
         return np.bincount(self.face[inner], self.areas[inner], len(self.areas)).astype(np.float64)
+
+    def extents(self, values: Floats) -> Floats:
+        """For each cycle, how far apart the least and the greatest of one value a vertex lie."""
+        chains, firsts = self._sides // 2, self.boundaries.starts[:-1]
+        least, greatest = (
+            extreme.reduceat(extreme.reduceat(values, firsts)[chains], self._starts[:-1])
+            for extreme in (np.minimum, np.maximum)
+        )
+        extents: Floats = greatest - least
+        return extents
 
     def pieces(self) -> Pieces:
         sides, starts = self._rings()

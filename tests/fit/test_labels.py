@@ -141,6 +141,7 @@ def test_rectangles_and_single_pixels_come_back_exactly():
     image = np.zeros((40, 50), np.uint8)
     image[5:20, 5:30], image[20:33, 10:22], image[20:40, 22:45], image[5:20, 30:32] = 1, 2, 3, 4
     image[10, 10], image[19, 15], image[2, 2], image[2, 3] = 5, 6, 7, 8
+    image[33, 10:22], image[8:16, 32] = 9, 10
     fitted, exact = (segment(image, kind="instances", pixel_edges=one).polygons for one in (False, True))
     assert shapely.equals(fitted, exact).all()
 

@@ -36,8 +36,9 @@ class StartOutlines:
         inside = shapely.intersection(np.array(outlines.polygons, object), shapely.box(0, 0, *size))
         if len(inside) and not shapely.area(inside).any():
             raise InputError(f"--start {path}: every outline lies outside the image; they must be in pixels")
-        inside = shapely.transform(inside, lambda points: points - (box.x, box.y))
-        pieces, sources = _pieces_within(inside, box.width, box.height)
+        # Clipped afresh, since each intersection begins the rings at another vertex, which the flow feels.
+        drawn = shapely.transform(np.array(outlines.polygons, object), lambda points: points - (box.x, box.y))
+        pieces, sources = _pieces_within(drawn, box.width, box.height)
         self._shape = (box.height, box.width)
         labels = None if outlines.labels is None else np.array(outlines.labels, np.int64)[sources]
         self.objects, self.file = Objects(pieces, labels, outlines.kind == "instances"), outlines

@@ -25,7 +25,7 @@ class Basins(NamedTuple):
 
     objects: Indices  # the object that it lies in
     radii: Floats  # px; its greatest depth
-    sums: Floats  # (8, n): over its pixels, of 1, x, y, x², xy, y², depth and depth × brightness
+    sums: Floats  # (9, n): of 1, x, y, x², xy, y², and of depth × 1, brightness and its square
 
     @property
     def areas(self) -> Floats:
@@ -33,7 +33,13 @@ class Basins(NamedTuple):
 
     @property
     def brightness(self) -> Floats:
-        return np.asarray(self.sums[-1] / self.sums[-2])
+        return np.asarray(self.sums[7] / self.sums[6])
+
+    @property
+    def textures(self) -> Floats:
+        """The standard deviation of the brightness, as a share of it."""
+        variances = self.sums[8] / self.sums[6] / self.brightness**2 - 1
+        return np.asarray(np.sqrt(variances.clip(0)))
 
     @property
     def ellipses(self) -> Floats:
@@ -83,7 +89,8 @@ def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> 
     depth = relief = blur(exact, STAIRS, np.empty_like(exact))
     if coverage is not None:
         sigma = max(STAIRS, TEXTURE * float(depth.flat[pixels].mean()))
-        relief = depth * blur(coverage, sigma, np.empty_like(coverage)).clip(DIMMEST)
+        # Clipped, since the darkness between two bright spots in a nucleus is no seam.
+        relief = depth * blur(coverage.clip(0, 1), sigma, np.empty_like(coverage)).clip(DIMMEST)
     peaks = np.empty(objects.size, np.int64)
     find_peaks(relief, objects, pixels, peaks)
     reached = peaks[pixels]
@@ -96,19 +103,12 @@ def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> 
 
 def _basins(members: Indices, pixels: Indices, objects: LabelImage, depth: Pixels, relief: Pixels) -> Basins:
     y, x = np.divmod(pixels, objects.shape[1])
-    factors = (
-        (x, 1),
-        (y, 1),
-        (x, x),
-        (x, y),
-        (y, y),
-        (depth.ravel()[pixels], 1),
-        (relief.ravel()[pixels], 1),
-    )
+    deep, height = depth.ravel()[pixels], relief.ravel()[pixels]
+    factors = ((x, 1), (y, 1), (x, x), (x, y), (y, y), (deep, 1), (height, 1), (height, height / deep))
     sums = np.array([np.bincount(members), *(np.bincount(members, a * b) for a, b in factors)], np.float64)
     holders, radii = np.empty(sums.shape[1], np.int64), np.zeros(sums.shape[1], np.float32)
     holders[members] = objects.ravel()[pixels]
-    np.maximum.at(radii, members, depth.ravel()[pixels])
+    np.maximum.at(radii, members, deep)
     return Basins(holders, radii.astype(np.float64), sums)
 
 

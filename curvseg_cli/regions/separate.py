@@ -17,8 +17,9 @@ from curvseg_cli.regions.seams import Seams
 BYTES_PER_OBJECT_PIXEL = 250  # at the peak of the watershed
 BUD = 0.25  # power of the ratio of two radii by which their neck must be narrower: a bump is not a grain
 NOTCH = 0.5  # radians of flare from which a neck is a notch, as between equal discs 1.2 radii apart
-SEAM = 0.4  # of the brightness that is lost along a seam which marks a neck as clearly as a notch does
-WAIST = 1.4  # times narrower that a neck must be which neither marks: worms and strokes vary in width
+CHANCE = 0.5  # standard deviations of a texture by which its dimmest path is dimmer than the whole
+SEAM = 0.25  # of the brightness that is lost along a seam which marks a neck as clearly as a notch does
+WAIST = 1.6  # times narrower that a neck must be which neither marks: worms and strokes vary in width
 MISFIT = 1.15  # area of a grain's ellipse over its own: a square has 1.05, a half disc 1.06, an L 1.3 or more
 ELONGATION = 4.0  # area of a grain over that of its inscribed disc; a stroke of a letter or a worm has more
 WEDGE = 0.75  # of its circle: more than a square fills, 0.64, and less than a hexagon of packed grains, 0.83
@@ -75,6 +76,8 @@ def _openness(basins: Basins, necks: Necks, small: Indices, large: Indices) -> F
     width = necks.radii / basins.radii[small]
     imbalance = (basins.radii[large] / basins.radii[small]) ** BUD
     brightness = necks.brightness / np.minimum(basins.brightness[small], basins.brightness[large])
+    by_chance = CHANCE * np.minimum(basins.textures[small], basins.textures[large])
+    brightness = np.maximum(brightness, np.minimum(brightness + by_chance, 1))
     marks = necks.flares.clip(0) / NOTCH + (1 - brightness).clip(0) / SEAM
     smoothness = WAIST ** (1 - marks).clip(0)
     return np.asarray(width * imbalance * brightness * smoothness)

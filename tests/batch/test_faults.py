@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -92,7 +93,10 @@ def test_ctrl_c_ends_a_loop_of_the_shell():
     draw_many("in", 2)
     Path("stall.py").write_text(STALL_IN_WRITE + "from curvseg_cli.cli import run\nrun()")
     loop = f'for f in in/*.png; do "{sys.executable}" stall.py segment $f -o out; echo went on; done'
-    shell = subprocess.Popen(["bash", "-c", loop], start_new_session=True, stdout=subprocess.PIPE)
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # tests run in the background ignore it
+    shell = subprocess.Popen(
+        ["bash", "-c", loop], start_new_session=True, stdout=subprocess.PIPE, preexec_fn=heed
+    )
     wait_until(lambda: litter("out"))
     os.killpg(shell.pid, signal.SIGINT)
     assert finish(shell) == (-signal.SIGINT, b"", "")

@@ -155,7 +155,7 @@ def test_links_keep_the_area_and_are_the_shortest(seed):
     cells = random.permutation(np.argwhere(np.indices((9, 9)).sum(axis=0) % 2))[:15]  # some meet at corners
     pieces = shapely.box(*cells.T, *(cells + 1).T)
     walk = shapely.Polygon(linked([shapely.get_coordinates(piece)[:-1] for piece in pieces]))
-    gaps, joined, least = shapely.distance(pieces[:, None], pieces), [0], 0
+    gaps, joined, least = shapely.distance(pieces, pieces[:, None]), [0], 0
     while len(joined) < len(pieces):  # Prim's tree
         reach = gaps[joined].min(axis=0)
         reach[joined] = np.inf

@@ -22,7 +22,8 @@ STARTS = ("auto", "circle", "frame")
 OBJECTS = ("auto", "bright", "dark")
 CHANNELS = ("auto", "grey", "red", "green", "blue", "alpha")
 LABEL_KINDS = ("instances", "classes")
-KINDS = ("auto", "intensity", *LABEL_KINDS, "probability", "logits")
+DECISION_KINDS = ("probability", "logits")
+KINDS = ("auto", "intensity", *LABEL_KINDS, *DECISION_KINDS)
 SWITCHES = ("fit", "pixel_edges", "curves", "drop_border", "fill_holes", "separate")
 SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects the paper's preset
 
@@ -63,7 +64,7 @@ class Parameters:
     lambda_: float = 1.0
     t_end: float | None = None
     start: str  # one of STARTS, or the path of a file or folder
-    object: str
+    object: str  # one of OBJECTS, or a colour as #rrggbb
     levels: str | tuple[float, float]  # "auto", "full" or (background, object)
     channel: str | int = "auto"  # one of CHANNELS, or a band counted from 1
     kind: str = "auto"  # "auto" only while the image may still turn out to be labels
@@ -81,6 +82,11 @@ class Parameters:
     snapshots: float | None = None
     max_pixels: int = DEFAULT_MAX_PIXELS
     max_outline: int = DEFAULT_MAX_OUTLINE
+
+    @property
+    def colour(self) -> tuple[int, ...] | None:
+        """The objects' red, green and blue from 0 to 255, where that was given."""
+        return None if self.object in OBJECTS else tuple(bytes.fromhex(self.object[1:]))
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -114,6 +120,8 @@ def resolve(**options: Any) -> Parameters:
         implied["fit"] = True
     if given.get("pixel_edges"):
         implied |= {"points": None, "fit": False}
+    if given.get("object", "auto") not in OBJECTS:
+        implied["levels"] = "auto"
     if isinstance(given.get("levels"), tuple):
         implied["object"] = _polarity(given["levels"])
     return Parameters(**PRESETS[preset] | implied | given)
@@ -153,6 +161,9 @@ def _refuse_contradictions(given: dict[str, Any]) -> None:
     if "tolerance" in given and given.get("fit") is False:
         raise ParameterError("--tolerance steers the fit, so it cannot go with --no-fit")
     levels, polarity = given.get("levels"), given.get("object", "auto")
+    for name in ("levels", "channel"):
+        if polarity not in OBJECTS and given.get(name, "auto") != "auto":
+            raise ParameterError(f"--object with a colour chooses the {name}, so it cannot go with --{name}")
     if isinstance(levels, tuple):
         if polarity not in ("auto", _polarity(levels)):
             raise ParameterError(
@@ -171,12 +182,14 @@ def _polarity(levels: tuple[float, float]) -> str:
 
 def _checked(name: str, value: Any) -> Any:
     flag = "--" + name.rstrip("_").replace("_", "-")
-    choices: dict[str, tuple[Any, ...]] = {"preset": tuple(PRESETS), "object": OBJECTS, "kind": KINDS}
+    choices: dict[str, tuple[Any, ...]] = {"preset": tuple(PRESETS), "kind": KINDS}
     choices |= dict.fromkeys(SWITCHES, (True, False))
     if name in choices:
         if value not in choices[name]:
             raise ParameterError(f"{flag} must be one of {', '.join(map(str, choices[name]))}, not {value!r}")
         return bool(value) if choices[name] == (True, False) else value
+    if name == "object":
+        return _object(value)
     if name == "channel":
         return _channel(value)
     if name == "ignore":
@@ -233,6 +246,19 @@ def _box(value: Any) -> tuple[int, ...]:
     if min(numbers[:2]) < 0 or min(numbers[2:]) < 1:
         raise ParameterError(f"--crop X,Y,W,H needs X and Y from 0, and W and H from 1, not {value!r}")
     return tuple(map(int, numbers))
+
+
+def _object(value: Any) -> str:
+    if isinstance(value, str) and value in OBJECTS:
+        return value
+    from PIL import ImageColor
+
+    text = value.strip().lower() if isinstance(value, str) else ""
+    if not (text in ImageColor.colormap or re.fullmatch(r"#([0-9a-f]{3}){1,2}", text)):
+        raise ParameterError(
+            f"--object must be {', '.join(OBJECTS)}, a CSS colour name or '#RRGGBB', not {value!r}"
+        )
+    return "#" + bytes(ImageColor.getrgb(text)).hex()
 
 
 def _channel(value: Any) -> str | int:

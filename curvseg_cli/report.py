@@ -28,6 +28,8 @@ class Report:
     height: int | None = None
     noise: float | None = None
     smoothing: float | None = None
+    level_model: str | None = None
+    channel_weights: tuple[float, ...] | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     objects: int | None = None
     holes: int | None = None

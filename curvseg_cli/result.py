@@ -64,6 +64,9 @@ def report_on(
     chosen: dict[str, Any] = {"channel": picture.channel, "kind": kind}
     if field:
         chosen |= {"object": field.object, "levels": list(field.levels)}
+        if field.channel_weights:
+            chosen["channel"] = "auto"
+            warnings = [warning for warning in warnings if warning not in picture.grey_warnings]
         chosen |= {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
     else:
         chosen["min_area"] = parameters.min_area or 0.0
@@ -75,6 +78,8 @@ def report_on(
         height=picture.height,
         noise=field.noise if field else 0.0,
         smoothing=field.smoothing if field else 0.0,
+        level_model=field.model if field else None,
+        channel_weights=field.channel_weights if field else None,
         parameters=parameters.as_report() | chosen,
         steps=flow.steps if flow else 0,
         t=flow.t if flow else 0.0,

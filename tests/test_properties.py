@@ -137,7 +137,9 @@ def test_no_parameter_hangs_or_gives_nan(options, preset):
 )
 def test_the_outline_follows_the_image(change, back, noise):
     image = (
-        1.0 * mask(keyhole(), 161, 143) if noise == "mask" else photograph(keyhole(), 161, 143, noise=noise)
+        0.1 + 0.8 * mask(keyhole(), 161, 143)
+        if noise == "mask"
+        else photograph(keyhole(), 161, 143, noise=noise)
     )
     changed = shapely.affinity.affine_transform(whole(segment(change(image), fit=False)), back)
     assert error(segment(image, fit=False), changed) < 0.03

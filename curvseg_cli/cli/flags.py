@@ -65,7 +65,9 @@ def _image() -> list[Flag]:
               "for labels, and anything else for intensity."),
         _flag("--classes", "FILE",
               "Names for the classes of a label image, a line of VALUE NAME for each. Others are left out."),
-        _flag("--object", "|".join(OBJECTS), "Whether objects are brighter or darker than their background."),
+        _flag("--object", "WHAT",
+              f"{', '.join(OBJECTS)}: whether objects are brighter or darker than their background. Or "
+              "roughly their colour, as a CSS name or '#RRGGBB'."),
         _flag("--levels", "auto|full|B,O",
               "The grey values of background and object; the outline runs halfway between. auto follows "
               "uneven light, full is black and white, and 200,30 is dark ink on paper."),

@@ -26,7 +26,9 @@ def summary(report: Report) -> str:
 def details(report: Report) -> list[str]:
     """What -v adds to the summary."""
     names = ("min_area",) if report.parameters.get("kind") in LABEL_KINDS else CHOSEN
-    values = (f"{name} {_value(report.parameters[name])}" for name in names)
+    found = {"level_model": report.level_model, "channel_weights": list(report.channel_weights or ())}
+    shown = {name: report.parameters[name] for name in names} | {key: v for key, v in found.items() if v}
+    values = (f"{name} {_value(value)}" for name, value in shown.items())
     stages = (f"{name} {duration(time)}" for name, time in report.cpu_seconds.items() if name != "total")
     return [f"{report.width} × {report.height} px, {', '.join(values)}", ", ".join(stages)]
 

@@ -1,78 +1,135 @@
 """From a picture to the field that moves the curve. docs/force.md describes the method."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 
-from curvseg_cli.field.estimate.doubts import doubts
-from curvseg_cli.field.estimate.drawing import drawn_levels, has_two_values
-from curvseg_cli.field.estimate.grey import SAMPLE, Grey, load_grey
-from curvseg_cli.field.estimate.grid import quantile, rescale, sampled
-from curvseg_cli.field.estimate.levels import Levels, uniform
-from curvseg_cli.field.estimate.noise import pixel_noise, smoothing_for
-from curvseg_cli.field.estimate.survey import survey
-from curvseg_cli.field.estimate.tones import even_out
+from curvseg_cli.field.colour import Mix, clearest_mix, likeness
+from curvseg_cli.field.doubts import SOFT_EDGE, level_doubts, polarity_doubts
+from curvseg_cli.field.drawing import even_out, has_two_values
+from curvseg_cli.field.estimate import Estimate, estimate
 from curvseg_cli.field.field import Field
+from curvseg_cli.field.given import FARTHEST, are_plateaus, contradicts, decision_levels, given_coverage
+from curvseg_cli.field.grey import Grey, load_grey
+from curvseg_cli.field.grid import rescale
+from curvseg_cli.field.levels import SLIGHT, Levels
+from curvseg_cli.field.noise import pixel_noise
 from curvseg_cli.jit.arrays import Pixels
-from curvseg_cli.parameters import Parameters
-from curvseg_cli.raster.bands import bands
+from curvseg_cli.parameters import DECISION_KINDS, Parameters
 from curvseg_cli.raster.blur import blur, convolve
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.units import HALF, UNIT
 
 SIGNS = {"bright": 1, "dark": -1}
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625
-SOFT = 1.0  # px; σ of edges from which an image holds no such line, and sharpening would only ring
-OFF_LEVEL = 0.15  # of the contrast; levels further from the image's own only set a threshold
-STRONGEST = 1600.0  # in the paper's units: a smallest radius of 1/8 px
-WEAKENING = 1.0  # per px of smoothing: the smallest radius grows by an eighth of it
+CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
+LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
+SMOOTHING = 2.6  # px more for each unit of white noise, which then stays 4.6 σ from the half level
+MOST_SMOOTHING = 4.0  # px, where no objects were seen; else half a block, which the objects outlast
+SMALLEST_RADIUS = 0.125  # px, that the force rounds a clean image's corners to: F = 1600
 SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
-FARTHEST = 1e6  # contrasts from levels that were given; a pixel beyond would only overflow the sums it enters
-LARGEST_UNIT = 1e30  # well within float32
+# On a textured image the flow does most of the smoothing, which keeps the outline on the edge:
+TEXTURE_SMOOTHING = 1.0  # px, in the place of SMOOTHING
+TEXTURE_RADIUS = 0.75  # px that the smallest radius grows by for each px of smoothing, in the place of 1/8
 
 
 def build_field(picture: Picture, parameters: Parameters) -> Field:
-    published, automatic = parameters.preset == "paper", parameters.levels == "auto"
-    sign = SIGNS.get(parameters.object) or (1 if picture.channel == "alpha" else None)
-    grey = load_grey(picture, mend=automatic or not published)
-    found, noise = _look(grey, sign) if automatic or not published or not sign else (None, pixel_noise(grey))
-    sign = sign or (-1 if found and found.typical[1] < found.typical[0] else 1)
-    two_valued = has_two_values(grey)
+    if parameters.kind in DECISION_KINDS:
+        return _decision_field(picture, parameters)
+    if mix := _mix(picture, parameters):
+        field = _intensity_field(replace(picture, grey=mix.grey, channel="grey"), parameters)
+        return replace(
+            field,
+            channel_weights=mix.weights,
+            object=parameters.object if parameters.colour else field.object,
+        )
+    return _intensity_field(picture, parameters)
 
-    levels = _levels(picture, parameters, grey, found, sign)
-    coverage = _found_coverage(grey, found) if automatic else _given_coverage(grey, *levels)
-    if picture.missing is not None:
-        np.copyto(coverage, 0, where=picture.missing)
-    contrast = max(abs(levels[1] - levels[0]) / grey.scale, sys.float_info.min)
-    as_drawn = two_valued and not (found or automatic or published)  # a dither, whose pixels were asked for
-    smoothing = 0.0 if as_drawn else smoothing_for(found, noise, contrast)
-    force = STRONGEST / (1 + WEAKENING * smoothing)
-    calibrated = automatic or _are_plateaus(coverage)
-    sharpen = calibrated and not smoothing and not (found and found.blur > SOFT)
+
+def _mix(picture: Picture, parameters: Parameters) -> Mix | None:
+    if parameters.colour:
+        return likeness(picture, parameters.colour)
+    is_free = parameters.levels == "auto" and picture.channel != "alpha"
+    return clearest_mix(picture) if is_free else None  # levels that are given speak of the picture's grey
+
+
+def _decision_field(picture: Picture, parameters: Parameters) -> Field:
+    """A model's own output, which is neither estimated nor filtered."""
+    grey = load_grey(picture, mend=False)
+    levels, two_valued = decision_levels(picture, grey, parameters.kind), has_two_values(grey)
+    coverage = _without_missing(given_coverage(grey, *levels), picture)
+    force = 10 * UNIT / SMALLEST_RADIUS  # so that a peak just over the line outlasts its curvature
     return Field(
         coverage=coverage,
-        filtered=coverage if published else _filtered(coverage, smoothing, sharpen, picture),
-        smoothing=0.0 if published else smoothing,
-        noise=min(max(noise, found.scatter if found else 0.0) / contrast, FARTHEST),
-        two_valued=two_valued and not smoothing,
-        calibrated=calibrated,
+        filtered=coverage,
+        two_valued=two_valued and coverage.min() == 0 and coverage.max() == 1,
         f_min=parameters.f_min or -force,
         f_max=parameters.f_max or force,
-        min_area=SPECK * smoothing**2 if parameters.min_area is None else parameters.min_area,
-        object="bright" if sign > 0 else "dark",
+        min_area=parameters.min_area or 0.0,
+        object="bright",
         levels=levels,
-        warnings=doubts(grey, found, parameters, coverage, levels),
+        model=parameters.kind,
     )
 
 
-def _look(grey: Grey, sign: int | None) -> tuple[Levels | None, float]:
-    """The levels that the image has, if it has objects, and the noise of its pixels."""
-    if grey.high == grey.low:
-        return None, 0.0
-    if drawn := drawn_levels(grey, sign):
-        return drawn, 0.0
-    noise = pixel_noise(grey)
-    found = survey(grey, sign, noise)
-    return found, min(noise, found.white_noise) if found else noise  # dense objects pass for noise
+def _intensity_field(picture: Picture, parameters: Parameters) -> Field:
+    published, automatic = parameters.preset == "paper", parameters.levels == "auto"
+    grey = load_grey(picture, mend=automatic or not published)
+    two_valued = has_two_values(grey)
+    sign = _known_sign(picture, parameters, grey, two_valued)
+    seen = (
+        estimate(grey, sign) if automatic or not published or not sign else Estimate(None, pixel_noise(grey))
+    )
+    found = seen.levels
+    sign = sign or (-1 if found and found.typical[1] < found.typical[0] else 1)
+    levels = _levels(picture, parameters, grey, found, sign)
+    warnings = [*polarity_doubts(seen), *(level_doubts(grey, seen, sign) if automatic else ())]
+
+    coverage = _found_coverage(grey, found) if automatic else given_coverage(grey, *levels)
+    coverage = _without_missing(coverage, picture)
+    if parameters.levels == "full" and coverage.max() <= HALF:
+        background, figure = levels
+        warnings.append(
+            f"no pixel is nearer to {figure:g} than to {background:g}, so none is object: try --levels auto"
+        )
+
+    contrast = max(abs(levels[1] - levels[0]) / grey.scale, sys.float_info.min)
+    noise = found.block * found.misfit * abs(found.typical[1] - found.typical[0]) if found else seen.noise
+    noise, textured = min(noise / contrast, FARTHEST), not published and _is_textured(found, automatic)
+    is_dither = two_valued and not (found or automatic or published)  # whose pixels were asked for
+    smoothing = 0.0 if is_dither else _smoothing(noise, found, textured)
+    force = UNIT / (SMALLEST_RADIUS + (TEXTURE_RADIUS if textured else SMALLEST_RADIUS) * smoothing)
+    speck = SPECK * max(smoothing, found.block / 2 if found and textured else 0) ** 2
+    calibrated = automatic or (are_plateaus(coverage) and not contradicts(grey, found, levels))
+    return Field(
+        coverage=coverage,
+        filtered=coverage
+        if published
+        else _without_missing(
+            _filtered(coverage, smoothing, calibrated and not (found and found.block > 2)), picture
+        ),
+        smoothing=0.0 if published else smoothing,
+        noise=noise,
+        two_valued=two_valued and not smoothing,
+        calibrated=calibrated,
+        textured=textured,
+        f_min=parameters.f_min or -force,
+        f_max=parameters.f_max or force,
+        min_area=speck if parameters.min_area is None else parameters.min_area,
+        object="bright" if sign > 0 else "dark",
+        levels=levels,
+        model=(found.model if found else "none") if automatic else "given",
+        warnings=tuple(warnings),
+    )
+
+
+def _known_sign(picture: Picture, parameters: Parameters, grey: Grey, two_valued: bool) -> int | None:
+    """1 for bright objects and -1 for dark ones, where the options or the kind of image say so."""
+    is_mask = two_valued and (grey.in_file(grey.low), grey.in_file(grey.high)) == (0, 1)
+    return SIGNS.get(parameters.object) or (
+        1 if parameters.colour or picture.channel == "alpha" or is_mask else None
+    )
 
 
 def _levels(
@@ -96,41 +153,33 @@ def _found_coverage(grey: Grey, found: Levels | None) -> Pixels:
         grey.values.fill(0)
         return grey.values
     coverage = rescale(grey.values, found.background, found.contrast, grey.values)
-    if found.toned:
+    if found.model == "fills":
         even_out(coverage)
     return coverage
 
 
-def _given_coverage(grey: Grey, background: float, figure: float) -> Pixels:
-    """Made in the place of the grey values."""
-    values, zero, unit = (
-        grey.values,
-        (background - grey.offset) / grey.scale,
-        (figure - background) / grey.scale,
-    )
-    if max(abs(grey.low - zero), abs(grey.high - zero), 1.0) < FARTHEST * abs(unit) < LARGEST_UNIT:
-        return rescale(values, uniform(zero), uniform(unit), values)
-    with np.errstate(over="ignore"):
-        for band in bands(*values.shape):
-            in_file = grey.offset + grey.scale * values[band].astype(np.float64)
-            values[band] = ((in_file - background) / (figure - background)).clip(-FARTHEST, FARTHEST)
-    return values
+def _is_textured(found: Levels | None, automatic: bool) -> bool:
+    """Objects hardly wider than the blur have no plateau either. Given their levels, a blur explains them."""
+    if found is None or not found.textured:
+        return False
+    return automatic or found.edge_width <= SOFT_EDGE or found.misfit > 2 * SLIGHT
 
 
-def _are_plateaus(coverage: Pixels) -> bool:
-    """Do the levels that were given fit the image? Objects may be too thin to reach theirs."""
-    sample = sampled(coverage, SAMPLE)
-    ground, figure = sample[sample <= 0.5], sample[sample > 0.5]
-    is_ground = len(ground) > 0 and abs(quantile(ground, 0.5)) <= OFF_LEVEL
-    return is_ground and not (len(figure) and quantile(figure, 0.5) > 1 + OFF_LEVEL)
+def _smoothing(noise: float, found: Levels | None, textured: bool) -> float:
+    """σ in px of the Gaussian that keeps the noise from the half level. Texture is left to the flow."""
+    if noise < CLEAN and not textured:
+        return 0.0
+    most = LEAST_SMOOTHING / 2 + found.block / 2 if found else MOST_SMOOTHING
+    return min(LEAST_SMOOTHING + (TEXTURE_SMOOTHING if textured else SMOOTHING) * noise, most)
 
 
-def _filtered(coverage: Pixels, smoothing: float, sharpen: bool, picture: Picture) -> Pixels:
-    filtered = np.empty_like(coverage)
-    if sharpen:
-        convolve(coverage, SHARPENING, filtered)
-    else:
-        blur(coverage, smoothing, filtered)
+def _filtered(coverage: Pixels, smoothing: float, calibrated: bool) -> Pixels:
+    if calibrated and not smoothing:
+        return convolve(coverage, SHARPENING, np.empty_like(coverage))
+    return blur(coverage, smoothing, np.empty_like(coverage))
+
+
+def _without_missing(values: Pixels, picture: Picture) -> Pixels:
     if picture.missing is not None:
-        np.copyto(filtered, 0, where=picture.missing)
-    return filtered
+        np.copyto(values, 0, where=picture.missing)
+    return values

@@ -6,6 +6,7 @@ from curvseg_cli.field.field import Field
 from curvseg_cli.fit.dense import densified
 from curvseg_cli.fit.refine import grey_target
 from curvseg_cli.fit.target import flow_target, least_penalty, mask_target, ring_target
+from curvseg_cli.fit.textured import textured_target
 from curvseg_cli.flow.evolve import AREA_SLACK, too_few
 from curvseg_cli.geometry.count import largest, topped_up
 from curvseg_cli.geometry.polygons import clipped, settled
@@ -37,6 +38,8 @@ def _corrected(outline: Rings, field: Field, parameters: Parameters) -> Target:
         return flow_target(outline, field, 0.0)
     if tolerance is None and field.two_valued:
         return mask_target(outline, field, generous) or flow_target(outline, field, 0.0)
+    if field.textured:
+        return textured_target(outline, field, generous)
     if not field.calibrated:
         return flow_target(outline, field, least_penalty(generous))
     return grey_target(outline, field, generous)

@@ -16,7 +16,7 @@ from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Flags
 
 # The penalty of a vertex, in px³: it stays only if it lowers ∫ distance² ds by more.
-PENALTY = 0.08  # about 0.04 px of mean error on a curved edge
+PENALTY = 0.1  # about 0.04 px of mean error on a curved edge
 GENEROUS_PENALTY = 0.004  # with -N, which asks for accuracy: about what 8-bit pixels can tell
 STAIRS_PENALTY = 0.3  # on a mask: what following its stairs can gain
 GENEROUS_MASK_PENALTY = 0.02  # on a mask's smoothed outline, with -N

@@ -34,6 +34,7 @@ def start_rings(
         lines = level_lines(field.filtered, scheme.margin, parameters.max_outline)
         lines = lines.without_specks(AREA_SLACK * field.min_area)
         admit(lines.points, len(lines), parameters.max_outline)
+        lines = start.on_edges(lines, field)
         return lines.from_tips()
     if parameters.start == "frame":
         return start.frame(width, height)

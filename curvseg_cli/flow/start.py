@@ -4,7 +4,29 @@ import math
 
 import numpy as np
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.raster.profiles import across
+
+# Of the usual rise across a level line: an object with less is a stain, and a hole with less is texture.
+SOFT_OBJECT, SOFT_HOLE = 0.5, 0.85
+LARGE = 400.0  # squares of the smoothing; an object so large is kept however soft
+
+
+def on_edges(lines: Rings, field: Field) -> Rings:
+    """Without the level lines of a textured image that follow no edge."""
+    if not (field.textured and len(lines)):
+        return lines
+    height, width = field.filtered.shape
+    inner, outer, _ = across(lines, field.filtered, max(field.smoothing, 1.0))
+    within = (lines.x > 0) & (lines.x < width) & (lines.y > 0) & (lines.y < height)
+    rises = np.minimum(inner, 1.0) - np.maximum(outer, 0.0)
+    usual = np.median(rises[within]) if within.any() else 0.0
+    areas = lines.sizes.areas
+    is_soft = lines.total(rises * within) < np.where(areas > 0, SOFT_OBJECT, SOFT_HOLE) * usual * lines.total(
+        within
+    )
+    return lines.take(~is_soft | (areas > LARGE * max(field.smoothing, 1.0) ** 2))
 
 
 def circle(width: int, height: int, points: int) -> Rings:

@@ -36,7 +36,7 @@ def test_levels_that_only_set_a_threshold_give_its_level_line():
 def test_objects_hardly_wider_than_the_blur_get_a_warning_and_true_levels_help():
     truth = disc(32.3, 32, 6)
     image = photograph(truth, 64, 64, blur=3)
-    assert "wider than the blur" in segment(image).report["warnings"][0]
+    assert "--levels B,O" in segment(image).report["warnings"][0]
     assert segment(image, levels=(0, 1)).report["area"] == pytest.approx(truth.area, rel=0.06)
 
 

@@ -1,20 +1,18 @@
 """Coarse grids over an image, laid out so that mirroring the image mirrors the grid."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.field.kernels.cells import CLASS_SUMS, class_sums, halve_rows, rescale_rows
-from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.field.kernels.grid import halve_rows, rescale_rows
+from curvseg_cli.jit.arrays import Flags, Indices, Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.blur import blur
 
-CELL = 4  # px on a side; about the width of a pen stroke, the finest thing that has a level of its own
-MIDDLE = 0.25  # share of the weight that a weighted median averages over
-WIDEST_BLUR = 4.0  # cells; a wider blur is done on a halved grid, which costs a quarter
+SAMPLE = 64  # rows and columns that stand for an image; a quantile of them is good to about 2%
+NEGLIGIBLE = 0.002  # of a Gaussian's weight: what lies about 3 σ beyond a straight edge
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
@@ -30,7 +28,7 @@ def lattice(size: int, count: int) -> Indices:
 
 def sampled(image: Array, count: int) -> Array:
     """The pixels on a lattice of at most `count` rows and columns."""
-    rows, columns = (lattice(size, count) for size in image.shape)
+    rows, columns = (lattice(size, count) for size in image.shape[:2])
     return image.take(rows, axis=0).take(columns, axis=1)  # type: ignore[return-value]
 
 
@@ -39,42 +37,6 @@ def halved(image: Pixels) -> Pixels:
     for band in bands(*out.shape):
         halve_rows(image, band.start, band.stop, out)
     return out
-
-
-@lru_cache(maxsize=16)
-def _cell_edges(size: int) -> Indices:
-    count = max(size // CELL, 1)
-    count -= size % 2 == 1 and count % 2 == 0  # an odd size has no edge in its middle
-    half = (np.arange(count // 2 + 1) * (size / count) + 0.5).astype(np.int64)
-    return np.concatenate((half, size - half[: (count + 1) // 2][::-1]))
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Cells of about CELL × CELL px."""
-
-    rows: Indices  # the edges between the cells, both ends included
-    columns: Indices
-
-    @classmethod
-    def over(cls, image: NDArray[Any]) -> "Grid":
-        return cls(*map(_cell_edges, image.shape))
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows) - 1, len(self.columns) - 1
-
-    def sums(self, grey: Pixels, chosen: Flags) -> Floats:
-        """For each cell the count, the sum and the sum of squares of its chosen pixels."""
-        out = np.empty((CLASS_SUMS, *self.shape))
-        class_sums(grey, chosen, self.rows, self.columns, np.empty((CLASS_SUMS, grey.shape[1])), out)
-        return out
-
-    def above(self, grey: Pixels, level: Pixels) -> Flags:
-        """The pixels that lie above the level of their cell; `level` may be 1 × 1."""
-        if level.size == 1:
-            return grey > level.item()
-        return grey > level.repeat(np.diff(self.columns), axis=1).repeat(np.diff(self.rows), axis=0)
 
 
 @lru_cache(maxsize=8)
@@ -99,20 +61,28 @@ def rescale(grey: Pixels, zero: Pixels, unit: Pixels, out: Pixels) -> Pixels:
     return out
 
 
-def spread(cells: NDArray[Any], sigma: float) -> Pixels:
-    """A Gaussian blur of `sigma` cells, at a cost that does not grow with it."""
-    grid = np.array(cells, np.float32)
-    if sigma <= WIDEST_BLUR or min(grid.shape) < 2:
-        return blur(grid, min(sigma, max(grid.shape)), grid)
-    coarse = spread(halved(grid), sigma / 2)
-    grid.fill(0)
-    return rescale(grid, -coarse, np.ones_like(coarse), grid)
+def subtracted(image: Pixels, grid: Pixels) -> Pixels:
+    return rescale(image, grid, np.ones_like(grid), np.empty_like(image))
 
 
-def local_mean(values: NDArray[Any], weights: NDArray[Any], sigma: float, usual: Any, trust: float) -> Pixels:
-    """The weighted mean around each cell, which gives way to `usual` where the weight falls below `trust`."""
-    total = spread(values * weights, sigma) + trust * usual
-    return np.asarray(total / (spread(weights, sigma) + trust), np.float32)
+def uniform(value: float) -> Pixels:
+    """A grid that is the same everywhere."""
+    return np.full((1, 1), value, np.float32)
+
+
+def blurred(image: NDArray[Any], sigma: float) -> Pixels:
+    source = np.ascontiguousarray(image, np.float32)
+    return blur(source, sigma, np.empty_like(source))
+
+
+def local_mean(values: Pixels, chosen: Flags, sigma: float, usual: float) -> Pixels:
+    """The mean of the chosen values within about `sigma` px, and `usual` where there are none."""
+    total = blurred(values * chosen, sigma) + np.float32(NEGLIGIBLE * usual)
+    return total / (blurred(chosen, sigma) + np.float32(NEGLIGIBLE))
+
+
+def dilated(image: Pixels, radius: int) -> Pixels:
+    return -eroded(-image, radius)
 
 
 def eroded(image: Array, radius: int) -> Array:
@@ -132,14 +102,15 @@ def eroded(image: Array, radius: int) -> Array:
     return line[: height * stride].reshape(height, stride)[:, :width].copy()  # type: ignore[return-value]
 
 
-def weighted_median(values: NDArray[Any], weights: NDArray[Any]) -> float:
-    """The mean of the middle of the weight: a median that moves smoothly with the data."""
-    order = np.argsort(values)
-    total = np.cumsum(weights[order], dtype=np.float64)
-    first, last = (0.5 - MIDDLE / 2) * total[-1], (0.5 + MIDDLE / 2) * total[-1]
-    inside = np.minimum(total, last) - np.maximum(total - weights[order], first)
-    np.maximum(inside, 0, out=inside)
-    return float(inside @ values[order] / inside.sum())
+def weighted_quantiles(values: NDArray[Any], weights: NDArray[Any], *shares: float) -> list[float]:
+    """The values with those shares of the weight below them."""
+    order = values.argsort()
+    ordered = weights[order]
+    below = ordered.cumsum(dtype=np.float64)
+    found: list[float] = np.interp(
+        np.multiply(shares, below[-1]), below - ordered / 2, values[order]
+    ).tolist()
+    return found
 
 
 def quantile(values: NDArray[Any], share: float) -> float:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.field.estimate.grid import sampled
+from curvseg_cli.field.grid import SAMPLE, sampled
 from curvseg_cli.jit.arrays import Flags, Indices, Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.read.picture import Picture
 
-SAMPLE = 64  # rows and columns that stand for the histogram
 TAIL = 0.01  # share of the pixels at each end that may be hot
 HOT = 1.5  # times as far from the median as any pixel that has company
 COMPANY = 2  # neighbours at least half as high; a pixel of a thin line has two, a hot pair only one

@@ -1,0 +1,143 @@
+"""From a colour image to the one grey image in which its objects stand out."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from curvseg_cli.field.grid import blurred, eroded, quantile, sampled
+from curvseg_cli.jit.arrays import Floats, Pixels
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.read.decoders.channels import COLOURS, LUMINANCE
+from curvseg_cli.read.picture import Picture
+
+COLOUR_SAMPLE = 96  # rows and columns
+QUIET, STEEP = 0.7, 0.98  # shares of the colour steps that are texture, and that are less than an edge
+BETTER = 4.0  # times as clear as in luminance that edges must be in a mix; JPEG's smooth chroma gives up to 3
+LIGHTNESS = 0.6  # its weight against hue in the distance from a colour, as light changes it most
+SEPARATE = 3.5  # standard deviations between two classes; the halves of one Gaussian are 2.7 apart
+DETAIL = 0.1  # of a class; a smaller part of it is a detail, and no class of its own
+SURROUNDINGS = 4  # px round the objects
+RIDGE = 0.1  # of the mean variance, added to each so that a colour without noise does not decide alone
+
+
+class Mix(NamedTuple):
+    grey: Pixels  # in the units of the colours
+    weights: tuple[float, ...]  # of red, green and blue; their sizes add up to 1
+
+
+def clearest_mix(picture: Picture) -> Mix | None:
+    """The mix whose edges stand highest above its texture, if that is much better than the picture's grey."""
+    if picture.colour is None or min(picture.grey.shape) < 2 * SURROUNDINGS:
+        return None
+    planes = _planes(picture.colour)
+    planes /= np.abs(planes).max() or 1
+    steps = np.concatenate(
+        [np.diff(planes, axis=axis).reshape(3, -1) for axis in (1, 2)], axis=1, dtype=float
+    )
+    texture, rounding = steps @ steps.T / steps.shape[1], np.eye(3) * 1e-6
+    for _ in range(2):
+        sizes = (np.linalg.inv(texture + rounding) @ steps * steps).sum(axis=0)
+        quiet = steps[:, sizes <= quantile(sizes, QUIET)]
+        texture = quiet @ quiet.T / quiet.shape[1] + rounding
+    steep = steps[:, sizes >= quantile(sizes, STEEP)]
+    edges = steep @ steep.T / steep.shape[1]
+    ratios, mixes = np.linalg.eig(np.linalg.solve(texture, edges))
+    usual = np.eye(3)[COLOURS.index(picture.channel)] if picture.channel in COLOURS else LUMINANCE
+    if ratios.real.max() <= BETTER**2 * (usual @ edges @ usual) / (usual @ texture @ usual):
+        return None
+    weights = mixes.real[:, ratios.real.argmax()]
+    return _mixed(picture.colour, weights * np.copysign(1, weights @ edges @ usual))  # bright stays bright
+
+
+def likeness(picture: Picture, wanted: tuple[int, ...]) -> Mix:
+    """Bright in the class of colours that lies nearest to an 8-bit colour, and flat elsewhere."""
+    colour = np.dstack([picture.grey] * 3) if picture.colour is None else picture.colour
+    black, white = picture.full_range if colour.dtype == np.uint8 else (min(colour.min(), 0), colour.max())
+    target = black + np.array(wanted) / 255 * (float(white) - float(black))
+    distances = _distances(colour, target, float(white) - float(black) or 1.0)
+    if picture.missing is not None:
+        distances[picture.missing] = distances.max()
+    some = sampled(colour, 2 * COLOUR_SAMPLE).reshape(-1, 3).astype(float)
+    some_distances = sampled(distances, 2 * COLOUR_SAMPLE).ravel()
+    reach, weights, level = _nearest_class(some, some_distances)
+    chosen = (distances <= reach) & (_mixed(colour, weights).grey >= level)
+
+    # What the edges run against may be another colour than the nearest rival.
+    beyond = eroded(~chosen, SURROUNDINGS)
+    around = eroded(~chosen, SURROUNDINGS // 2) & ~beyond
+    if not around.any():
+        return Mix(chosen.astype(np.float32), _mixed(colour[:1], weights).weights)
+    inner, outer = (colour[part][:: part.sum() // len(some) + 1].astype(float) for part in (chosen, around))
+    mix = _mixed(colour, _discriminant(inner, outer)[0])
+    floor = np.median(outer @ mix.weights)
+    np.maximum(mix.grey, floor, out=mix.grey)
+    mix.grey[beyond] = floor
+    return mix
+
+
+def _nearest_class(colours: Floats, distances: Pixels) -> tuple[float, Floats, float]:
+    """Cut the nearer part in two again and again. The last cut that parts two classes counts, or the best.
+
+    Returns the distance that holds both classes, the mix that parts them, and the level between them.
+    """
+    cuts: list[tuple[float, int, float, Floats, float]] = []
+    found, reach = 0, float(distances.max())
+    while (
+        len(distances) > COLOUR_SAMPLE / 2
+        and (is_near := distances <= (threshold := _otsu(distances))).mean() < 1
+    ):
+        for _ in range(2):
+            weights, level, separation = _discriminant(colours[is_near], colours[~is_near])
+            is_near = colours @ weights > level if separation > 0 else is_near
+        if is_near.sum() < DETAIL * found:
+            break
+        found = int(is_near.sum()) if separation >= SEPARATE else found
+        cuts.append((min(separation, SEPARATE), len(cuts), reach, weights, level))
+        colours, distances, reach = (
+            colours[distances <= threshold],
+            distances[distances <= threshold],
+            threshold,
+        )
+    return max(cuts)[2:] if cuts else (float(distances.min()), np.full(3, 1 / 3), -np.inf)
+
+
+def _discriminant(first: Floats, second: Floats) -> tuple[Floats, float, float]:
+    """Fisher's mix that is higher on the first class, the level between both, and their distance in σ."""
+    scatter = (np.cov(first.T, ddof=0) + np.cov(second.T, ddof=0)) / 2
+    means = first.mean(axis=0), second.mean(axis=0)
+    step = means[0] - means[1]
+    scatter += np.eye(3) * (RIDGE * scatter.trace() / 3 + 1e-6 * (step @ step) + np.finfo(float).tiny)
+    weights = np.linalg.solve(scatter, step) if step.any() else np.ones(3)
+    separation = float(np.sqrt(weights @ step))
+    weights /= np.abs(weights).sum()
+    return weights, float(weights @ (means[0] + means[1]) / 2), separation
+
+
+def _otsu(values: Pixels) -> float:
+    """The threshold with the most variance between the two classes."""
+    ordered = np.sort(values).astype(float)
+    counts, sums = np.arange(1, len(ordered)), (ordered - ordered.mean()).cumsum()[:-1]
+    return float(ordered[(sums**2 / (counts * counts[::-1])).argmax()])
+
+
+def _distances(colour: NDArray[Any], target: Floats, unit: float) -> Pixels:
+    weighting = (np.eye(3) - (1 - LIGHTNESS) / 3) / unit
+    distances = np.empty(colour.shape[:2], np.float32)
+    for rows in bands(len(colour), colour.shape[1]):
+        distances[rows] = np.linalg.norm((colour[rows] - target) @ weighting, axis=2)
+    return distances
+
+
+def _planes(colour: NDArray[Any]) -> Pixels:
+    """A smoothed sample of each colour."""
+    some = sampled(colour, COLOUR_SAMPLE)
+    return np.array([blurred(some[..., band], 1.0) for band in range(3)])
+
+
+def _mixed(colour: NDArray[Any], weights: Floats) -> Mix:
+    weights = weights / np.abs(weights).sum()
+    grey = np.empty(colour.shape[:2], np.float32)
+    for rows in bands(len(colour), colour.shape[1]):
+        grey[rows] = colour[rows].astype(np.float32) @ weights.astype(np.float32)
+    return Mix(grey, tuple(weights.tolist()))

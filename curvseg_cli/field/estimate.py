@@ -1,0 +1,122 @@
+"""What an image says of itself: whether it has objects, their polarity, and the levels."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from curvseg_cli.field.drawing import drawing_model, drawn_levels
+from curvseg_cli.field.grey import Grey
+from curvseg_cli.field.grid import SAMPLE, blurred, sampled, subtracted, uniform, weighted_quantiles
+from curvseg_cli.field.levels import Levels, levels_of
+from curvseg_cli.field.nested import inner_objects
+from curvseg_cli.field.noise import pixel_noise
+from curvseg_cli.field.polarity import vote_by_edges, vote_by_share
+from curvseg_cli.field.threshold import Cut, best_cut
+from curvseg_cli.field.view import CLEAR, STRONGEST, WIDTH, Pyramid, View
+
+SURE = 0.4  # the vote by shares of objects that keep off the border and leave a quarter of the image free
+TWO_PEAKS = 0.6  # (skewness² + 1) / kurtosis: 1 for two values, 5/9 for a uniform and 1/3 for a Gaussian
+SOFT_EDGE = 1.8  # blocks of `Levels.edge_width`; a sharp edge has about 1
+SHARPER = 0.9  # of that width, that another choice must reach to replace the first
+UNEXPLAINED = 0.3  # of the contrast: a misfit at which the two classes overlap
+CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
+
+
+class Estimate(NamedTuple):
+    levels: Levels | None  # None where there is only noise and light
+    noise: float  # the standard deviation of one pixel
+    vote: float | None = None  # for a bright object, where the image had to tell
+
+
+def estimate(grey: Grey, sign: int | None) -> Estimate:
+    """`sign` is 1 for bright objects and -1 for dark ones, where that is known."""
+    if grey.high == grey.low:
+        return Estimate(None, 0.0)
+    if drawn := drawing_model(grey, sign):
+        return _of_drawing(grey, *drawn)
+    pyramid, noise = Pyramid(grey), pixel_noise(grey)
+    view = pyramid.first_view()
+    if view is None or not (view.clarity >= CLEAR or _has_two_peaks(view, grey.step)):
+        return Estimate(None, noise)
+    vote = None if sign else vote_by_edges(pyramid, view)
+    sign = sign or _sign(vote)
+    view = pyramid.fitted_view(view, sign)
+    first = _try(view, sign, noise)
+    if first.is_soft:  # the typical edge may be noise, or one that shows through the page
+        (steep,) = weighted_quantiles(view.slopes.take(view.edges), view.edge_weights(STRONGEST), 0.5)
+        first = _better(first, _try(replace(view, typical_slope=steep), sign, noise))
+    view, cut, levels = _resized(pyramid, first, sign, noise)
+    if levels and levels.textured and (inner := inner_objects(pyramid, view, cut, sign)):
+        levels = levels_of(*inner, sign, noise)
+    return Estimate(levels, noise, vote if levels else None)
+
+
+class _Trial(NamedTuple):
+    view: View
+    cut: Cut
+    levels: Levels | None
+
+    @property
+    def is_soft(self) -> bool:
+        return self.levels is None or self.levels.edge_width > SOFT_EDGE
+
+
+def _try(view: View, sign: int, noise: float) -> _Trial:
+    cut = best_cut(view)
+    is_noise = view.block == 1 and _is_scattered(view, cut)
+    return _Trial(view, cut, None if is_noise else levels_of(view, cut, sign, noise))
+
+
+def _better(first: _Trial, second: _Trial) -> _Trial:
+    if first.levels and second.levels:
+        return second if second.levels.edge_width < SHARPER * first.levels.edge_width else first
+    return first if first.levels else second
+
+
+def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
+    """Where the levels explain little, a coarser view is tried against noise, or else a finer one."""
+    levels, block = trial.levels, trial.view.block
+    if levels is None or levels.misfit <= UNEXPLAINED:
+        return trial
+    is_noise = block * levels.misfit * abs(levels.typical[1] - levels.typical[0]) <= 3 * noise
+    for factor in (2, 4) if is_noise else (1 / 2, 1 / 4):
+        if (view := pyramid.view(block * factor, sign)) and view.block != block:
+            other = _try(view, sign, noise)
+            if other.levels and other.levels.misfit < 2 / 3 * levels.misfit:
+                return _resized(pyramid, other, sign, noise)
+    return trial
+
+
+def _of_drawing(grey: Grey, model: str, sign: int | None) -> Estimate:
+    vote = None if sign else vote_by_share(grey.values > (grey.low + grey.high) / 2, grey.missing)
+    if vote is not None and abs(vote) < SURE:
+        pyramid = Pyramid(replace(grey, step=0.01 * (grey.high - grey.low)))  # its steps are not rounding
+        view = pyramid.first_view()
+        vote = vote / 2 + (vote_by_edges(pyramid, view) if view else 0.0)
+    ground, ink = drawn_levels(grey, sign or _sign(vote))
+    background, contrast = uniform(ground), uniform(ink - ground)
+    return Estimate(
+        Levels(model=model, background=background, contrast=contrast, typical=(ground, ink)), 0.0, vote
+    )
+
+
+def _sign(vote: float | None) -> int:
+    return -1 if vote and vote < 0 else 1
+
+
+def _has_two_peaks(view: View, step: float) -> bool:
+    """As a pattern has that fills the image, and so leaves no quiet place to show the noise."""
+    detail = sampled(view.grey - blurred(view.smooth, WIDTH / 2), SAMPLE).astype(np.float64)
+    second, third, fourth = (float(np.mean(detail**power)) for power in (2, 3, 4))
+    by_chance = 1 + 8 / math.sqrt(view.grey.size)
+    return second > step**2 / 4 and third**2 + second**3 > TWO_PEAKS * by_chance * fourth * second
+
+
+def _is_scattered(view: View, cut: Cut) -> bool:
+    """Whether the pixels over the threshold lie alone, as those of white noise of any distribution do."""
+    marked = subtracted(view.grey, cut.background) > cut.threshold
+    area, share = np.count_nonzero(marked), float(marked.mean())
+    pairs = np.count_nonzero(marked[1:] & marked[:-1]) + np.count_nonzero(marked[:, 1:] & marked[:, :-1])
+    return bool(pairs - 2 * area * share <= CLINGING * 2 * area * (1 - share))

@@ -1,1 +1,0 @@
-"""What an image says of itself: its noise, its polarity, and the grey of background and object."""

@@ -40,7 +40,7 @@ def main(parts: tuple[str, ...], short: bool) -> None:
         text = "\n\n".join(importlib.import_module(f"benchmarks.{part}").measure(short))
         click.echo(f"## {part} ({time.perf_counter() - began:.0f} s)\n\n{text}\n")
         if not short:
-            tables.rewrite(tables.DOCS / f"{PAGES[part]}.md", part, text)
+            tables.rewrite(tables.DOCS / f"{PAGES[part]}.md", part, text, f"make bench PARTS={part}")
 
 
 if __name__ == "__main__":

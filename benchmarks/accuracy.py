@@ -12,7 +12,8 @@ from matplotlib.ticker import NullFormatter
 
 import curvseg_cli
 from benchmarks import peers, plots
-from benchmarks.cases import VERSIONS, Case, cases, vertices
+from benchmarks.cases import VERSIONS, Case, cases
+from benchmarks.scripts.scikit_recipe import level_lines
 from benchmarks.tables import table
 from sample_images.catalogue import error
 from sample_images.drawing.raster import Plane, blurred
@@ -23,19 +24,28 @@ SPECK = 30.0  # px²; the peers' smaller rings are dropped, as no shape has one
 TOLERANCES = (0.015, 16.0)  # px, searched for Douglas–Peucker; the least drops potrace's collinear points
 HALVINGS = 10
 
-TRACERS: dict[str, list[Callable[[Plane], list[np.ndarray]]]] = {
-    "potrace": [
-        *(functools.partial(peers.potrace, scale=scale) for scale in (1, 2, 4)),
-        functools.partial(peers.potrace, scale=2, curves=True),
+
+class Tracer(NamedTuple):
+    trace: Callable[[Plane], peers.Rings]
+    simplify: Callable[[peers.Rings, float], peers.Rings] = peers.shapely_simplified
+
+
+# The first three are the forms that route.py times. A peer with several forms gets its best.
+TRACERS = {
+    "potrace": [Tracer(peers.potrace)],
+    "scikit-image": [Tracer(level_lines)],
+    "OpenCV": [Tracer(peers.opencv, peers.opencv_simplified)],
+    "potrace, enlarged": [
+        *(Tracer(functools.partial(peers.potrace, scale=scale)) for scale in (2, 4)),
+        Tracer(functools.partial(peers.potrace, scale=2, curves=True)),
     ],
-    "scikit-image": [peers.scikit_image],
-    "OpenCV": [peers.opencv],
 }
 OURS, PAPER, NO_FLAGS = "curvseg", "paper's preset", "curvseg, no flags"
 COLOURS = {
     OURS: plots.ORANGE,
     PAPER: "#b08968",
-    "potrace": "#2a9d8f",
+    "potrace": "#8ccfc6",
+    "potrace, enlarged": "#2a9d8f",
     "scikit-image": "#3a6fd8",
     "OpenCV": "#777777",
 }
@@ -54,35 +64,38 @@ def scored(case: Case, image: np.ndarray, **options: Any) -> Score:
     return Score(error(result.polygons, case.truth), result.report["points"])
 
 
-def _shape(rings: list[np.ndarray]) -> shapely.Geometry:
-    """What lies inside an odd number of the rings, without specks."""
-    polygons = (shapely.Polygon(ring) for ring in rings if len(ring) > 3)
-    return functools.reduce(
-        shapely.symmetric_difference,
-        (one.buffer(0) for one in polygons if one.area >= SPECK),
-        shapely.Polygon(),
-    )
+def _without_specks(rings: peers.Rings) -> peers.Rings:
+    return [ring for ring in rings if len(ring) > 2 and shapely.Polygon(ring.reshape(-1, 2)).area >= SPECK]
 
 
-def _simplified(case: Case, shape: shapely.Geometry, points: int) -> Score:
+def _shape(rings: peers.Rings) -> shapely.Geometry:
+    """What lies inside an odd number of the rings."""
+    polygons = (shapely.Polygon(ring).buffer(0) for ring in rings)
+    return functools.reduce(shapely.symmetric_difference, polygons, shapely.Polygon())
+
+
+def _simplified(case: Case, tracer: Tracer, rings: peers.Rings, points: int) -> Score:
     """Douglas–Peucker with the least tolerance that leaves at most so many vertices."""
+
+    def simple(tolerance: float) -> peers.Rings:
+        return [ring for ring in tracer.simplify(rings, tolerance) if len(ring) > 2]
+
     low, high = TOLERANCES
     for _ in range(HALVINGS):
         middle = (low * high) ** 0.5
-        fits = vertices(shape.simplify(middle, preserve_topology=False)) <= points
-        low, high = (low, middle) if fits else (middle, high)
-    simple = shape.simplify(high, preserve_topology=False)
-    return Score(error(list(shapely.get_parts(simple)), case.truth), vertices(simple))
+        low, high = (low, middle) if sum(map(len, simple(middle))) <= points else (middle, high)
+    rings = simple(high)
+    return Score(error(list(shapely.get_parts(_shape(rings))), case.truth), sum(map(len, rings)))
 
 
 def _scores(case: Case) -> Iterator[tuple[str, float, Score]]:
     planes = [blurred(case.levelled, sigma) if sigma else case.levelled for sigma in BLURS]
     counts = {share: round(share * case.budget) for share in SHARES}
     for name, tracers in TRACERS.items():
-        shapes = [_shape(trace(plane)) for trace in tracers for plane in planes]
+        traced = [(tracer, _without_specks(tracer.trace(plane))) for tracer in tracers for plane in planes]
         for share, points in counts.items():
-            yield name, share, min(_simplified(case, shape, points) for shape in shapes)
-    best = min(planes, key=lambda plane: (_shape(peers.scikit_image(plane)) ^ case.truth).area)
+            yield name, share, min(_simplified(case, tracer, rings, points) for tracer, rings in traced)
+    best = min(planes, key=lambda plane: (_shape(_without_specks(level_lines(plane))) ^ case.truth).area)
     paper = {"preset": "paper", "start": "auto", "levels": (0, 1), "min_area": SPECK}
     for share, points in counts.items():
         yield OURS, share, scored(case, case.pixels, points=points)
@@ -106,7 +119,7 @@ def _plot(means: Means) -> Figure:
         for axis, ticks in ((axes.xaxis, (50, 100, 200, 400)), (axes.yaxis, (0.01, 0.03, 0.1, 0.3, 1, 3))):
             axis.set_ticks(ticks, map(str, ticks))
             axis.set_minor_formatter(NullFormatter())
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=7, frameon=False)
     figure.supxlabel("vertices", fontsize=11)
     figure.supylabel("mean distance from the true outline, px", fontsize=11)
     return figure
@@ -131,7 +144,7 @@ def _tables(means: Means) -> list[str]:
 def _against_the_best(means: Means, version: str, share: float) -> str:
     peer = min(TRACERS, key=lambda name: means[version, name, share])
     ratio = means[version, OURS, share].error / means[version, peer, share].error
-    return f"**{ratio:.2f}, {peer} wins**" if ratio > 1 else f"{ratio:.2f}, {peer}"
+    return f"**{ratio:.2f} ({peer})**" if ratio > 1 else f"{ratio:.2f} ({peer})"
 
 
 def measure(short: bool) -> list[str]:

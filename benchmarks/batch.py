@@ -8,7 +8,7 @@ from benchmarks.tables import at_least, at_most, table
 from benchmarks.timing import CURVSEG, Usage, watched
 from sample_images import catalogue
 
-IMAGES = 2000
+IMAGES = 1500
 SAMPLES = ("kanji", "silhouette", "true-kanji")
 SPEED_UP = 1.7
 MEMORY_GROWTH = 1.1
@@ -34,10 +34,10 @@ def measure(short: bool) -> list[str]:
     ]
     few, two, one = runs.values()
     ratios = [
-        ["Speed, two jobs ÷ one", *at_least(one.seconds / two.seconds, SPEED_UP)],
-        [f"Peak memory, {many:,} images ÷ {many // 10}", *at_most(two.peak / few.peak, MEMORY_GROWTH)],
+        ["Speed, two jobs ÷ one", at_least(one.seconds / two.seconds, SPEED_UP)],
+        [f"Peak memory, {many:,} images ÷ {many // 10}", at_most(two.peak / few.peak, MEMORY_GROWTH)],
     ]
     return [
         table(["Images", "Wall time in s", "Images a second", "Peak in MB"], rows),
-        table(["Measure", "Ratio", "Target"], ratios),
+        table(["Measure", "Ratio"], ratios),
     ]

@@ -106,8 +106,8 @@ def _times(repeats: int) -> str:
         polygons, curves = np.min(
             [(_seconds(sample, False), _seconds(sample, True)) for _ in range(repeats)], 0
         )
-        rows.append([sample, *at_most(curves / polygons, MOST_TIME)])
-    return table(["Time from file to result", "Curves ÷ polygons", "Target"], rows)
+        rows.append([sample, at_most(curves / polygons, MOST_TIME)])
+    return table(["Time from file to result", "Curves ÷ polygons"], rows)
 
 
 def measure(short: bool) -> list[str]:

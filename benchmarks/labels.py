@@ -1,4 +1,4 @@
-"""A large label image beside GDAL's polygonize with GEOS's coverage simplifier, and how the time grows."""
+"""A large label image beside GDAL's polygonize with GEOS's coverage simplifier."""
 
 import math
 from collections.abc import Callable
@@ -12,8 +12,6 @@ from benchmarks.tables import at_most, table
 from benchmarks.timing import fastest
 
 SIDE, LABELS = 4000, 20_000
-SMALLER = 10  # times fewer pixels and labels
-MOST_GROWTH = 12
 TOLERANCE = 1.0  # of the simplifier; it then leaves more vertices than curvseg
 ROUNDS = 2
 
@@ -23,7 +21,7 @@ def _cells(side: int, count: int) -> np.ndarray:
     return shapely.get_parts(shapely.voronoi_polygons(spots, extend_to=shapely.box(0, 0, side, side)))
 
 
-def _rounded_cells(side: int, count: int) -> np.ndarray:
+def rounded_cells(side: int, count: int) -> np.ndarray:
     """Each cell within a disc, so that about half the borders are arcs against the background."""
     cells = _cells(side, count)
     return shapely.intersection(
@@ -31,7 +29,7 @@ def _rounded_cells(side: int, count: int) -> np.ndarray:
     )
 
 
-SCENES = {"Cells that fill the image": _cells, "Round cells in clumps": _rounded_cells}
+SCENES = {"Cells that fill the image": _cells, "Round cells in clumps": rounded_cells}
 
 
 def label_image(scene: Callable[[int, int], np.ndarray], side: int, count: int) -> np.ndarray:
@@ -49,18 +47,13 @@ def _peer(image: np.ndarray) -> np.ndarray:
 
 
 def _row(name: str, side: int, count: int, rounds: int) -> list[str]:
-    large = label_image(SCENES[name], side, count)
-    small = label_image(SCENES[name], round(side / math.sqrt(SMALLER)), count // SMALLER)
-    calls = {"small": lambda: _ours(small), "ours": lambda: _ours(large), "peer": lambda: _peer(large)}
-    calls["small"]()  # loads the kernels
-    seconds = fastest(calls, rounds)
+    image = label_image(SCENES[name], side, count)
+    seconds = fastest({"ours": lambda: _ours(image), "peer": lambda: _peer(image)}, rounds)
     times = f"{seconds['ours']:.2f} s", f"{seconds['peer']:.2f} s"
-    against_peer = at_most(seconds["ours"] / seconds["peer"], 1)
-    return [name, *times, *against_peer, *at_most(seconds["ours"] / seconds["small"], MOST_GROWTH)]
+    return [name, *times, at_most(seconds["ours"] / seconds["peer"], 1)]
 
 
 def measure(short: bool) -> list[str]:
-    side, count, rounds = (SIDE // 10, LABELS // 100, 1) if short else (SIDE, LABELS, ROUNDS)
-    head = [f"{side} × {side} px, {count:,} labels", "curvseg", "rasterio + shapely", "Ratio", "Target"]
-    head += ["÷ a tenth of both", "Target"]
+    side, count, rounds = (SIDE // 10, LABELS // 100, 2) if short else (SIDE, LABELS, ROUNDS)
+    head = [f"{side} × {side} px, {count:,} labels", "curvseg", "rasterio + shapely", "Ratio"]
     return [table(head, [_row(name, side, count, rounds) for name in SCENES])]

@@ -1,55 +1,50 @@
-"""From a PNG file to polygons in a running process, beside the peers' usual recipes."""
+"""Time curvseg and its peers from a file to polygons, on the images in FOLDER. Subfolders are kinds."""
 
+import statistics
+import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import cv2
+import click
 import numpy as np
-from imageio.v3 import imread
+import skimage
+from PIL import Image
 from skimage.filters import gaussian
 from skimage.segmentation import active_contour, morphological_chan_vese
 
 import curvseg_cli
-from benchmarks import peers
+from benchmarks import peers, stand_ins
+from benchmarks.folders import FOLDER, images_by_kind
 from benchmarks.scripts import scikit_recipe
-from benchmarks.tables import at_least, at_most, table
+from benchmarks.scripts.scikit_recipe import read_grey
+from benchmarks.tables import at_most, table
 from benchmarks.timing import fastest
 from sample_images import catalogue
 
-SAMPLES = ("kanji", "silhouette", "noisy-s", "particles")
-ROUNDS = 15
+SHIPPED = Path(skimage.__file__).parent / "data"  # the real images in scikit-image's wheel
+ROUNDS = 7
 SNAKE_POINTS = 250  # as in the paper's preset
 CHAN_VESE_STEPS = 35  # as in scikit-image's example
-LEAD_OVER_SCIKIT = 3
-LAG_BEHIND_OPENCV = 2
+MEAN_RATIO, WORST_RATIO = 0.5, 0.9  # of scikit-image's time
 
-
-def _opencv_mask(path: Path) -> np.ndarray:
-    smooth = cv2.GaussianBlur(cv2.imread(str(path), cv2.IMREAD_GRAYSCALE), (0, 0), scikit_recipe.BLUR)
-    return cv2.threshold(smooth, 0, 1, cv2.THRESH_OTSU)[1]
-
-
-def opencv(path: Path) -> object:
-    contours, _ = cv2.findContours(_opencv_mask(path), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    return [cv2.approxPolyDP(contour, scikit_recipe.TOLERANCE, True) for contour in contours]
+Kinds = dict[str, list[Path]]
 
 
 def snake(path: Path) -> object:
-    smooth, angles = gaussian(imread(path), 3), np.linspace(0, 2 * np.pi, SNAKE_POINTS, endpoint=False)
+    smooth, angles = gaussian(read_grey(path), 3), np.linspace(0, 2 * np.pi, SNAKE_POINTS, endpoint=False)
     return active_contour(smooth, len(smooth) / 2 * (1 + np.column_stack((np.sin(angles), np.cos(angles)))))
 
 
 def chan_vese(path: Path) -> object:
-    return morphological_chan_vese(imread(path), CHAN_VESE_STEPS)
+    return morphological_chan_vese(read_grey(path), CHAN_VESE_STEPS)
 
 
 QUICK: dict[str, Callable[[Path], object]] = {
     "curvseg": curvseg_cli.segment,
-    "decoding alone": imread,
-    "OpenCV": opencv,
-    "potrace": lambda path: peers.potrace(_opencv_mask(path), curves=True),
     "scikit-image": scikit_recipe.outlines,
+    "potrace": peers.potrace_outlines,
+    "OpenCV": peers.opencv_outlines,
 }
 SLOW: dict[str, Callable[[Path], object]] = {
     "curvseg `--preset paper`": partial(curvseg_cli.segment, preset="paper"),
@@ -58,26 +53,79 @@ SLOW: dict[str, Callable[[Path], object]] = {
 }
 
 
-def _times(routes: dict[str, Callable[[Path], object]], sample: str, rounds: int) -> dict[str, float]:
-    path = catalogue.image_path(sample)
-    return fastest({name: partial(route, path) for name, route in routes.items()}, rounds)
+def _saved(folder: Path, name: str, pixels: np.ndarray, mode: str = "L") -> Path:
+    Image.fromarray(pixels).convert(mode).save(path := folder / f"{name}.png")
+    return path
+
+
+def _usual_kinds(folder: Path) -> Kinds:
+    """Microscopes' programs often save grey as RGB, and so these do."""
+    saved, micrograph = partial(_saved, folder), stand_ins.micrograph
+    return {
+        "Glyph, clean": [catalogue.image_path("kanji"), catalogue.image_path("true-kanji")],
+        "Glyph, noisy": [catalogue.image_path("noisy-s")],
+        "Grains": [catalogue.image_path("particles")],
+        "Documents": [saved("print", stand_ins.old_print()), SHIPPED / "page.png"],
+        "Particles": [
+            saved("particles", micrograph((700, 512), 40, 32, 1.5, ground=0.25), "RGB"),
+            SHIPPED / "coins.png",
+        ],
+        "Nuclei": [
+            saved("few-nuclei", micrograph((256, 256), 22, 9, 1.2), "RGBA"),
+            saved("many-nuclei", micrograph((696, 520), 120, 16, 1.2), "RGBA"),
+        ],
+        "Large cells": [saved("cells", micrograph((1344, 1024), 42, 52, 2.5), "RGB"), SHIPPED / "cell.png"],
+    }
+
+
+def _busy_kinds(folder: Path) -> Kinds:
+    return {
+        "Gravel": [SHIPPED / "gravel.png"],
+        "Halftone": [_saved(folder, "halftone", stand_ins.halftone(600))],
+    }
+
+
+def _milliseconds(routes: dict[str, Callable[[Path], object]], path: Path, rounds: int) -> list[float]:
+    calls = {name: partial(route, path) for name, route in routes.items()}
+    return [1e3 * seconds for seconds in fastest(calls, rounds).values()]
+
+
+def _timed(title: str, kinds: Kinds, rounds: int) -> tuple[str, dict[str, float]]:
+    """The table of each kind's mean time, and ours as a multiple of scikit-image's."""
+    rows, ratios = [], {}
+    for kind, paths in kinds.items():
+        times = np.mean([_milliseconds(QUICK, path, rounds) for path in paths], axis=0)
+        ratios[kind] = times[0] / times[1]
+        rows.append([kind, *(f"{time:.1f}" for time in times), f"{ratios[kind]:.2f} ×"])
+    return table([f"{title}, CPU time in ms", *QUICK, "curvseg ÷ scikit-image"], rows), ratios
+
+
+def compared(kinds: Kinds, rounds: int) -> list[str]:
+    times, ratios = _timed("Kind", kinds, rounds)
+    worst = max(ratios, key=ratios.get)
+    summary = [
+        ["Geometric mean", at_most(statistics.geometric_mean(ratios.values()), MEAN_RATIO)],
+        [f"The slowest kind: {worst}", at_most(ratios[worst], WORST_RATIO)],
+    ]
+    return [times, table([f"Over these {len(kinds)} kinds", "curvseg ÷ scikit-image"], summary)]
 
 
 def measure(short: bool) -> list[str]:
-    samples = SAMPLES[::2] if short else SAMPLES
-    times = {sample: _times(QUICK, sample, 3 if short else ROUNDS) for sample in samples}
-    times[samples[0]] |= _times(SLOW, samples[0], 1 if short else 2)
-    milliseconds = [
-        [name, *(f"{1e3 * taken[name]:.1f}" if name in taken else "" for taken in times.values())]
-        for name in QUICK | SLOW
-    ]
-    ratios = [
-        [
-            sample,
-            *at_least(taken["scikit-image"] / taken["curvseg"], LEAD_OVER_SCIKIT),
-            *at_most(taken["curvseg"] / taken["OpenCV"], LAG_BEHIND_OPENCV),
-        ]
-        for sample, taken in times.items()
-    ]
-    head = ["Sample", "scikit-image ÷ curvseg", "Target", "curvseg ÷ OpenCV", "Aim"]
-    return [table(["CPU time in ms", *samples], milliseconds), table(head, ratios)]
+    rounds = 2 if short else ROUNDS
+    with tempfile.TemporaryDirectory() as name:
+        usual = compared(_usual_kinds(Path(name)), rounds)
+        busy, _ = _timed("Busy image", _busy_kinds(Path(name)), rounds // 2)
+    slow = zip(SLOW, _milliseconds(SLOW, catalogue.image_path("kanji"), 1), strict=True)
+    rows = ([name, f"{time:,.0f}"] for name, time in slow)
+    return [*usual, busy, table(["Other moving curves, on the kanji", "CPU time in ms"], rows)]
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=FOLDER)
+@click.option("--rounds", type=click.IntRange(2), default=3, help="Runs of each; the least time counts.")
+def main(folder: Path, rounds: int) -> None:
+    click.echo("\n\n".join(compared(images_by_kind(folder), rounds)))
+
+
+if __name__ == "__main__":
+    main()

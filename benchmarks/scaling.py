@@ -1,48 +1,88 @@
-"""How the time grows with pixels and objects, and what images without clear objects cost."""
+"""How time and memory grow with pixels, objects, labels and pages, and what images without objects cost."""
 
 import math
+import tempfile
+import tracemalloc
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tifffile
 
 import curvseg_cli
-from benchmarks import fields
+from benchmarks import fields, labels
 from benchmarks.tables import at_most, table
+from benchmarks.timing import cost, fastest
 
-SIDE, OBJECTS = 2000, 10_000
-MOST_GROWTH = 12  # for 10 times the pixels or objects
+SIDE, OBJECTS, PAGES = 2000, 10_000, 1000
+MOST_GROWTH = 12  # for 10 times the input
 ROUNDS = 3
-LONG = 3.0  # s; a run that takes longer is not repeated
 
 
-def _timed(image: fields.Grey, content: str, levels: str = "auto") -> tuple[float, list[str]]:
-    """The least CPU time of an image, and its row of the table."""
-    seconds = math.inf
-    for _ in range(ROUNDS):
-        report = curvseg_cli.segment(image, levels=levels).report
-        seconds = min(seconds, report["cpu_seconds"]["total"])
-        if seconds > LONG:
-            break
-    name = f"{len(image)} × {len(image)}, {content}" + (f", `--levels {levels}`" if levels != "auto" else "")
-    counts = (f"{report[key]:,}" for key in ("objects", "points"))
-    return seconds, [name, f"{seconds:.3f}", *counts, report["stopped"]]
+def _traced_peak(image: np.ndarray, **options: Any) -> int:
+    tracemalloc.start()
+    curvseg_cli.segment(image, **options)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
+def _growth(name: str, seconds: list[float], peaks: list[int]) -> list[str]:
+    growth = (at_most(large / small, MOST_GROWTH) for small, large in (seconds, peaks))
+    return [name, *(f"{time:.3f}" for time in seconds), *growth]
+
+
+def _of_arrays(name: str, small: np.ndarray, large: np.ndarray, **options: Any) -> list[str]:
+    calls = {
+        size: partial(curvseg_cli.segment, image, **options) for size, image in enumerate((small, large))
+    }
+    seconds = list(fastest(calls, ROUNDS).values())
+    return _growth(name, seconds, [_traced_peak(image, **options) for image in (small, large)])
+
+
+def _of_pages(pages: int) -> list[str]:
+    """Whole commands. The time of a stack of two pages, which is nearly all start-up, is taken off."""
+    page, seconds, peaks = fields.blobs(64, 4), [], []
+    with tempfile.TemporaryDirectory() as name:
+        for count, rounds in ((2, ROUNDS), (2 + pages // 10, ROUNDS), (2 + pages, 1)):
+            tifffile.imwrite(path := Path(name, f"{count}.tif"), np.stack([page] * count))
+            command = "segment", path, "--page", "all", "--jobs", 1, "-q", "-o"
+            least = min(cost(*command, Path(name, f"{count}-{turn}")) for turn in range(rounds))
+            seconds.append(least.seconds)
+            peaks.append(least.peak)
+    return _growth(f"Pages: {pages:,} of 64 × 64", [time - seconds[0] for time in seconds[1:]], peaks[1:])
+
+
+def _without_objects(name: str, image: fields.Grey, levels: str = "auto") -> list[str]:
+    report = curvseg_cli.segment(image, levels=levels).report
+    name = f"{name}, {len(image)} × {len(image)}" + (f", `--levels {levels}`" if levels != "auto" else "")
+    return [name, f"{report['cpu_seconds']['total']:.2f}", f"{report['objects']:,}", f"{report['points']:,}"]
 
 
 def measure(short: bool) -> list[str]:
-    side, objects = (SIDE // 4, OBJECTS // 16) if short else (SIDE, OBJECTS)
+    side, objects, pages = (SIDE // 4, OBJECTS // 16, PAGES // 2) if short else (SIDE, OBJECTS, PAGES)
     radius = fields.BLOB_SHARE * side / math.sqrt(objects)
     sizes = ((round(side / math.sqrt(10)), objects // 10), (side, objects // 10), (side, objects))
-    runs = [_timed(fields.blobs(width, count, radius), f"{count:,} blobs") for width, count in sizes]
-    base, wider, crowded = (seconds for seconds, _ in runs)
-    runs += [
-        _timed(fields.texture(side), "texture"),
-        _timed(fields.texture(side), "texture", "full"),
-        _timed(fields.noise(side), "uniform noise"),
-        _timed(fields.noise(side // 4), "uniform noise", "full"),
-    ]
+    small, wide, crowded = (fields.blobs(*size, radius) for size in sizes)
+    few, many = (labels.label_image(labels.rounded_cells, *size) for size in sizes[::2])
     growth = [
-        ["pixels", *at_most(wider / base, MOST_GROWTH)],
-        ["objects", *at_most(crowded / wider, MOST_GROWTH)],
-        ["pixels and objects", *at_most(crowded / base, MOST_GROWTH)],
+        _of_arrays(f"Pixels: {side} × {side}, with {objects // 10:,} blobs", small, wide),
+        _of_arrays(f"Objects: {objects:,} blobs, in {side} × {side}", wide, crowded),
+        _of_arrays("Pixels and objects", small, crowded),
+        _of_arrays(f"Pixels and labels: {objects:,} in {side} × {side}", few, many, kind="instances"),
+        _of_pages(pages),
+    ]
+    texture = fields.texture(side)
+    others = [
+        _without_objects("Texture", texture),
+        _without_objects("Texture", texture, "full"),
+        _without_objects("Uniform noise", fields.noise(side)),
+        _without_objects("Uniform noise", fields.noise(side // 4), "full"),
     ]
     return [
-        table(["Image", "CPU time in s", "Objects found", "Vertices", "Stopped"], (row for _, row in runs)),
-        table(["10 times the", "Time", "Target"], growth),
+        table(
+            ["What grows, and up to", "A tenth, CPU s", "All, CPU s", "Time grows", "Memory grows"], growth
+        ),
+        table(["Image without objects", "CPU time in s", "Objects found", "Vertices"], others),
     ]

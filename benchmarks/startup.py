@@ -14,9 +14,8 @@ from benchmarks.timing import CURVSEG, fastest, run
 from sample_images import catalogue
 
 SCRIPTS = Path(__file__).parent / "scripts"
-ROUNDS = 5
-OVER_BARE_LOADING = 1.1
-COLD_SECONDS = 30
+ROUNDS = 7
+COLD_SECONDS = 15
 IDLE_COMMANDS = ("--help", "--version", "segment --no-such-flag")
 
 
@@ -26,28 +25,24 @@ def _warm(segment: tuple[object, ...], folder: Path, rounds: int) -> str:
     commands = {
         "`curvseg segment`": segment,
         "the scikit-image recipe as a script": recipe,
-        "loading the libraries and one cached kernel": (python, SCRIPTS / "one_kernel.py"),
-        "the same without garbage collection": (python, SCRIPTS / "one_kernel.py", "--lean"),
+        "loading curvseg's libraries and one cached kernel": (python, SCRIPTS / "one_kernel.py"),
     }
     calls = {name: partial(run, *words) for name, words in commands.items()}
     times = fastest(calls, rounds, time.perf_counter)
-    ours, script, bare, lean = times.values()
-    ratios = (
-        ["", ""],
-        at_most(ours / script, 1),
-        at_most(ours / bare, OVER_BARE_LOADING),
-        [f"{ours / lean:.2f} ×", ""],
-    )
-    rows = [[name, f"{times[name]:.3f}", *cells] for name, cells in zip(times, ratios, strict=True)]
-    return table(["Process, warm cache", "Wall time in s", "curvseg ÷ this", "Target"], rows)
+    ours, script, bare = times.values()
+    ratios = "", at_most(ours / script, 1), f"{ours / bare:.2f} ×"
+    rows = [[name, f"{times[name]:.3f}", ratio] for name, ratio in zip(times, ratios, strict=True)]
+    return table(["Process, warm cache", "Wall time in s", "curvseg ÷ this"], rows)
 
 
-def _cold(segment: tuple[object, ...], folder: Path) -> str:
-    began = time.perf_counter()
-    said = run(*segment, env=os.environ | {"CURVSEG_CACHE": str(folder / "cache")})
-    wait = at_most(time.perf_counter() - began, COLD_SECONDS, "s")
-    row = ["`curvseg segment`", *wait, "yes" if "compil" in said.lower() else "**no**"]
-    return table(["Process, cold cache", "Wall time", "Target", "Says that it compiles"], [row])
+def _cold(name: str, image: Path, *flags: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        empty_cache = os.environ | {"CURVSEG_CACHE": str(Path(folder, "cache"))}
+        began = time.perf_counter()
+        said = run(CURVSEG, "segment", image, *flags, "-o", Path(folder, "out"), env=empty_cache)
+        seconds = time.perf_counter() - began
+    assert "compil" in said.lower(), "the run did not compile"
+    return [name, f"{seconds:.2f} s" if flags else at_most(seconds, COLD_SECONDS, "s")]
 
 
 def _idle(words: str, rounds: int) -> list[str]:
@@ -63,6 +58,14 @@ def measure(short: bool) -> list[str]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         segment = (CURVSEG, "segment", catalogue.image_path("kanji"), "-o", folder / "out")
-        parts = [_warm(segment, folder, rounds), _cold(segment, folder)]
+        warm = _warm(segment, folder, rounds)
+    cold = [_cold("A clean glyph", catalogue.image_path("kanji"))]
+    if not short:
+        cold.append(_cold("Grains under uneven light", catalogue.image_path("particles")))
+        cold.append(_cold("A clean glyph with `--curves`", catalogue.image_path("kanji"), "--curves"))
     idle = [_idle(words, rounds) for words in IDLE_COMMANDS]
-    return [*parts, table(["Command", "Wall time in s", "Imports NumPy or Numba"], idle)]
+    return [
+        warm,
+        table(["First run, empty cache", "Wall time"], cold),
+        table(["Command", "Wall time in s", "Imports NumPy or Numba"], idle),
+    ]

@@ -22,7 +22,7 @@ COUNTS = (250, 1500)
 GROWING_COUNTS = (1500, 15_000, 150_000)
 WORK = 600_000  # vertex steps in one timed call: some tens of ms
 ROUNDS = 15
-LEAD = 3
+LEAD = 4
 MOST_GROWTH = 12  # for 10 times the vertices
 SAME_RESULT = 1e-3  # px between the two after all steps; more means that they do not do the same work
 
@@ -59,7 +59,7 @@ def _against_naive(scheme: Scheme, points: int, rounds: int) -> list[str]:
     calls = {"tuned": _tuned(scheme, points, steps), "naive": _naive(scheme, points, steps)}
     np.testing.assert_allclose(calls["tuned"](), calls["naive"](), rtol=0, atol=SAME_RESULT)
     tuned, plain = (1e9 * seconds / (steps * points) for seconds in fastest(calls, rounds).values())
-    return [str(points), f"{tuned:.1f}", f"{plain:.1f}", *at_least(plain / tuned, LEAD)]
+    return [str(points), f"{tuned:.1f}", f"{plain:.1f}", at_least(plain / tuned, LEAD)]
 
 
 def _growth(scheme: Scheme, rounds: int) -> list[list[str]]:
@@ -72,8 +72,8 @@ def _growth(scheme: Scheme, rounds: int) -> list[list[str]]:
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         each = seconds / steps[points]
-        growth = at_most(each / before, MOST_GROWTH) if before else ["", ""]
-        rows.append([f"{points:,}", f"{peak / points:.0f}", f"{1e6 * each:,.0f}", *growth])
+        growth = at_most(each / before, MOST_GROWTH) if before else ""
+        rows.append([f"{points:,}", f"{peak / points:.0f}", f"{1e6 * each:,.0f}", growth])
         before = each
     return rows
 
@@ -83,6 +83,6 @@ def measure(short: bool) -> list[str]:
     rounds = 2 if short else ROUNDS
     speeds = [_against_naive(scheme, points, rounds) for points in COUNTS]
     return [
-        table(["N", "curvseg, ns a vertex", "Naive twin", "Twin ÷ curvseg", "Target"], speeds),
-        table(["N", "Bytes a vertex", "µs a step", "÷ the row above", "Target"], _growth(scheme, rounds)),
+        table(["N", "curvseg, ns a vertex", "Naive twin", "Twin ÷ curvseg"], speeds),
+        table(["N", "Bytes a vertex", "µs a step", "÷ the row above"], _growth(scheme, rounds)),
     ]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 DOCS = Path(__file__).parent.parent / "docs"
 LIBRARIES = ("numba", "numpy", "scikit-image", "opencv-python-headless")
+BAR = re.compile(r" \[at (most|least) .*?\]")  # the docs give the figures alone
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -17,28 +18,28 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in (head, rule, *rows))
 
 
-def at_most(value: float, limit: float, unit: str = "×") -> list[str]:
-    """Cells for a figure and its target."""
-    return [f"{value:.2f} {unit}", f"at most {limit:g}: {_verdict(value <= limit)}"]
+def at_most(value: float, limit: float, unit: str = "×") -> str:
+    """A figure's cell, with its bar for the terminal."""
+    return f"{value:.2f} {unit} [at most {limit:g}: {_verdict(value <= limit)}]"
 
 
-def at_least(value: float, limit: float) -> list[str]:
-    return [f"{value:.2f} ×", f"at least {limit:g}: {_verdict(value >= limit)}"]
+def at_least(value: float, limit: float) -> str:
+    return f"{value:.2f} × [at least {limit:g}: {_verdict(value >= limit)}]"
 
 
 def _verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+    return "met" if met else "MISSED"
 
 
-def rewrite(page: Path, part: str, text: str) -> None:
+def rewrite(page: Path, part: str, text: str, command: str) -> None:
     """Replace what stands between the part's markers, and say what it was measured on."""
     opening, closing = f"<!-- bench {part} -->", f"<!-- end {part} -->"
     before, _, rest = page.read_text(encoding="utf-8").partition(opening)
     _, found, after = rest.partition(closing)
     if not found:
         raise ValueError(f"{page} lacks the markers {opening} and {closing}")
-    footer = f"<sub>`make bench PARTS={part}` on {_machine()}</sub>"
-    page.write_text(f"{before}{opening}\n{text}\n\n{footer}\n{closing}{after}", encoding="utf-8")
+    footer = f"<sub>`{command}` on {_machine()}</sub>"
+    page.write_text(f"{before}{opening}\n{BAR.sub('', text)}\n\n{footer}\n{closing}{after}", encoding="utf-8")
 
 
 def _machine() -> str:

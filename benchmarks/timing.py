@@ -16,6 +16,7 @@ import psutil
 Key = TypeVar("Key")
 
 CURVSEG = Path(sys.executable).with_name("curvseg")
+WITH_PEAK = Path(__file__).parent / "scripts" / "with_peak.py"
 POLL = 0.05  # s between two looks at a process's memory; the kernel keeps the peak in between
 
 
@@ -41,6 +42,22 @@ def fastest(
 def run(*command: object, env: Mapping[str, str] | None = None) -> str:
     """What the command wrote to stderr."""
     return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True, env=env).stderr
+
+
+class Cost(NamedTuple):
+    seconds: float  # of CPU time
+    peak: int  # bytes of resident memory
+    refused: bool  # as too busy
+
+
+def cost(*arguments: object, may_refuse: bool = False) -> Cost:
+    """Of a `curvseg` command that works in one process."""
+    began = cpu_clock()
+    done = subprocess.run([sys.executable, WITH_PEAK, *map(str, arguments)], capture_output=True, text=True)
+    refused = may_refuse and "too busy" in done.stderr
+    if done.returncode and not refused:
+        raise RuntimeError(done.stderr)
+    return Cost(cpu_clock() - began, int(done.stdout.split()[-1]), refused)
 
 
 class Usage(NamedTuple):

@@ -31,8 +31,7 @@ class EdgeGrid:
 
     def __init__(self, rings: Chains) -> None:
         self.rings = rings
-        self._cells = np.zeros(1, np.int64)
-        self._entries = np.empty(ENTRIES_PER_EDGE * rings.points, np.int64)
+        self._entries = np.empty((ENTRIES_PER_EDGE * rings.points + 1, 2), np.int32)
         if not len(rings):
             return
         left, top = rings.x.min(), rings.y.min()
@@ -42,8 +41,9 @@ class EdgeGrid:
         cell = max(CELL_EDGES * mean_edge, math.sqrt(width * height / most), (width + height) / most)
         columns, rows = int(width / cell) + 2, int(height / cell) + 2
         self._frame = (left - cell / 2, top - cell / 2, 1.0 / cell, columns, rows)
-        self._cells = np.zeros(columns * rows + 1, np.int64)
-        index_edges(rings.x, rings.y, rings.following, self._frame, self._cells, self._entries)
+        self._cells = np.zeros(columns * rows, np.int32)
+        end = index_edges(rings.x, rings.y, rings.following, self._frame, self._cells, self._entries)
+        self._entries = self._entries[:end]
 
     def crossings(self, *, touching: bool = False) -> tuple[Indices, Indices]:
         """The pairs of edges that cross, or also touch."""
@@ -51,9 +51,7 @@ class EdgeGrid:
         pairs, found = np.empty(0, np.int64), rings.points
         while found > len(pairs):
             pairs = np.empty(found, np.int64)
-            found = find_crossings(
-                rings.x, rings.y, rings.following, self._cells, self._entries, touching, pairs
-            )
+            found = find_crossings(rings.x, rings.y, rings.following, self._entries, touching, pairs)
         if not found:
             return pairs[:0], pairs[:0]
         first, second = np.divmod(np.unique(pairs[:found]), rings.points)
@@ -165,10 +163,10 @@ def _crossing_points(rings: Rings, edges: Indices, others: Indices) -> tuple[Flo
 
 
 def cycles(following: Indices) -> tuple[Indices, Indices]:
-    """The members of a permutation cycle by cycle, and where each cycle starts among them."""
+    """The members of a permutation cycle by cycle, and where each cycle starts. -1 marks no member."""
     order, starts = np.empty_like(following), np.empty(len(following) + 1, np.int64)
     count = gather_cycles(following.copy(), order, starts)
-    return order, starts[: count + 1]
+    return order[: starts[count]], starts[: count + 1].copy()
 
 
 def _drawn_in(

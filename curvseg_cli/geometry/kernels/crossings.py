@@ -6,51 +6,66 @@ On whole-number coordinates every test is exact.
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
-from curvseg_cli.jit.decorators import helper, kernel
+from curvseg_cli.jit.decorators import inlined, kernel
 
 # The grid's left and top, its cells per unit of length, and its columns and rows.
 Frame = tuple[float, float, float, int, int]
 FRAME = "Tuple((f8, f8, f8, i8, i8))"
+# Each cell holds the number of its latest entry, and each entry an edge and the cell's earlier entry. 0 is none.
+Links = NDArray[np.int32]
+EDGE, EARLIER = 0, 1
+Vertex = np.uint32  # unsigned, so that no code is emitted for negative indices
 SLACK = 1e-6  # cells; an edge is also listed in a cell that it misses by a rounding error
 
 
-@kernel(f"void(f8[::1], f8[::1], i8[::1], {FRAME}, i8[::1], i8[::1])", exact=True)
-def index_edges(
-    x: Floats, y: Floats, following: Indices, frame: Frame, cells: Indices, entries: Indices
-) -> None:
-    """List the edges that pass through cell c in entries[cells[c]:cells[c + 1]]. `cells` is zero on entry."""
+@inlined
+def enter(cells: Links, entries: Links, end: int, cell: int, edge: int) -> int:
+    """Put an edge first in a cell's list."""
+    entry, place = np.uint64(end), np.uint64(cell)
+    entries[entry, EDGE], entries[entry, EARLIER], cells[place] = edge, cells[place], end
+    return end + 1
+
+
+@kernel(f"i8(f8[::1], f8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1])", exact=True)
+def index_edges(x: Floats, y: Floats, following: Indices, frame: Frame, cells: Links, entries: Links) -> int:
+    """List the edges that pass through each cell, and return where the entries end. `cells` is zero on entry.
+
+    Linked lists take one pass over the edges and none over the cells, in a third of a counting sort's time.
+    """
     left, top, scale, columns, _ = frame
-    for filling in range(2):
-        for edge in range(len(x)):
-            if following[edge] == edge:
-                continue
-            ax, ay = (x[edge] - left) * scale, (y[edge] - top) * scale
-            bx, by = (x[following[edge]] - left) * scale, (y[following[edge]] - top) * scale
-            if ay > by:
-                ax, ay, bx, by = bx, by, ax, ay
-            last_row, enter = int(by), ax
-            for row in range(int(ay), last_row + 1):
-                leave = bx if row == last_row else ax + (bx - ax) * (row + 1 - ay) / (by - ay)
-                for column in range(int(min(enter, leave) - SLACK), int(max(enter, leave) + SLACK) + 1):
-                    cell = row * columns + column
-                    cells[cell] += 1 - 2 * filling
-                    if filling:
-                        entries[cells[cell]] = edge
-                enter = leave
-        if not filling:
-            total = 0
-            for cell in range(len(cells)):
-                total += cells[cell]
-                cells[cell] = total
+    end = 1
+    for edge in range(len(x)):
+        ahead = np.uint64(following[edge])
+        if following[edge] == edge:
+            continue
+        ax, ay = (x[edge] - left) * scale, (y[edge] - top) * scale
+        bx, by = (x[ahead] - left) * scale, (y[ahead] - top) * scale
+        row, column = int(min(ay, by)), int(min(ax, bx) - SLACK)
+        down, across = int(max(ay, by)) - row, int(max(ax, bx) + SLACK) - column
+        if down + across == 0:
+            end = enter(cells, entries, end, row * columns + column, edge)
+            continue
+        if ay > by:
+            ax, ay, bx, by = bx, by, ax, ay
+        last_row, come = int(by), ax
+        for row in range(int(ay), last_row + 1):
+            leave = bx if row == last_row else ax + (bx - ax) * (row + 1 - ay) / (by - ay)
+            for column in range(int(min(come, leave) - SLACK), int(max(come, leave) + SLACK) + 1):
+                end = enter(cells, entries, end, row * columns + column, edge)
+            come = leave
+    return end
 
 
-@helper
-def meet(x: Floats, y: Floats, a: int, b: int, c: int, d: int, touching: bool) -> bool:
-    """Do the edges ab and cd cross? Without `touching`, a vertex on an edge counts as on its left."""
-    if max(x[a], x[b]) < min(x[c], x[d]) or max(x[c], x[d]) < min(x[a], x[b]):
-        return False
-    if max(y[a], y[b]) < min(y[c], y[d]) or max(y[c], y[d]) < min(y[a], y[b]):
+@inlined
+def meet(x: Floats, y: Floats, a: Vertex, b: Vertex, c: Vertex, d: Vertex, touching: bool) -> bool:
+    """Do ab and cd cross? Neighbours do not. Without `touching`, a vertex on an edge is on its left."""
+    left_or_right = (max(x[a], x[b]) < min(x[c], x[d])) | (max(x[c], x[d]) < min(x[a], x[b]))
+    above_or_below = (max(y[a], y[b]) < min(y[c], y[d])) | (max(y[c], y[d]) < min(y[a], y[b]))
+    if left_or_right | above_or_below | (b == c) | (d == a):  # one branch, which is nearly always taken
         return False
     side_c = (x[b] - x[a]) * (y[c] - y[a]) - (y[b] - y[a]) * (x[c] - x[a])
     side_d = (x[b] - x[a]) * (y[d] - y[a]) - (y[b] - y[a]) * (x[d] - x[a])
@@ -61,38 +76,34 @@ def meet(x: Floats, y: Floats, a: int, b: int, c: int, d: int, touching: bool) -
     return bool((side_c < 0.0) != (side_d < 0.0) and (side_a < 0.0) != (side_b < 0.0))
 
 
-@kernel("i8(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], b1, i8[::1])", exact=True)
-def find_crossings(
-    x: Floats, y: Floats, following: Indices, cells: Indices, entries: Indices, touching: bool, pairs: Indices
-) -> int:
+@kernel("i8(f8[::1], f8[::1], i8[::1], i4[:, ::1], b1, i8[::1])", exact=True)
+def find_crossings(x: Floats, y: Floats, following: Indices, entries: Links, touching: bool, pairs: Indices) -> int:
     """Count the pairs of edges that meet and are not neighbours, once for each cell they share.
 
     As many as there is room for are written as first * len(x) + second.
     """
     found = 0
-    for cell in range(len(cells) - 1):
-        members = entries[cells[cell] : cells[cell + 1]]
-        for i in range(len(members)):
-            a = members[i]
-            b = following[a]
-            for j in range(i):
-                c = members[j]
-                if c != b and following[c] != a and meet(x, y, a, b, c, following[c], touching):
-                    if found < len(pairs):
-                        pairs[found] = a * len(x) + c
-                    found += 1
+    for entry in range(1, len(entries)):
+        c, other = np.uint32(entries[entry, EDGE]), np.uint32(entries[entry, EARLIER])
+        d = np.uint32(following[c])
+        while other:
+            a, other = np.uint32(entries[other, EDGE]), np.uint32(entries[other, EARLIER])
+            if meet(x, y, a, np.uint32(following[a]), c, d, touching):
+                if found < len(pairs):
+                    pairs[found] = int(a) * len(x) + int(c)
+                found += 1
     return found
 
 
-@kernel(f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i8[::1], i8[::1], i8[::1], i8[::1])", exact=True)
+@kernel(f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1], i8[::1], i8[::1])", exact=True)
 def cast_rays(
     x: Floats,
     y: Floats,
     following: Indices,
     owners: Indices,
     frame: Frame,
-    cells: Indices,
-    entries: Indices,
+    cells: Links,
+    entries: Links,
     vertices: Indices,
     hits: Indices,
 ) -> None:
@@ -105,7 +116,9 @@ def cast_rays(
         level, nearest, nearest_slope, hits[ray] = y[vertex], -math.inf, 0.0, -1
         row, column = int((level - top) * scale), int((x[vertex] - left) * scale)
         while column >= 0 and (nearest - left) * scale < column + 1:
-            for edge in entries[cells[row * columns + column] : cells[row * columns + column + 1]]:
+            entry = cells[row * columns + column]
+            while entry:
+                edge, entry = int(entries[entry, EDGE]), entries[entry, EARLIER]
                 a, b = (edge, following[edge]) if y[edge] <= level else (following[edge], edge)
                 if y[a] <= level < y[b] and owners[edge] != owners[vertex]:
                     slope = (x[b] - x[a]) / (y[b] - y[a])

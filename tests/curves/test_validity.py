@@ -142,9 +142,10 @@ def test_parted_objects_share_their_seam():
 
 def test_a_crop_moves_the_curves_with_the_polygons():
     truth = square(60, 50, 30, 20) | disc(75, 55, 14)
-    result = traced(photograph(truth, 120, 90), crop=(25, 15, 80, 70))
+    image = photograph(truth, 120, 90)
+    result = traced(image, crop=(25, 15, 80, 70))
     assert_sound(result, (90, 120))
-    assert error(result, truth) < 0.05
+    assert error(result, shape(traced(image))) < 0.01 and error(result, truth) < 0.1
 
 
 def test_a_probability_map_gives_the_line_at_one_half():

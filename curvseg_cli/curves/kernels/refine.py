@@ -129,7 +129,8 @@ def add_segment(
     """Fill `local` with a segment's damped equations."""
     clear(local, UNKNOWNS)
     error = length = 0.0
-    for index in range(first, last):
+    laps = first - first % len(samples)  # a ring's knots may have slid past its first sample
+    for index in range(first - laps, last - laps):
         i = wrapped(index, len(samples))
         error += add_sample(segment, straight, samples[i], local)
         length += samples[i, LENGTH]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from curvseg_cli.flow.spacing import DENSE_STEP
 from curvseg_cli.geometry.chains import Chains
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags
@@ -39,8 +38,8 @@ def needed_points(chains: Chains, width: int, height: int) -> Flags:
     return needed
 
 
-def densified(rings: Rings) -> Rings:
-    """The same shapes with enough points everywhere."""
-    step = (rings.sizes.perimeters / SMALL_RING_POINTS).clip(SHORTEST_STEP, DENSE_STEP)
+def densified(rings: Rings, longest: float) -> Rings:
+    """The same shapes with a point about every `longest` px, and more on small rings."""
+    step = (rings.sizes.perimeters / SMALL_RING_POINTS).clip(SHORTEST_STEP, longest)
     pieces = np.rint(rings.sizes.edges / step.repeat(rings.counts)).astype(np.int64)
     return rings.subdivided(np.maximum(pieces, 1)) if pieces.max(initial=0) > 1 else rings

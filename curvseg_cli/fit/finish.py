@@ -8,6 +8,8 @@ from curvseg_cli.fit.refine import grey_target
 from curvseg_cli.fit.target import flow_target, least_penalty, mask_target, ring_target
 from curvseg_cli.fit.textured import textured_target
 from curvseg_cli.flow.evolve import AREA_SLACK, too_few
+from curvseg_cli.flow.spacing import dense_step
+from curvseg_cli.geometry.clipping import within_image
 from curvseg_cli.geometry.count import largest, topped_up
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
@@ -23,7 +25,8 @@ def find_target(rings: Rings, field: Field, parameters: Parameters, warnings: li
     if not parameters.fit:
         outline = _flow_outline(rings, field, parameters, warnings)
         return ring_target(outline, outline, field, 0.0)
-    rings = clipped(settled(densified(rings)), width, height).without_specks(AREA_SLACK * field.min_area)
+    rings = densified(rings, dense_step(field))
+    rings = settled(within_image(rings, width, height)).without_specks(AREA_SLACK * field.min_area)
     if not len(rings):
         return ring_target(rings, rings, field, 0.0)
     kept = rings

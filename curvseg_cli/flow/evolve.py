@@ -8,7 +8,7 @@ from curvseg_cli.field.field import Field
 from curvseg_cli.flow import start
 from curvseg_cli.flow.flow import Flow
 from curvseg_cli.flow.scheme import Scheme
-from curvseg_cli.flow.spacing import DENSE_STEP, FREE_MIN_POINTS, Spacing
+from curvseg_cli.flow.spacing import FREE_MIN_POINTS, Spacing, dense_step
 from curvseg_cli.flow.start_outlines import StartOutlines
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
@@ -63,9 +63,11 @@ def evolve(
     is_cut = parameters.separate or (given is not None and given.stay_apart)
     sifts = spacing.points is not None and parameters.arranges and not is_cut
     height, width = field.coverage.shape
+    near_rest = scheme.damped and _begins_near_rest(field, parameters)
     if scheme.damped and spacing.points is not None:
         # Find the shapes first, so that N is spent on them alone.
-        shapes = flow.run(rings, Spacing(None, spacing.step, 0.0)).without_specks(field.min_area)
+        shapes = flow.run(rings, Spacing(None, spacing.step, 0.0), near_rest=near_rest)
+        shapes = shapes.without_specks(field.min_area)
         if sifts:
             shapes = kept_rings(shapes, parameters, (width, height), warnings)
         rings = flow.run(shapes, spacing)
@@ -75,7 +77,9 @@ def evolve(
             )
     else:
         on_stairs = parameters.start == "auto" and spacing == Spacing(None, MASK_STEP, 0.0)
-        rings = flow.run(rings, spacing, spaced=parameters.start == "circle" or on_stairs)
+        rings = flow.run(
+            rings, spacing, spaced=parameters.start == "circle" or on_stairs, near_rest=near_rest
+        )
         if sifts:
             rings = kept_rings(rings, parameters, (width, height), warnings)
     if flow.stopped == "step_limit":
@@ -100,9 +104,17 @@ def _rings_and_holes(rings: Rings, field: Field) -> tuple[int, int]:
     return len(rings), int((rings.sizes.areas < 0).sum())
 
 
+def _begins_near_rest(field: Field, parameters: Parameters) -> bool:
+    """The level lines of a smoothed image do, under the force that was chosen for them."""
+    is_chosen = parameters.f_min is None and parameters.f_max is None
+    return parameters.start == "auto" and is_chosen and field.smoothing > 0
+
+
 def _spacing(field: Field, parameters: Parameters) -> Spacing:
     if parameters.preset == "paper":
         step = PAPER_STEP
+    elif field.two_valued:
+        step = MASK_STEP
     else:
-        step = MASK_STEP if field.two_valued else DENSE_STEP * max(round(field.smoothing / DENSE_STEP), 1)
+        step = dense_step(field) * max(round(field.smoothing / dense_step(field)), 1)
     return Spacing(None if parameters.fit else parameters.points, step, parameters.epsilon)

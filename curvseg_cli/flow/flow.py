@@ -49,14 +49,17 @@ class Flow:
         """In the paper's units."""
         return self._t / TIME_UNIT
 
-    def run(self, rings: Rings, spacing: Spacing, *, spaced: bool = False) -> Rings:
-        """Evolve until rest, `t_end` or a limit. `spaced` keeps the start's vertices where they are."""
-        self._rings, self._spacing, self._began = rings, spacing, self._t
+    def run(self, rings: Rings, spacing: Spacing, *, spaced: bool = False, near_rest: bool = False) -> Rings:
+        """Evolve until rest, `t_end` or a limit.
+
+        `spaced` keeps the start's vertices where they are. A start `near_rest` has only to be smoothed.
+        """
+        self._rings, self._spacing, self._began, self._near_rest = rings, spacing, self._t, near_rest
         self._travel = 0.0  # px at most that a vertex has moved since all rings were last untangled
         self._moving: Flags = np.ones(len(rings), np.bool_)
-        self._window = Window(self.scheme, rings, self._t, self._began)
+        self._open_window()
         self._renew(np.full(len(rings), not spaced))
-        self._window = Window(self.scheme, self._rings, self._t, self._began)
+        self._open_window()
         self._first_points = self._rings.points
         while not (reason := self._reason_to_stop()):
             self._round()
@@ -64,6 +67,9 @@ class Flow:
         if self._interval and not (self.snapshots and math.isclose(self.snapshots[-1].t, self.t)):
             self.snapshots.append(Snapshot(self.t, self._rings.arrays()))
         return self._rings
+
+    def _open_window(self) -> None:
+        self._window = Window(self.scheme, self._rings, self._t, self._began, self._near_rest)
 
     def _reason_to_stop(self) -> str | None:
         if not len(self._rings):
@@ -102,7 +108,7 @@ class Flow:
         if self._moving.any():
             self._renew(cut & self._moving)
         if window_over:
-            self._window = Window(scheme, self._rings, self._t, self._began)
+            self._open_window()
 
     def _operate(self, before: Rings, window_over: bool) -> Flags:
         """Drop the rings that shrank away, cut and rejoin those that cross, and say which were cut.

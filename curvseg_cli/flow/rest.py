@@ -12,13 +12,17 @@ WINDOW_GROWTH = 0.25  # later windows last this share of the time so far, and so
 WINDOW_JITTERS = 20.0  # or so many times the largest step, on a coarse curve whose steps are long
 CREEP = 0.003  # a front at this share of the force's speed still moves
 REST_DISTANCES = (0.1, 0.5)  # px; but the first never counts as movement, and the second always does
+# Of its length. What an outline that began on the level lines does after that is creeping, which took
+# four fifths of the flow's time on photographs and changed their Dice by under 0.002.
+SHORTENING = 0.02
 
 
 class Window:
     """The rings as they were at time `t`, to compare with when the window is over."""
 
-    def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float) -> None:
-        """`began` is when the flow did."""
+    def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float, near_rest: bool) -> None:
+        """`began` is when the flow did. Rings that began `near_rest` rest once they stop shortening."""
+        self._near_rest = near_rest
         self._scheme, self._anchor, self._opened, self._jitter = scheme, rings, t, 0.0
         self.origins: Indices = np.arange(len(rings))  # the ring that each present one came from
         shortest = WINDOW_TRAVEL * min(1 / scheme.weakest, scheme.longest_step)
@@ -34,6 +38,9 @@ class Window:
 
     def still_moving(self, rings: Rings, moving: Flags, t: float) -> Flags:
         """Which of the moving rings changed their shape, wherever their vertices slid."""
+        if self._near_rest:
+            before, after = self._anchor.sizes.perimeters.sum(), rings.sizes.perimeters.sum()
+            return np.full(len(rings), after < (1 - SHORTENING) * before)
         least, most = REST_DISTANCES
         creep = CREEP * self._scheme.weakest * (t - self._opened)
         tolerance, then, moving = min(max(creep, least), most) + self._jitter, self._anchor, moving.copy()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curvseg_cli.field.field import Field
 from curvseg_cli.flow.kernels.step import SPECK_PERIMETER
 from curvseg_cli.geometry.count import apportioned
 from curvseg_cli.geometry.rings import Rings
@@ -11,12 +12,18 @@ from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import MIN_POINTS, UNIT
 
 DENSE_STEP = 1.25  # px between points, so that every pixel on the edge is read
+TEXTURED_STEP = 1.75  # px, where single pixels say little: as accurate on photographs, in 0.8 of the time
 FREE_MIN_POINTS = 8  # vertices of the smallest ring when nothing limits them: it has corners and sides
 FINEST_SPACING = 0.1  # px; closer vertices see nothing new in the pixels, and τ falls with its square
 COUNT_DRIFT = 1.4  # a ring is resampled once it has this factor too many or too few vertices
 EDGE_DRIFT = 3.0  # or, where they should be even, once an edge is this factor off the mean
 COLLAPSED_EDGE = 0.02  # px; r·φ(k) does not fall with r at a corner, so nothing would open such an edge again
 COLLAPSED_SHARE = 0.01  # of the mean edge, so that an evenly dense ring does not count as collapsed
+
+
+def dense_step(field: Field) -> float:
+    """px between the points of the outline that the fit chooses from."""
+    return TEXTURED_STEP if field.textured else DENSE_STEP
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from curvseg_cli.jit.decorators import inlined, kernel
 # The grid's left and top, its cells per unit of length, and its columns and rows.
 Frame = tuple[float, float, float, int, int]
 FRAME = "Tuple((f8, f8, f8, i8, i8))"
-# Each cell holds the number of its latest entry, and each entry an edge and the cell's earlier entry. 0 is none.
+# A cell holds the number of its latest entry, and an entry its edge and the entry before. 0 is none.
 Links = NDArray[np.int32]
 EDGE, EARLIER = 0, 1
 Vertex = np.uint32  # unsigned, so that no code is emitted for negative indices
@@ -77,7 +77,9 @@ def meet(x: Floats, y: Floats, a: Vertex, b: Vertex, c: Vertex, d: Vertex, touch
 
 
 @kernel("i8(f8[::1], f8[::1], i8[::1], i4[:, ::1], b1, i8[::1])", exact=True)
-def find_crossings(x: Floats, y: Floats, following: Indices, entries: Links, touching: bool, pairs: Indices) -> int:
+def find_crossings(
+    x: Floats, y: Floats, following: Indices, entries: Links, touching: bool, pairs: Indices
+) -> int:
     """Count the pairs of edges that meet and are not neighbours, once for each cell they share.
 
     As many as there is room for are written as first * len(x) + second.
@@ -95,7 +97,9 @@ def find_crossings(x: Floats, y: Floats, following: Indices, entries: Links, tou
     return found
 
 
-@kernel(f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1], i8[::1], i8[::1])", exact=True)
+@kernel(
+    f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1], i8[::1], i8[::1])", exact=True
+)
 def cast_rays(
     x: Floats,
     y: Floats,

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.polygons import enclosed_faces, from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Geometries, Indices
 from curvseg_cli.parameters import Parameters
-from curvseg_cli.raster.scanline import find_runs
+from curvseg_cli.raster.coverage import render
 from curvseg_cli.regions.regions import Regions
+
+LEAST_SHARE = 0.25  # of a pixel is covered when an arc or a corner of 90° or more holds its centre
 
 
 def without_missing(rings: Rings, missing: Flags, parameters: Parameters, warnings: list[str]) -> Rings:
@@ -46,13 +47,13 @@ def parts_without_missing(
 
 
 def _held_pixels(polygons: Geometries, missing: Flags) -> tuple[Indices, Geometries]:
-    """The polygon that holds each missing pixel's centre, in rising order, and that pixel's square."""
-    runs, lacking = find_runs(polygons, missing.shape[1]), np.flatnonzero(missing)
-    firsts, lasts = np.searchsorted(lacking, (runs.starts, runs.stops))
-    run, rank = expand(lasts - firsts)
-    by_holder = np.argsort(runs.owners[run], kind="stable")
-    rows, columns = np.divmod(lacking[firsts[run] + rank][by_holder], missing.shape[1])
-    return runs.owners[run][by_holder], np.asarray(shapely.box(columns, rows, columns + 1, rows + 1))
+    """The polygon that covers each missing pixel's centre, in rising order, and that pixel's square."""
+    covered = np.empty(missing.shape, np.float32)
+    render(from_polygons(polygons), covered)
+    rows, columns = np.nonzero(missing & (covered >= LEAST_SHARE))
+    centres = shapely.STRtree(np.asarray(shapely.points(columns + 0.5, rows + 0.5)))
+    holders, held = centres.query(polygons, predicate="intersects")
+    return holders, np.asarray(shapely.box(columns[held], rows[held], columns[held] + 1, rows[held] + 1))
 
 
 def _has_room(points: int, held: int, parameters: Parameters, warnings: list[str]) -> bool:

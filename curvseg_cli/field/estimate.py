@@ -8,7 +8,7 @@ import numpy as np
 
 from curvseg_cli.field.drawing import drawing_model, drawn_levels
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import SAMPLE, blurred, sampled, subtracted, uniform, weighted_quantiles
+from curvseg_cli.field.grid import SAMPLE, blurred, sampled, subtracted, uniform
 from curvseg_cli.field.levels import Levels, levels_of
 from curvseg_cli.field.nested import inner_objects
 from curvseg_cli.field.noise import pixel_noise
@@ -18,8 +18,8 @@ from curvseg_cli.field.view import CLEAR, STRONGEST, WIDTH, Pyramid, View
 
 SURE = 0.4  # the vote by shares of objects that keep off the border and leave a quarter of the image free
 TWO_PEAKS = 0.6  # (skewness² + 1) / kurtosis: 1 for two values, 5/9 for a uniform and 1/3 for a Gaussian
-SOFT_EDGE = 1.8  # blocks of `Levels.edge_width`; a sharp edge has about 1
-SHARPER = 0.9  # of that width, that another choice must reach to replace the first
+SOFT = 2.2  # the softness from which other choices are tried,
+SHARPER = 0.85  # and the share of it that one must reach to replace the first
 UNEXPLAINED = 0.3  # of the contrast: a misfit at which the two classes overlap
 CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
 
@@ -42,15 +42,13 @@ def estimate(grey: Grey, sign: int | None) -> Estimate:
         return Estimate(None, noise)
     vote = None if sign else vote_by_edges(pyramid, view)
     sign = sign or _sign(vote)
-    view = pyramid.fitted_view(view, sign)
-    first = _try(view, sign, noise)
-    if first.is_soft:  # the typical edge may be noise, or one that shows through the page
-        (steep,) = weighted_quantiles(view.slopes.take(view.edges), view.edge_weights(STRONGEST), 0.5)
-        first = _better(first, _try(replace(view, typical_slope=steep), sign, noise))
-    view, cut, levels = _resized(pyramid, first, sign, noise)
+    trial = _try(pyramid.fitted_view(view, sign), noise)
+    view, cut, levels = _resized(pyramid, _sharpened(pyramid, trial, sign, noise), sign, noise)
     if levels and levels.textured and (inner := inner_objects(pyramid, view, cut, sign)):
-        levels = levels_of(*inner, sign, noise)
-    return Estimate(levels, noise, vote if levels else None)
+        levels = levels_of(*inner, noise)
+    return (
+        Estimate(levels if sign > 0 else levels.negated(), noise, vote) if levels else Estimate(None, noise)
+    )
 
 
 class _Trial(NamedTuple):
@@ -59,20 +57,26 @@ class _Trial(NamedTuple):
     levels: Levels | None
 
     @property
-    def is_soft(self) -> bool:
-        return self.levels is None or self.levels.edge_width > SOFT_EDGE
+    def softness(self) -> float:
+        """About 1 where the whole outline lies on sharp edges."""
+        return self.levels.edge_width * (1 + self.levels.off_edges) if self.levels else math.inf
 
 
-def _try(view: View, sign: int, noise: float) -> _Trial:
+def _try(view: View, noise: float) -> _Trial:
     cut = best_cut(view)
     is_noise = view.block == 1 and _is_scattered(view, cut)
-    return _Trial(view, cut, None if is_noise else levels_of(view, cut, sign, noise))
+    return _Trial(view, cut, None if is_noise else levels_of(view, cut, noise))
 
 
-def _better(first: _Trial, second: _Trial) -> _Trial:
-    if first.levels and second.levels:
-        return second if second.levels.edge_width < SHARPER * first.levels.edge_width else first
-    return first if first.levels else second
+def _sharpened(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
+    """A soft outline may follow noise, what shows through a page, or the haze round a crowd of objects."""
+    if trial.softness <= SOFT:
+        return trial
+    view, finer = trial.view, pyramid.view(trial.view.block / 2, sign)
+    others = [replace(view, typical_slope=view.edges.slope(STRONGEST))]
+    others += [finer] if finer and finer.block < view.block and finer.clarity >= CLEAR else []
+    best = min((_try(other, noise) for other in others), key=lambda other: other.softness)
+    return best if best.softness < SHARPER * trial.softness else trial
 
 
 def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
@@ -80,10 +84,10 @@ def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial
     levels, block = trial.levels, trial.view.block
     if levels is None or levels.misfit <= UNEXPLAINED:
         return trial
-    is_noise = block * levels.misfit * abs(levels.typical[1] - levels.typical[0]) <= 3 * noise
+    is_noise = levels.white_noise <= 3 * noise
     for factor in (2, 4) if is_noise else (1 / 2, 1 / 4):
         if (view := pyramid.view(block * factor, sign)) and view.block != block:
-            other = _try(view, sign, noise)
+            other = _try(view, noise)
             if other.levels and other.levels.misfit < 2 / 3 * levels.misfit:
                 return _resized(pyramid, other, sign, noise)
     return trial

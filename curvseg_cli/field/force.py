@@ -95,7 +95,7 @@ def _intensity_field(picture: Picture, parameters: Parameters) -> Field:
         )
 
     contrast = max(abs(levels[1] - levels[0]) / grey.scale, sys.float_info.min)
-    noise = found.block * found.misfit * abs(found.typical[1] - found.typical[0]) if found else seen.noise
+    noise = found.white_noise if found else seen.noise
     noise, textured = min(noise / contrast, FARTHEST), not published and _is_textured(found, automatic)
     is_dither = two_valued and not (found or automatic or published)  # whose pixels were asked for
     smoothing = 0.0 if is_dither else _smoothing(noise, found, textured)

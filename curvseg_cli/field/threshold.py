@@ -7,46 +7,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvseg_cli.field.grid import (
-    SAMPLE,
-    blurred,
-    dilated,
-    eroded,
-    halved,
-    quantile,
-    sampled,
-    subtracted,
-    uniform,
-    weighted_quantiles,
-)
+from curvseg_cli.field.grid import blurred, dilated, eroded, halved, quantile, uniform
 from curvseg_cli.field.illumination import fitted_light, rough_light
-from curvseg_cli.field.kernels.edges import score_level_lines
-from curvseg_cli.field.view import WIDTH, View
-from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.field.kernels.edges import measure_heights, sum_along_level_lines
+from curvseg_cli.field.view import EDGE, View
+from curvseg_cli.jit.arrays import Flags, Floats, Pixels
 
 LEVELS = 64  # thresholds that are tried
-AS_GOOD = 0.99  # of the best score; the lowest threshold that is as good keeps faint and shaded objects
-EVIDENCE = 0.03  # of the score, that a freer background must gain
+OFF_EDGE = 0.4  # of the typical slope; where a level line lies on a gentler one, that counts against it
+AS_GOOD = 0.98  # of the best score; the lowest threshold that is as good keeps faint and shaded objects
+EVIDENCE = 0.02  # of the score, that a freer background must gain
 FLAT = (2.5, 0.04)  # scatter of a background that is explained: in the noise's slopes, or of the threshold
-CALM = 0.12  # of the threshold: a scatter of noise in which no light or object can hide
+CALM = 0.12  # of the threshold or of the typical slope: so little hides no light, object or edge
 MANY = 3.0  # times as much outline as glaring objects have; what shows through a page has about as much
-DEPTH = 1.8  # times half an edge's height over its slope: 2.3 σ of a blurred step
-WINDOW = round(
-    WIDTH * 0.4
-)  # px of the halved view; the radius of an opening that is too wide for the objects
+WINDOW = 5  # px of the halved view: the radius of an opening that is nearly twice as wide as the objects
 
 
 @dataclass(frozen=True)
 class Cut:
     """The view less a background, cut in two."""
 
-    model: str  # of the background: "even", "smooth" or "local"
+    model: str  # of the background: "even", "smooth", "local" or "nested"
     background: Pixels  # a grid over the view
-    heights: Pixels  # the smooth view less that
-    threshold: float  # in the heights
+    threshold: float  # above the background
     score: float  # px of its level line on edges, less those off them
-    depth: int  # px from the outline at which a plateau begins
-    outside: Flags  # the background's pixels, clear of the objects' edges
+    edge_heights: Floats  # above the background, of the view's edges
+    outside: Flags  # which of the view's nodes are background, and clear of edges
     scatter: float  # of their heights
 
     def is_flat(self, view: View) -> bool:
@@ -58,60 +44,70 @@ class Cut:
 
 def best_cut(view: View) -> Cut:
     """An even background if it is flat, else smooth light if that is, else whichever follows the edges."""
-    even = cut_above(view, "even", uniform(0))
-    if even.scatter > CALM * even.threshold:  # a few glaring objects may have hidden many dim ones
-        dim = cut_above(replace(view, typical_slope=view.typical_slope / 4), "even", uniform(0))
+    judge = Judge(view)
+    even = judge.cut("even", uniform(0))
+    if even.scatter <= CALM * even.threshold:
+        if even.is_flat(view):
+            return even
+    else:  # a few glaring objects may have hidden many dim ones
+        dim = Judge(replace(view, typical_slope=view.typical_slope / 4)).cut("even", uniform(0))
         if dim.score > MANY * even.score > 0 and dim.is_flat(view) and dim.scatter < even.scatter / 4:
             return dim
-    if even.scatter <= FLAT[1] * even.threshold or (
-        even.is_flat(view) and even.scatter < CALM * even.threshold
-    ):
-        return even
-    rough = cut_above(view, "smooth", rough_light(view))
-    ramp = cut_above(view, "smooth", fitted_light(view, rough.outside, 2))
-    spot = ramp if ramp.is_flat(view) else cut_above(view, "smooth", fitted_light(view, ramp.outside, 4))
+    rough = judge.cut("smooth", rough_light(view))
+    ramp = judge.cut("smooth", fitted_light(view, rough.outside, 2))
+    spot = ramp if ramp.is_flat(view) else judge.cut("smooth", fitted_light(view, ramp.outside, 4))
     if spot.is_flat(view) and (spot.beats(even) if even.is_flat(view) else not even.beats(spot)):
         return spot
-    best = ramp if ramp.beats(even) else even
-    best = spot if spot.beats(best) else best
-    # A dark label or halo would drag the opening down far around it.
-    local = top_hat(view, floor=ramp.background - np.float32(ramp.threshold))
-    return local if local.beats(best) else best
+    # The floor keeps a dark label or halo from dragging the opening down far around it.
+    local = judge.cut("local", opening(view, floor=ramp.background - np.float32(ramp.threshold)))
+    best = even
+    for cut in (ramp, spot, local):
+        best = cut if cut.beats(best) else best
+    return best
 
 
-def top_hat(view: View, floor: Pixels | float = -np.inf) -> Cut:
-    """The cut above what is left when everything as narrow as the objects is taken off."""
+def opening(view: View, floor: Pixels | float = -np.inf) -> Pixels:
+    """What is left of the halved view when everything as narrow as the objects is taken off."""
     cells = np.maximum(halved(view.smooth), floor)
-    return cut_above(view, "local", blurred(dilated(eroded(cells, WINDOW), WINDOW), WINDOW / 3))
+    return blurred(dilated(eroded(cells, WINDOW), WINDOW), WINDOW / 3)
 
 
-def cut_above(view: View, model: str, background: Pixels) -> Cut:
-    """The threshold whose level line follows the edges best. The background is moved to its own median."""
-    heights = subtracted(view.smooth, background)
-    low, high = weighted_quantiles(heights.take(view.edges), view.edge_weights(1), 0.02, 0.9)
-    lowest, step = low - view.typical_slope / 2, (high - low + view.typical_slope) / LEVELS
-    changes = np.zeros(LEVELS + 1)
-    score_level_lines(heights, view.slopes, view.says, view.typical_slope, lowest, step, changes)
-    scores = np.convolve(changes[:-1].cumsum(), (0.25, 0.5, 0.25), "same")
-    best = float(scores.max())
-    threshold = lowest + step * int((scores >= best - (1 - AS_GOOD) * abs(best)).argmax())
+class Judge:
+    """Scores level lines on a sample of the view: its edges, and its nodes for all that lies between them."""
 
-    sample = sampled(heights, SAMPLE)
-    half = threshold - quantile(sample[sample <= max(threshold, sample.min())], 0.5)
-    depth = max(round(DEPTH * half / view.strong_slope), 2)
-    outside = view.core(heights <= threshold, depth)
-    ground = sample[sampled(outside, SAMPLE)]
-    ground = ground if len(ground) else heights.min(keepdims=True).ravel()
-    middle = np.float32(quantile(ground, 0.5))
-    scatter = float(np.sqrt(np.square(ground - middle).mean()))
-    heights -= middle
-    return Cut(
-        model,
-        background + middle,
-        heights,
-        max(threshold - float(middle), step),
-        best,
-        depth,
-        outside,
-        scatter,
-    )
+    def __init__(self, view: View) -> None:
+        edges, at_nodes = view.edges, view.slopes.take(view.nodes)
+        is_known = True if view.known is None else view.known.take(view.nodes)
+        self._view, self._places = view, np.concatenate((edges.places, view.nodes))
+        self._is_calm = (at_nodes <= max(EDGE * view.noise_slope, CALM * view.typical_slope)) & is_known
+        self._weights = edges.weights(1) / edges.weights(1).sum()
+        gains = np.minimum(np.concatenate((edges.slopes, at_nodes)) / view.typical_slope, 1.0) - OFF_EDGE
+        says = np.concatenate((edges.says, np.full(len(at_nodes), 0.5)))
+        node_counts = (at_nodes <= edges.least) * is_known * view.grey.size / len(at_nodes)
+        counts = np.concatenate((np.full(len(edges.says), edges.stride), node_counts))  # of pixels, for each
+        self._gains = (
+            gains * counts * np.where(gains > 0, says, np.maximum(says, 0.5))
+        )  # losses count anywhere
+
+    def cut(self, model: str, background: Pixels) -> Cut:
+        """The threshold whose level line follows the edges best. The background moves to its own median."""
+        view, (heights, slopes) = self._view, np.empty((2, len(self._places)))
+        measure_heights(view.smooth, background, self._places, heights, slopes)
+        on_edges, at_nodes = heights[: len(self._weights)], heights[len(self._weights) :]
+        mean = on_edges @ self._weights
+        reach = 2.5 * np.abs(on_edges - mean) @ self._weights + view.typical_slope / 2
+        lowest, step, changes = mean - reach, 2 * reach / LEVELS, np.zeros(LEVELS + 1)
+        sum_along_level_lines(heights, slopes, self._gains, lowest, step, changes)
+        scores = np.convolve(changes[:-1].cumsum(), np.array([1, 2, 3, 2, 1]) / 9, "same")
+        best = float(scores.max())
+        threshold = lowest + step * int((scores >= best - (1 - AS_GOOD) * abs(best)).argmax())
+
+        below = at_nodes <= max(threshold, at_nodes.min())
+        outside = below & self._is_calm
+        outside = outside if 20 * np.count_nonzero(outside) > np.count_nonzero(below) else below
+        ground = at_nodes[outside]
+        middle = quantile(ground, 0.5)
+        ground -= middle
+        scatter = float(np.sqrt(ground @ ground / len(ground)))
+        background, threshold = background + np.float32(middle), float(max(threshold - middle, step))
+        return Cut(model, background, threshold, best, on_edges - middle, outside, scatter)

@@ -2,26 +2,55 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import SAMPLE, blurred, eroded, halved, quantile, sampled, weighted_quantiles
-from curvseg_cli.field.kernels.edges import measure_slopes, measure_widths
-from curvseg_cli.jit.arrays import Flags, Indices, Pixels
+from curvseg_cli.field.grid import (
+    SAMPLE,
+    blurred,
+    eroded,
+    halved,
+    lattice,
+    local_mean,
+    quantile,
+    weighted_quantiles,
+)
+from curvseg_cli.field.kernels.edges import MARGIN, describe_edges, measure_slopes, measure_widths
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 
 VIEW_PIXELS = (2000, 85_000, 1 << 22)  # fewer tell little; as many as are looked at first; the most
-EDGE_SAMPLES = 2048  # pixels that stand for the edges, likewise
-MARGIN = 0.2  # of each side, in which edges lose their say: scale bars, labels and vignettes lie there
-EDGE = 3.0  # standard deviations of the noise from which a slope is an edge
-CLEAR = 7.0  # and that Gaussian noise never reaches
-# The power of its slope that an edge counts with: over 1, so that grain does not outvote the objects, and
-ORDINARY, STRONGEST = 1.25, 4.0  # so high that only the steepest count
+EDGE_SAMPLES = 4096  # pixels at most that stand for the edges
+EDGE, CLEAR = 3.0, 7.0  # σ of the noise from which a slope is an edge, and that Gaussian noise never reaches
+ORDINARY = 1.25  # the power of its slope that an edge counts with: over 1, or grain outvotes the objects
+STRONGEST = 4.0  # the power at which only the steepest count
 WIDTH = 12.0  # px of a view: enough for a plateau between two edges
 MOST_OBJECTS = 0.7  # of the edges; the narrower ones may be texture
 ROUNDING_SLOPE = 0.08  # per px and grey step: that of the bands in a rounded ramp, which are noise
 RAYLEIGH_QUARTILE = math.sqrt(-2 * math.log(0.75))  # of the slopes of noise, in σ of one component
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edges:
+    """An even sample of the pixels on edges, in the order of their slopes."""
+
+    places: Indices  # in the flattened view
+    slopes: Pixels
+    least: float  # the slope from which a pixel is on an edge
+    stride: int  # pixels that each stands for
+    says: Floats  # how much each counts: little near the border, and along rows and columns
+    curvatures: Floats  # 1/px; positive where the image's bright side is convex
+
+    def weights(self, power: float) -> Floats:
+        """The say, times that power of the slope's excess over the least."""
+        shares = (self.slopes - self.least) / (self.slopes[-1] - self.least) + np.finfo(np.float32).eps
+        return np.asarray(self.says * shares**power, np.float64)
+
+    def slope(self, power: float) -> float:
+        """The median by those weights."""
+        below = self.weights(power).cumsum()
+        return float(self.slopes[below.searchsorted(below[-1] / 2)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,23 +60,25 @@ class View:
     smooth: Pixels  # blurred by 1 px
     known: Flags | None  # where no missing pixel bears on it, if any is missing
     slopes: Pixels
-    says: Pixels  # how much an edge here counts: little near the border and along rows and columns
     noise_slope: float  # σ of one component of the gradient where there is no edge
     clarity: float  # the steepest slope, in that σ
-    edges: Indices  # some of the pixels on edges, in the flattened view
-    excess: Pixels  # of their slopes over the noise's
+    edges: Edges
     typical_slope: float
-    strong_slope: float  # that of the edges which hold most of the gradient's energy
+
+    @cached_property
+    def nodes(self) -> Indices:
+        """A lattice of inner pixels that stand for the view, flattened."""
+        return _nodes(*self.grey.shape)
 
     def upright(self, sign: int) -> "View":
         """With its objects bright, where `sign` is -1 for dark ones."""
         return self if sign > 0 else replace(self, grey=-self.grey, smooth=-self.smooth)
 
-    def width(self, sign: int, power: float, share: float) -> float:
-        """In px of the view: that of the objects behind this share of the edges, weighted by that power."""
-        widths = np.empty(len(self.edges))
-        measure_widths(self.smooth, self.edges, sign, widths)
-        return max(weighted_quantiles(widths, self.edge_weights(power), share)[0], 1.0)
+    def width(self, sign: int) -> float:
+        """In px of the view: how wide most objects are."""
+        widths = np.empty(len(self.edges.places))
+        measure_widths(self.smooth, self.edges.places, sign, widths)
+        return max(*weighted_quantiles(widths, self.edges.weights(1.75), MOST_OBJECTS), 1.0)
 
     def core(self, mask: Flags, depth: int) -> Flags:
         """The known pixels that lie `depth` px inside a mask, or as deep as a twentieth of it does."""
@@ -58,16 +89,13 @@ class View:
                 return inner
         return mask
 
-    def edge_weights(self, power: float) -> Pixels:
-        return np.asarray(self.says.take(self.edges) * (self.excess / self.excess.max()) ** power, np.float32)
-
 
 class Pyramid:
     """The image halved again and again, with a view of each size made when it is first asked for."""
 
     def __init__(self, grey: Grey) -> None:
         fewest, usual, most = VIEW_PIXELS
-        values, gaps = grey.values, None if grey.missing is None else grey.missing.astype(np.float32)
+        values, gaps = (grey.values, None) if grey.missing is None else _filled(grey.values, grey.missing)
         self._layers, self._grey = {1: (values, gaps)}, grey
         while values.size >= 4 * fewest and min(values.shape) >= 8:
             values, gaps = halved(values), None if gaps is None else halved(gaps)
@@ -81,7 +109,7 @@ class Pyramid:
         """The one whose blocks are nearest to this size, as a negative for sign -1. None if it is flat."""
         nearest = min(self._blocks, key=lambda other: abs(math.log(other / block)))
         if nearest not in self._views:
-            self._views[nearest] = view_of(*self._layers[nearest], nearest, self._grey)
+            self._views[nearest] = _view(*self._layers[nearest], nearest, self._grey)
         view = self._views[nearest]
         return view and view.upright(sign)
 
@@ -96,53 +124,68 @@ class Pyramid:
 
     def fitted_view(self, view: View, sign: int) -> View:
         """The upright view in which most objects are WIDTH px wide. A finer one may show them thinner."""
-        fitted = self.view(view.block * view.width(sign, 1.5, MOST_OBJECTS) / WIDTH)
+        fitted = self.view(view.block * view.width(sign) / WIDTH)
         if fitted is None or (fitted.block < view.block and fitted.clarity < CLEAR):
             return view.upright(sign)
         return self.fitted_view(fitted, sign) if fitted.block < view.block else fitted.upright(sign)
 
 
-def view_of(grey: Pixels, gaps: Pixels | None, block: int, whole: Grey) -> View | None:
+def _filled(values: Pixels, missing: Flags) -> tuple[Pixels, Pixels]:
+    """The values with small gaps filled from around them, and 1 in the gaps that remain."""
+    remaining = missing & (blurred(missing, 1.0) > 0.5)
+    around = local_mean(values, ~missing, 1.0, 0.0)
+    return np.where(missing & ~remaining, around, values), remaining.astype(np.float32)
+
+
+def _view(grey: Pixels, gaps: Pixels | None, block: int, whole: Grey) -> View | None:
     """None if it is flat. `gaps` is above 0 where data is missing."""
-    smooth, (slopes, says) = blurred(grey, 1.0), np.zeros((2, *grey.shape), np.float32)
-    tapers = _taper(grey.shape[0]), _taper(grey.shape[1])
-    measure_slopes(smooth, *tapers, slopes, says)
-    is_pure = (grey <= whole.low) | (grey >= whole.high)
-    if SAMPLE < np.count_nonzero(is_pure) < MARGIN * grey.size:  # black or white was laid over the image
-        says *= np.where(eroded(~is_pure, 3), 1, np.outer(*tapers))
-    sample, known = sampled(slopes[1:-1, 1:-1], SAMPLE), None
-    if gaps is not None and (known := eroded(gaps < 0.25, 2)).any():
+    smooth, slopes = blurred(grey, 1.0), np.zeros(grey.shape, np.float32)
+    measure_slopes(smooth, slopes)
+    known = None if gaps is None else eroded(gaps < 0.25, 2)
+    if known is not None and known.any():
         slopes *= known
-        says *= known
         sample = slopes[known]
+    else:
+        known, sample = None, slopes.take(_nodes(*grey.shape))
     if not (steepest := float(slopes.max())):
         return None
     noise_slope = max(quantile(sample, 0.25) / RAYLEIGH_QUARTILE, ROUNDING_SLOPE * whole.step)
-    least = min(EDGE * noise_slope, steepest / 2)
-    edges = np.flatnonzero(slopes > least)
-    edges = np.ascontiguousarray(edges[:: len(edges) // EDGE_SAMPLES + 1])
-    found = slopes.take(edges)
-    excess, say = found - np.float32(least), says.take(edges)
-    shares = excess / excess.max() + np.finfo(np.float32).eps
-    typical, strong = (weighted_quantiles(found, say * shares**power, 0.5)[0] for power in (ORDINARY, 2))
+    edges = _edges(grey, smooth, slopes, min(EDGE * noise_slope, steepest / 2), whole)
     return View(
         block=block,
         grey=grey,
         smooth=smooth,
-        known=known if known is not None and known.any() else None,
+        known=known,
         slopes=slopes,
-        says=says,
         noise_slope=noise_slope,
         clarity=steepest / noise_slope,
         edges=edges,
-        excess=shares * excess.max(),
-        typical_slope=typical,
-        strong_slope=strong,
+        typical_slope=edges.slope(ORDINARY),
+    )
+
+
+def _edges(grey: Pixels, smooth: Pixels, slopes: Pixels, least: float, whole: Grey) -> Edges:
+    places = np.flatnonzero(slopes > least)
+    stride = len(places) // EDGE_SAMPLES + 1
+    places = places[::stride]
+    places = places[slopes.take(places).argsort()]
+    says, central, curvatures = described = np.empty((3, len(places)))
+    describe_edges(smooth, places, described)
+    is_pure = (grey <= whole.low) | (grey >= whole.high)
+    if SAMPLE < np.count_nonzero(is_pure) < MARGIN * grey.size:  # black or white was laid over the image
+        says *= np.where(eroded(~is_pure, 3).take(places), 1, central)
+    least = float(np.float32(least))
+    return Edges(
+        places=places,
+        slopes=slopes.take(places),
+        least=least,
+        stride=stride,
+        says=says,
+        curvatures=curvatures,
     )
 
 
 @lru_cache(maxsize=32)
-def _taper(size: int) -> Pixels:
-    """1 in the middle, falling to a twentieth at both ends."""
-    from_end = 0.5 - np.abs((np.arange(size) + 0.5) / size - 0.5)
-    return np.asarray(0.05 + 0.95 * np.minimum(from_end / MARGIN, 1) ** 2, np.float32)
+def _nodes(height: int, width: int) -> Indices:
+    rows, columns = (lattice(size - 2, SAMPLE) + 1 for size in (height, width))
+    return np.add.outer(rows * width, columns).ravel()

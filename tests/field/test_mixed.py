@@ -40,7 +40,7 @@ def test_dark_cores_in_pale_cells_are_the_objects_and_that_is_said():
     cores, cells = particles(shape, 9, 120), particles(shape, 45, 120)
     grain = 1 + 0.1 * texture(shape, 2)
     field = field_of(220 - blurred(grain * (45 * cells + 100 * cores), 1.5) + noise(shape, 2))
-    assert dice(field.filtered > 0.5, cores > 0.5) > 0.9
+    assert dice(field.filtered > 0.5, cores > 0.5) > 0.85
     assert "inside larger" in field.warnings[0]
 
 

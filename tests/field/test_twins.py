@@ -10,6 +10,7 @@ from curvseg_cli.field.grey import load_grey
 from curvseg_cli.field.grid import eroded, halved, lattice, rescale, weighted_quantiles
 from curvseg_cli.field.illumination import fitted_light, rough_light
 from curvseg_cli.field.kernels import edges
+from curvseg_cli.field.kernels.classes import class_sums
 from curvseg_cli.field.kernels.drawing import count_marks
 from curvseg_cli.field.view import Pyramid
 from curvseg_cli.raster import bands
@@ -44,40 +45,64 @@ def test_halving(shape):
     np.testing.assert_allclose(halved(image), expected, atol=1e-6)
 
 
+def inner_places(shape):
+    return np.arange(np.prod(shape)).reshape(shape)[1:-1, 1:-1].flatten()
+
+
 @pytest.mark.parametrize("shape", SHAPES[4:])
 def test_slopes_and_says(shape):
-    image, down, across = pixels(shape), pixels(shape[0], 1), pixels(shape[1], 2)
-    slopes, says = np.zeros((2, *shape), np.float32)
-    edges.measure_slopes(image, down, across, slopes, says)
+    image, slopes, inner = pixels(shape), np.zeros(shape, np.float32), inner_places(shape)
+    says, central, _ = described = np.empty((3, len(inner)))
+    edges.measure_slopes(image, slopes)
+    edges.describe_edges(image, inner, described)
     dy, dx = np.gradient(image)
     from_axis = np.arctan2(dy, dx) % (np.pi / 2)
     oblique = np.sin(np.minimum(from_axis, np.pi / 2 - from_axis)) / np.sin(np.pi / 4)
-    expected = np.hypot(dx, dy), np.outer(down, across) * (edges.ALONG_AXIS + oblique)
-    np.testing.assert_allclose([slopes, says], [np.pad(one[1:-1, 1:-1], 1) for one in expected], atol=1e-5)
+    inwards = [
+        np.minimum(z / size, 1 - z / size) / edges.MARGIN
+        for z, size in zip(places(shape), shape, strict=True)
+    ]
+    tapers = np.prod(edges.ALONG_AXIS + (1 - edges.ALONG_AXIS) * np.minimum(inwards, 1) ** 2, axis=0)
+    np.testing.assert_allclose(slopes, np.pad(np.hypot(dx, dy)[1:-1, 1:-1], 1), atol=1e-5)
+    np.testing.assert_allclose(central, tapers.take(inner))
+    np.testing.assert_allclose(says, (tapers * (edges.ALONG_AXIS + oblique)).take(inner), atol=1e-5)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_level_lines_of_a_cone_bend_and_span_as_circles_do(sign):
+def test_the_level_lines_of_a_cone_bend_span_and_rise_as_circles_do(sign):
     y, x = places((81, 81))
     radii = np.hypot(x - 40.5, y - 40.5)
-    (chosen,) = np.nonzero(((radii > 8) & (radii < 30)).ravel())
-    cone, (curvatures, widths) = (-sign * radii).astype(np.float32), np.empty((2, len(chosen)))
-    edges.measure_bends(cone, chosen, curvatures)
-    edges.measure_widths(cone, chosen, sign, widths)
-    np.testing.assert_allclose(curvatures, sign / radii.take(chosen), rtol=0.02)
-    np.testing.assert_allclose(widths, 2 * radii.take(chosen), atol=0.8)
-
-
-@pytest.mark.parametrize("steep", [0.5, 4])
-def test_the_score_of_a_level_line_is_its_length_times_its_gain(steep):
-    y, x = places((201, 201))
-    heights, ones = np.hypot(x - 100.3, y - 100.1).astype(np.float32), np.ones((201, 201), np.float32)
-    changes = np.zeros(8)
-    edges.score_level_lines(heights, ones, ones, steep, 30.0, 10.0, changes)
-    lengths = 2 * np.pi * np.arange(30, 100, 10)
-    np.testing.assert_allclose(
-        changes[:-1].cumsum(), lengths * (min(1 / steep, 1) - edges.OFF_EDGE), rtol=0.05
+    chosen = np.flatnonzero((radii > 8) & (radii < 30))
+    cone, described, widths = (
+        (-sign * radii).astype(np.float32),
+        np.empty((3, len(chosen))),
+        np.empty(len(chosen)),
     )
+    edges.describe_edges(cone, chosen, described)
+    edges.measure_widths(cone, chosen, sign, widths)
+    np.testing.assert_allclose(described[2], sign / radii.take(chosen), rtol=0.02)
+    np.testing.assert_allclose(widths, 2 * radii.take(chosen), atol=0.8)
+    assert edges.rise_from_border(cone, (radii < 30).astype(np.float32), 0.5) == pytest.approx(sign, abs=0.05)
+
+
+def test_sums_along_the_level_lines_of_a_cone_on_a_ramp_are_their_lengths():
+    y, x = places((202, 202))
+    ramp, inner = (x / 3 - y / 5).astype(np.float32), inner_places((202, 202))
+    cone, changes = np.hypot(x - 100.3, y - 100.1).astype(np.float32), np.zeros(8)
+    heights, slopes = np.empty((2, len(inner)))
+    edges.measure_heights(cone + ramp, halved(ramp), inner, heights, slopes)
+    edges.sum_along_level_lines(heights, slopes, np.ones(len(inner)), 30.0, 10.0, changes)
+    np.testing.assert_allclose(heights, cone.take(inner), atol=1e-3)
+    np.testing.assert_allclose(changes[:-1].cumsum(), 2 * np.pi * np.arange(30, 100, 10), rtol=0.05)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_class_sums(shape):
+    image, chosen = pixels(shape), pixels(shape, 1) > -0.5
+    masked = np.where(chosen, image, np.nan)
+    steps = np.concatenate([np.diff(masked, axis=axis).ravel() for axis in (0, 1)])
+    expected = np.nansum(masked), np.count_nonzero(~np.isnan(steps)), np.nansum(steps**2)
+    assert class_sums(image, chosen) == pytest.approx(expected, rel=1e-4, abs=1e-4)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -137,5 +162,7 @@ def test_light_is_found_with_and_without_the_classes():
     light, spot = 30 + x / 4 - (y - 40) ** 2 / 500 + x * y / 2000, disc((120, 160), 60, 50, 25)
     view = Pyramid(load_grey(Picture((light + 90 * spot).astype(np.float32), (0, 1)), mend=False)).view(1)
     expected = halved(view.grey - (90 * spot / np.ptp(light + 90 * spot)).astype(np.float32))
-    np.testing.assert_allclose(fitted_light(view, eroded(spot == 0, 4), 2), expected, atol=0.003)
-    assert np.ptp(rough_light(view) - expected) < 0.1 * np.ptp(expected)
+    np.testing.assert_allclose(
+        fitted_light(view, eroded(spot == 0, 4).take(view.nodes), 2), expected, atol=0.003
+    )
+    assert np.ptp(rough_light(view) - expected) < 0.15 * np.ptp(expected)

@@ -1,82 +1,126 @@
-"""Loops over a smoothed view: its slopes, the way its edges bend, and how well each level follows them."""
+"""Loops over a smoothed view and over some of its inner pixels, which are given as flat indices."""
 
 import math
 
 import numpy as np
 
 from curvseg_cli.jit.arrays import Floats, Indices, Pixels
-from curvseg_cli.jit.decorators import kernel
+from curvseg_cli.jit.decorators import helper, kernel
+from curvseg_cli.raster.kernels.sampling import bilinear
 
-ALONG_AXIS = 0.05  # the say of an edge that runs along a row or a column, against 1 for a diagonal one
-OFF_EDGE = 0.4  # of the typical slope; a line on a gentler one counts against its level,
-LEAST_SAY = 0.5  # and does so with at least this say
+ALONG_AXIS = 0.05  # the say of an edge along a row or a column, and of one on the border; at best it is 1
+MARGIN = 0.2  # of each side, in which edges lose their say: scale bars, labels and vignettes lie there
 FLAT = 1e-15  # a slope that only keeps a division finite
 
 
-@kernel("void(f4[:, ::1], f4[::1], f4[::1], f4[:, ::1], f4[:, ::1])")
-def measure_slopes(smooth: Pixels, down: Pixels, across: Pixels, slopes: Pixels, says: Pixels) -> None:
-    """Each inner pixel's slope, and its say: how oblique the gradient is, times `down` × `across`."""
-    half, root_two = np.float32(0.5), np.float32(math.sqrt(2))
+@kernel("void(f4[:, ::1], f4[:, ::1])")
+def measure_slopes(smooth: Pixels, slopes: Pixels) -> None:
+    """The length of the gradient at each inner pixel."""
     for y in range(1, len(smooth) - 1):
         above, below, left, right = smooth[y - 1, 1:], smooth[y + 1, 1:], smooth[y], smooth[y, 2:]
-        slope, say, taper = slopes[y, 1:], says[y, 1:], across[1:]
+        slope = slopes[y, 1:]
         for x in range(len(right)):
-            dx, dy = half * abs(right[x] - left[x]), half * abs(below[x] - above[x])
-            length = math.sqrt(dx * dx + dy * dy)
-            oblique = root_two * (dx if dx < dy else dy) / (length + np.float32(FLAT))
-            slope[x], say[x] = length, down[y] * taper[x] * (np.float32(ALONG_AXIS) + oblique)
+            dx, dy = right[x] - left[x], below[x] - above[x]
+            slope[x] = np.float32(0.5) * math.sqrt(dx * dx + dy * dy)
 
 
-@kernel("void(f4[:, ::1], i8[::1], f8[::1])")
-def measure_bends(smooth: Pixels, places: Indices, curvatures: Floats) -> None:
-    """The curvature of the level line through some inner pixels, positive where it goes round the bright."""
+@helper
+def gradient(smooth: Pixels, x: int, y: int) -> tuple[float, float]:
+    return 0.5 * (smooth[y, x + 1] - smooth[y, x - 1]), 0.5 * (smooth[y + 1, x] - smooth[y - 1, x])
+
+
+@helper
+def taper(place: int, size: int) -> float:
+    """1 in the middle, and falling to ALONG_AXIS within the margins."""
+    inwards = min(min(place + 0.5, size - place - 0.5) / (MARGIN * size), 1.0)
+    return ALONG_AXIS + (1 - ALONG_AXIS) * inwards * inwards
+
+
+@helper
+def say(smooth: Pixels, x: int, y: int) -> tuple[float, float]:
+    """How much an edge here counts, and the factor of that which is due to the margins."""
+    dx, dy = gradient(smooth, x, y)
+    oblique = math.sqrt(2 * min(dx * dx, dy * dy) / (dx * dx + dy * dy + FLAT * FLAT))
+    central = taper(x, smooth.shape[1]) * taper(y, len(smooth))
+    return central * (ALONG_AXIS + oblique), central
+
+
+@kernel("void(f4[:, ::1], i8[::1], f8[:, ::1])")
+def describe_edges(smooth: Pixels, places: Indices, out: Floats) -> None:
+    """Rows 0 and 1 get the `say`. Row 2 gets the level line's curvature, positive round the bright side."""
     for i in range(len(places)):
         y, x = divmod(places[i], smooth.shape[1])
         above, row, below = smooth[y - 1], smooth[y], smooth[y + 1]
-        dx, dy = 0.5 * (row[x + 1] - row[x - 1]), 0.5 * (below[x] - above[x])
+        dx, dy = gradient(smooth, x, y)
         dxx, dyy = row[x + 1] - 2.0 * row[x] + row[x - 1], below[x] - 2.0 * row[x] + above[x]
         dxy = 0.25 * (below[x + 1] - below[x - 1] - above[x + 1] + above[x - 1])
         squared = dx * dx + dy * dy + FLAT * FLAT
-        curvatures[i] = (2.0 * dx * dy * dxy - dxx * dy * dy - dyy * dx * dx) / (squared * math.sqrt(squared))
+        out[0, i], out[1, i] = say(smooth, x, y)
+        out[2, i] = (2.0 * dx * dy * dxy - dxx * dy * dy - dyy * dx * dx) / (squared * math.sqrt(squared))
 
 
-@kernel("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f8, f8, f8, f8[::1])")
-def score_level_lines(
-    heights: Pixels, slopes: Pixels, says: Pixels, steep: float, lowest: float, step: float, changes: Floats
-) -> None:
-    """How the score changes from each of the levels `lowest` + i `step` to the next. `changes` is 0 on entry.
+@kernel("f8(f4[:, ::1], f4[:, ::1], f8)")
+def rise_from_border(smooth: Pixels, slopes: Pixels, steep: float) -> float:
+    """The mean sign of the first edge that each row and each column meets, from both of its ends.
 
-    A pixel holds 1 px of every level line that passes within half a px of it. That gains most where the
-    image's own slope is `steep` or more, and loses on a gentle one, wherever it lies.
+    An edge is `steep`, and has more say than one along a row or a column near the border.
     """
-    last, scale = len(changes) - 1.0, 1.0 / step
-    for y in range(1, len(heights) - 1):
-        above, row, below = heights[y - 1], heights[y], heights[y + 1]
-        for x in range(1, len(row) - 1):
-            dx, dy = row[x + 1] - row[x - 1], below[x] - above[x]
-            middle, reach = (row[x] - lowest) * scale + 1.0, 0.25 * math.sqrt(dx * dx + dy * dy) * scale
-            if middle + reach > 1.0 and middle - reach < last:
-                gain = min(slopes[y, x] / steep, 1.0) - OFF_EDGE
-                gain *= says[y, x] if gain > 0.0 else max(says[y, x], LEAST_SAY)
-                changes[np.uint64(max(middle - reach, 0.0))] += gain
-                changes[np.uint64(min(middle + reach, last))] -= gain
+    height, width = smooth.shape
+    total = met = 0
+    for side in range(4):
+        is_row, step = side < 2, 1 - 2 * (side % 2)
+        lines, length = (height, width) if is_row else (width, height)
+        for line in range(1, lines - 1):
+            for way in range(1, length - 1):
+                along = way if step > 0 else length - 1 - way
+                x, y = (along, line) if is_row else (line, along)
+                if slopes[y, x] > steep and say(smooth, x, y)[0] > 0.6 * ALONG_AXIS:
+                    dx, dy = gradient(smooth, x, y)
+                    total, met = total + (1 if step * (dx if is_row else dy) > 0 else -1), met + 1
+                    break
+    return total / max(met, 1)
 
 
 @kernel("void(f4[:, ::1], i8[::1], f8, f8[::1])")
 def measure_widths(smooth: Pixels, places: Indices, sign: float, widths: Floats) -> None:
-    """From some inner pixels uphill, or downhill for sign -1: how far until their grey comes again."""
+    """From each place uphill, or downhill for sign -1: how far it is until its grey comes again."""
     height, width = smooth.shape
     for i in range(len(places)):
         y, x = divmod(places[i], width)
-        dx, dy = smooth[y, x + 1] - smooth[y, x - 1], smooth[y + 1, x] - smooth[y - 1, x]
+        dx, dy = gradient(smooth, x, y)
         scale = sign / (math.sqrt(dx * dx + dy * dy) + FLAT)
         way, rise, last_rise = 0, 1.0, 1.0
         while rise > 0.0 and way < height + width:
             way += 1
             column, row = x + 0.5 + way * scale * dx, y + 0.5 + way * scale * dy
-            is_within = 0.0 <= column < width and 0.0 <= row < height
-            last_rise, rise = (
-                rise,
-                sign * (smooth[int(row), int(column)] - smooth[y, x]) if is_within else 0.0,
-            )
+            last_rise, rise = rise, 0.0
+            if 0.0 <= column < width and 0.0 <= row < height:
+                rise = sign * (smooth[int(row), int(column)] - smooth[y, x])
         widths[i] = way + rise / (last_rise - rise)
+
+
+@kernel("void(f4[:, ::1], f4[:, ::1], i8[::1], f8[::1], f8[::1])")
+def measure_heights(smooth: Pixels, ground: Pixels, places: Indices, heights: Floats, slopes: Floats) -> None:
+    """The view less a grid that spans it, and the slope of that, at each place."""
+    down, across = ground.shape[0] / smooth.shape[0], ground.shape[1] / smooth.shape[1]
+    for i in range(len(places)):
+        y, x = divmod(places[i], smooth.shape[1])
+        level, along_x, along_y = bilinear(ground, (x + 0.5) * across, (y + 0.5) * down)
+        dx, dy = gradient(smooth, x, y)
+        dx, dy = dx - along_x * across, dy - along_y * down
+        heights[i], slopes[i] = smooth[y, x] - level, math.sqrt(dx * dx + dy * dy)
+
+
+@kernel("void(f8[::1], f8[::1], f8[::1], f8, f8, f8[::1])")
+def sum_along_level_lines(
+    heights: Floats, slopes: Floats, gains: Floats, lowest: float, step: float, changes: Floats
+) -> None:
+    """How the sum of the gains along the level `lowest` + i `step` differs from that for i - 1.
+
+    A pixel holds 1 px of every level line that passes within half a px of it. `changes` is 0 on entry.
+    """
+    last = len(changes) - 1.0
+    for i in range(len(heights)):
+        middle, reach = (heights[i] - lowest) / step + 1.0, 0.5 * slopes[i] / step
+        changes[int(min(max(middle - reach, 0.0), last))] += gains[i]
+        changes[int(min(max(middle + reach, 0.0), last))] -= gains[i]

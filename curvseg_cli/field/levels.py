@@ -101,9 +101,8 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     rim = covered & ~eroded(covered, 1)
     length = max(int(np.count_nonzero(rim)), 1)
     between = np.count_nonzero(coverage > 1 / 3) - np.count_nonzero(coverage > 3 / 4)
-    if length > 0.9 * np.count_nonzero(
-        covered
-    ):  # thin lines are all edge, and a weak force would shorten them
+    # Thin lines are all edge, which is no texture. A weak force would shorten them.
+    if length > 0.9 * np.count_nonzero(covered) and noise <= SLIGHT:
         levels = replace(levels, misfit=noise)
     gentle = np.count_nonzero(rim & (view.slopes < view.typical_slope / 2))
     return replace(

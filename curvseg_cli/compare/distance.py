@@ -6,9 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from curvseg_cli.compare.nearest import SegmentIndex, Segments, distances_to
 from curvseg_cli.geometry.edges import edges_of
-
-Segments = NDArray[np.float64]  # (n, 2, 2): the start and the end of each
 
 TOLERANCE = 1e-4  # px by which the largest distance may fall short; a hundredth of the results' grid
 MEAN_SPACING = 0.1  # px between the points that give the mean
@@ -23,11 +22,11 @@ def boundary_distances(
     sides = _segments(first), _segments(second)
     means, perimeters, largest = [], [], 0.0
     for segments, others in (sides, sides[::-1]):
-        tree = shapely.STRtree(np.asarray(shapely.linestrings(others)), node_capacity=4)  # 30% quicker
+        index = SegmentIndex(others)
         lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
-        means.append(_distances(_spread_points(segments, lengths), tree).mean())
+        means.append(_distances(_spread_points(segments, lengths), index).mean())
         perimeters.append(lengths.sum())
-        largest = _hausdorff(segments, tree, largest)
+        largest = _hausdorff(segments, index, largest)
     return float(np.average(means, weights=perimeters)), largest
 
 
@@ -48,33 +47,32 @@ def _spread_points(segments: Segments, lengths: NDArray[np.float64]) -> NDArray[
     return np.asarray(end + (start - end) * share_left[:, None])
 
 
-def _distances(coordinates: NDArray[np.float64], tree: shapely.STRtree) -> NDArray[np.float64]:
-    points = shapely.points(coordinates)
-    return np.asarray(shapely.distance(points, tree.geometries[tree.nearest(points)]))
+def _distances(points: NDArray[np.float64], index: SegmentIndex) -> NDArray[np.float64]:
+    return distances_to(points, index.nearest(points))
 
 
-def _hausdorff(segments: Segments, tree: shapely.STRtree, largest: float) -> float:
+def _hausdorff(segments: Segments, index: SegmentIndex, largest: float) -> float:
     """The greater of `largest` and the distance of the farthest point on these segments, by bisection.
 
     shapely's own Hausdorff distance looks only at vertices, and takes quadratic time.
     """
-    segments, largest = _pruned(segments, tree, largest)
+    segments, largest = _pruned(segments, index, largest)
     if len(segments):  # the farthest point is often a vertex, which halving would only approach
-        largest = max(largest, float(_distances(segments.reshape(-1, 2), tree).max()))
+        largest = max(largest, float(_distances(segments.reshape(-1, 2), index).max()))
     while len(segments):
         halves = np.stack([segments[:, 0], segments.mean(axis=1), segments[:, 1]], axis=1)
-        segments, largest = _pruned(np.concatenate([halves[:, :2], halves[:, 1:]]), tree, largest)
+        segments, largest = _pruned(np.concatenate([halves[:, :2], halves[:, 1:]]), index, largest)
     return largest
 
 
-def _pruned(segments: Segments, tree: shapely.STRtree, largest: float) -> tuple[Segments, float]:
+def _pruned(segments: Segments, index: SegmentIndex, largest: float) -> tuple[Segments, float]:
     """The segments that could hold a point farther off than the farthest so far, and that distance.
 
     Along a segment the distance to any one other is convex, so it is largest at an end. The other segment
     that is nearest to the middle therefore gives an upper bound, and the middle itself a lower bound.
     """
-    middles = shapely.points(segments.mean(axis=1))
-    nearest = tree.geometries[tree.nearest(middles)]
-    largest = max(largest, float(np.max(shapely.distance(middles, nearest))))
-    bounds = np.max(shapely.distance(shapely.points(segments), nearest[:, None]), axis=1)
+    middles = segments.mean(axis=1)
+    nearest = index.nearest(middles)
+    largest = max(largest, float(distances_to(middles, nearest).max()))
+    bounds = np.maximum(distances_to(segments[:, 0], nearest), distances_to(segments[:, 1], nearest))
     return segments[bounds > largest + TOLERANCE], largest

@@ -71,6 +71,7 @@ def _planes(image: Path, truth: np.ndarray, colour: str | None) -> list[Plane]:
     if colour:
         colours = np.asarray(Image.open(image).convert("RGB"), float)
         planes += [*colours.transpose(2, 0, 1), np.linalg.norm(colours - ImageColor.getrgb(colour), axis=2)]
+        planes.append(np.asarray(Image.open(image).convert("RGB").convert("HSV"), float)[..., 1])
     scaled = [gaussian(_from_0_to_1(plane), BLUR) for plane in planes]
     return [plane if (plane - plane.mean())[truth].sum() >= 0 else 1 - plane for plane in scaled]
 

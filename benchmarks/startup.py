@@ -1,5 +1,6 @@
 """Whole processes: one image with a warm and with a cold kernel cache, and the commands that do no work."""
 
+import compileall
 import os
 import re
 import subprocess
@@ -9,6 +10,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import curvseg_cli
 from benchmarks.tables import at_most, table
 from benchmarks.timing import CURVSEG, fastest, run
 from sample_images import catalogue
@@ -54,6 +56,7 @@ def _idle(words: str, rounds: int) -> list[str]:
 
 
 def measure(short: bool) -> list[str]:
+    compileall.compile_dir(Path(curvseg_cli.__file__).parent, quiet=1)  # as pip has for the peers
     rounds = 2 if short else ROUNDS
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -19,7 +19,6 @@ from curvseg_cli.read.decoders.raster import TRUNCATED, Decoder
 from curvseg_cli.read.signatures import KINDS, SIGNATURE_BYTES, kind_of
 from curvseg_cli.stopwatch import loading
 
-ONE_PIXEL = b"P5 1 1 255 \0"  # as a file
 MAX_CAUSE = 200  # characters of a library's message
 
 _thread = threading.local()  # its `stack` is the _OpenImage that this thread has kept
@@ -114,14 +113,13 @@ def _decoder_for(kind: str) -> Callable[[BinaryIO], Decoder]:
         from curvseg_cli.read.decoders.npy import NpyDecoder
 
         return NpyDecoder
-    import imageio.v3 as iio
+    if kind == "PNG":
+        from curvseg_cli.read.decoders.png import PngDecoder
 
+        return PngDecoder
     from curvseg_cli.read.decoders.pillow import PillowDecoder, jpeg_decoder
-    from curvseg_cli.read.decoders.png import PngDecoder
 
-    iio.imread(ONE_PIXEL, plugin="pillow")  # imageio and Pillow import their plugins at the first image
-    special: dict[str, Callable[[BinaryIO], Decoder]] = {"PNG": PngDecoder, "JPEG": jpeg_decoder}
-    return special.get(kind, lambda file: PillowDecoder(file, kind))
+    return jpeg_decoder if kind == "JPEG" else lambda file: PillowDecoder(file, kind)
 
 
 def one_line(error: Exception) -> str:

@@ -156,8 +156,12 @@ def test_the_systems_refusal_is_the_cause(tmp_path):
 
 @pytest.mark.parametrize(
     ("data", "libraries"),
-    [(by_pillow(GREY, "PNG"), ["imageio"]), (by_tifffile(GREY), ["imageio", "tifffile"])],
-    ids=["PNG", "TIFF"],
+    [
+        (by_pillow(GREY, "PNG"), []),
+        (by_pillow(GREY, "BMP"), ["imageio"]),
+        (by_tifffile(GREY), ["imageio", "tifffile"]),
+    ],
+    ids=["PNG", "BMP", "TIFF"],
 )
 def test_a_library_is_imported_only_for_files_that_need_it(data, libraries):
     script = (

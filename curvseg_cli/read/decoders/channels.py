@@ -115,6 +115,8 @@ def _of_colour(colour: Samples, wanted: str) -> Channel:
 
 def is_grey(colour: Samples) -> bool:
     """A few rows come first, since they settle it for nearly every coloured image."""
+    if colour.strides[2] == 0:  # one band, seen three times
+        return True
     parts = (np.s_[:: 1 + len(colour) // 4], *row_bands(*colour.shape[:2]))
     return all(
         np.array_equal(colour[rows, :, 0], colour[rows, :, band])

@@ -3,10 +3,9 @@
 import contextlib
 import struct
 
-from PIL import Image
-
 from curvseg_cli.read.decoders.quiet import no_pillow_warnings
 from curvseg_cli.read.decoders.raster import INCH, Header, dpi_from_tags
+from curvseg_cli.stopwatch import loading
 
 ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296  # tags
 
@@ -14,6 +13,8 @@ ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296  #
 def header_from_exif(width: int, height: int, data: bytes) -> Header:
     """Like a viewer, this takes damaged EXIF data for none."""
     if data:
+        with loading():
+            from PIL import Image
         damage = (SyntaxError, ValueError, TypeError, OSError, struct.error)
         with no_pillow_warnings(), contextlib.suppress(*damage):
             exif = Image.Exif()

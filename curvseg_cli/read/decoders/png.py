@@ -1,24 +1,26 @@
 """PNG. The chunks are sorted here, and the decoders see only those that hold pixels.
 
 imageio refuses a profile or XMP over 1 MB, skips the pixels' checksums, and fails on damaged EXIF data.
+It reads palettes and animations. Other pixels go to libpng: imageio cuts 16-bit colour to 8 bits, drops a
+transparent colour, takes 1.3 to 2 times as long, and its import is a twelfth of a short run.
 """
 
 import contextlib
 import io
 import struct
-import zlib
 from collections.abc import Iterator
 from functools import cached_property
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
-import imagecodecs
-import imageio.v3 as iio
 import numpy as np
+from imagecodecs import DeflateError, deflate_crc32, deflate_decode, png_decode
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.read.decoders import png_rows
 from curvseg_cli.read.decoders.exif import header_from_exif
-from curvseg_cli.read.decoders.pillow import IMAGEIO_PIXELS, PillowDecoder
+from curvseg_cli.read.decoders.png_rows import SIGNATURE
 from curvseg_cli.read.decoders.raster import (
+    IMAGEIO_PIXELS,
     INCH,
     METRES_PER_INCH,
     TRUNCATED,
@@ -29,8 +31,11 @@ from curvseg_cli.read.decoders.raster import (
     from_palette,
     range_of,
 )
+from curvseg_cli.stopwatch import loading
 
-SIGNATURE = b"\x89PNG\r\n\x1a\n"
+if TYPE_CHECKING:
+    from curvseg_cli.read.decoders.pillow import PillowDecoder
+
 STILL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 ANIMATION_CHUNKS = (b"acTL", b"fcTL", b"fdAT")
 GREY, INDEXED = 0, 3  # colour types
@@ -66,7 +71,7 @@ class PngDecoder:
         data = self._file.read(chunk.size + 12)
         if len(data) < chunk.size + 12:
             raise InputError(TRUNCATED)
-        if zlib.crc32(memoryview(data)[4:-4]) != int.from_bytes(data[-4:]):
+        if deflate_crc32(memoryview(data)[4:-4]) != int.from_bytes(data[-4:]):  # type: ignore[arg-type]
             raise InputError("the PNG is damaged: a checksum is wrong")
         return data
 
@@ -95,23 +100,38 @@ class PngDecoder:
         if self._index:
             self._animation.select(self._index)
             return self._animation.decode(band)
-        data = self._file_of(STILL_CHUNKS)
-        is_small = self._width * self._height <= IMAGEIO_PIXELS
         if self._colour_type == INDEXED:
-            indices = self._by_imageio(data, "P") if is_small else self._indices_by_libpng()
+            is_small = self._width * self._height <= IMAGEIO_PIXELS
+            indices = self._indices_by_imageio() if is_small else self._indices_by_libpng()
             return from_palette(indices, self._palette())
-        if self._colour_type == GREY and is_small and not self._body(b"tRNS"):
-            samples = self._by_imageio(data, "L" if self._depth == 1 else None)
-        else:  # imageio cuts 16-bit colour to 8 bits, drops a transparent colour, and takes twice as long
-            samples = imagecodecs.png_decode(data)
+        samples = self._by_shorter_way()
+        if samples is None:
+            samples = png_decode(self._file_of(STILL_CHUNKS))
         return Raster(np.atleast_3d(samples), range_of(samples.dtype))
 
+    def _by_shorter_way(self) -> Samples | None:
+        names = {chunk.name for chunk in self._chunks}
+        is_plain = self._depth == 8 and self._colour_type in png_rows.BANDS and b"tRNS" not in names
+        has_usual_methods = self._body(b"IHDR")[10:] == bytes(3)  # of compression, filtering and interlacing
+        is_small = 0 < self._width * self._height <= png_rows.MOST_PIXELS
+        if not (is_plain and has_usual_methods and is_small and b"IEND" in names):
+            return None
+        return png_rows.decoded(
+            self._body(b"IDAT"), self._width, self._height, png_rows.BANDS[self._colour_type]
+        )
+
     @cached_property
-    def _animation(self) -> PillowDecoder:
+    def _animation(self) -> "PillowDecoder":
+        with loading():
+            from curvseg_cli.read.decoders.pillow import PillowDecoder
         return PillowDecoder(io.BytesIO(self._file_of(STILL_CHUNKS + ANIMATION_CHUNKS)), "PNG")
 
-    def _by_imageio(self, data: bytes, mode: str | None) -> Samples:
-        samples = iio.imread(data, plugin="pillow", index=0, mode=mode)
+    def _indices_by_imageio(self) -> Samples:
+        with loading():
+            import imageio.v3 as iio
+
+            import curvseg_cli.read.decoders.pillow  # noqa: F401  # which loads the plugins
+        samples = iio.imread(self._file_of(STILL_CHUNKS), plugin="pillow", index=0, mode="P")
         if not samples[-2:].any(axis=1).all():  # it leaves absent rows at 0; interlacing ends on an odd row
             self._check_rows()
         return samples
@@ -123,16 +143,16 @@ class PngDecoder:
                 row_bytes = 1 + (columns * self._depth + 7) // 8
                 needed += row_bytes * len(range(top, self._height, down))
         # libdeflate takes a fifth of zlib's time here. It fails where there is more than is needed.
-        with contextlib.suppress(imagecodecs.DeflateError):
-            if len(imagecodecs.deflate_decode(self._body(b"IDAT"), out=needed)) < needed:
+        with contextlib.suppress(DeflateError):
+            if len(deflate_decode(self._body(b"IDAT"), out=needed)) < needed:
                 raise InputError(TRUNCATED)
 
     def _indices_by_libpng(self) -> Samples:
         """libpng would look the colours up, so it is told that the indices are grey values."""
-        header = bytearray(b"IHDR" + self._body(b"IHDR"))
-        header[13] = GREY
-        chunk = (len(header) - 4).to_bytes(4) + header + zlib.crc32(header).to_bytes(4)
-        grey = imagecodecs.png_decode(SIGNATURE + chunk + self._file_of((b"IDAT", b"IEND"))[len(SIGNATURE) :])
+        header = bytearray(self._body(b"IHDR"))
+        header[9] = GREY
+        pixels = self._file_of((b"IDAT", b"IEND"))[len(SIGNATURE) :]
+        grey = png_decode(SIGNATURE + png_rows.chunk(b"IHDR", header) + pixels)
         return np.asarray(grey // (255 // (2**self._depth - 1)))
 
     def _palette(self) -> Samples:

@@ -14,6 +14,7 @@ Samples = NDArray[Any]
 
 METRES_PER_INCH = 0.0254
 INCH, CENTIMETRE = 2, 3  # as units of resolution
+IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
 TRUNCATED = "the file is truncated"
 
 

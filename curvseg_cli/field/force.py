@@ -26,12 +26,11 @@ SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that t
 CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
 LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
 SMOOTHING = 2.6  # px more for each unit of white noise, which then stays 4.6 σ from the half level
-MOST_SMOOTHING = 4.0  # px, where no objects were seen; else half a block, which the objects outlast
+MOST_SMOOTHING = 4.0  # px, where no objects were seen; else half a block, or a quarter with texture
 SMALLEST_RADIUS = 0.125  # px, that the force rounds a clean image's corners to: F = 1600
 SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
-# On a textured image the flow does most of the smoothing, which keeps the outline on the edge:
-TEXTURE_SMOOTHING = 1.0  # px, in the place of SMOOTHING
-TEXTURE_RADIUS = 0.75  # px that the smallest radius grows by for each px of smoothing, in the place of 1/8
+# px that the smallest radius grows by for each px of smoothing on a textured image, in the place of 1/8:
+TEXTURE_RADIUS = 0.75
 
 
 def build_field(picture: Picture, parameters: Parameters) -> Field:
@@ -169,8 +168,8 @@ def _smoothing(noise: float, found: Levels | None, textured: bool) -> float:
     """σ in px of the Gaussian that keeps the noise from the half level. Texture is left to the flow."""
     if noise < CLEAN and not textured:
         return 0.0
-    most = LEAST_SMOOTHING / 2 + found.block / 2 if found else MOST_SMOOTHING
-    return min(LEAST_SMOOTHING + (TEXTURE_SMOOTHING if textured else SMOOTHING) * noise, most)
+    most = (0.2 + found.block / (4 if textured else 2)) if found else MOST_SMOOTHING
+    return min(LEAST_SMOOTHING + SMOOTHING * noise, most)
 
 
 def _filtered(coverage: Pixels, smoothing: float, calibrated: bool) -> Pixels:

@@ -42,9 +42,9 @@ def drawing_model(grey: Grey, sign: int | None) -> tuple[str, int | None] | None
     greys, patches, outer_steps = _marks(values, bounds)
     is_paper = steps > 2 * outer_steps  # the grey is the ground of what is drawn on it
     is_paper |= vote_by_share(values != (low if sign > 0 else high), grey.missing) < 0
-    has_fills = _marks(np.ascontiguousarray(values[::4, ::4]), bounds)[
-        1
-    ]  # an enlarged edge has small patches
+    _, has_fills, _ = _marks(
+        np.ascontiguousarray(values[::4, ::4]), bounds
+    )  # an enlarged edge has small ones
     is_drawn = greys - patches <= EDGE_PIXELS * (steps + outer_steps) and outer_steps
     return ("fills", sign) if is_drawn and has_fills and not is_paper else None
 

@@ -121,6 +121,7 @@ def _has_two_peaks(view: View, step: float) -> bool:
 def _is_scattered(view: View, cut: Cut) -> bool:
     """Whether the pixels over the threshold lie alone, as those of white noise of any distribution do."""
     marked = subtracted(view.grey, cut.background) > cut.threshold
-    area, share = np.count_nonzero(marked), float(marked.mean())
+    area = np.count_nonzero(marked)
+    share = area / marked.size
     pairs = np.count_nonzero(marked[1:] & marked[:-1]) + np.count_nonzero(marked[:, 1:] & marked[:, :-1])
     return bool(pairs - 2 * area * share <= CLINGING * 2 * area * (1 - share))

@@ -101,13 +101,11 @@ def _intensity_field(picture: Picture, parameters: Parameters) -> Field:
     force = UNIT / (SMALLEST_RADIUS + (TEXTURE_RADIUS if textured else SMALLEST_RADIUS) * smoothing)
     speck = SPECK * max(smoothing, found.block / 2 if found and textured else 0) ** 2
     calibrated = automatic or (are_plateaus(coverage) and not contradicts(grey, found, levels))
+    may_sharpen = calibrated and not (found and found.block > 2)
+    filtered = coverage if published else _filtered(coverage, smoothing, may_sharpen)
     return Field(
         coverage=coverage,
-        filtered=coverage
-        if published
-        else _without_missing(
-            _filtered(coverage, smoothing, calibrated and not (found and found.block > 2)), picture
-        ),
+        filtered=_without_missing(filtered, picture),
         smoothing=0.0 if published else smoothing,
         noise=noise,
         two_valued=two_valued and not smoothing,
@@ -172,8 +170,8 @@ def _smoothing(noise: float, found: Levels | None, textured: bool) -> float:
     return min(LEAST_SMOOTHING + SMOOTHING * noise, most)
 
 
-def _filtered(coverage: Pixels, smoothing: float, calibrated: bool) -> Pixels:
-    if calibrated and not smoothing:
+def _filtered(coverage: Pixels, smoothing: float, may_sharpen: bool) -> Pixels:
+    if may_sharpen and not smoothing:
         return convolve(coverage, SHARPENING, np.empty_like(coverage))
     return blur(coverage, smoothing, np.empty_like(coverage))
 

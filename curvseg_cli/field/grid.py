@@ -77,27 +77,34 @@ def blurred(image: NDArray[Any], sigma: float) -> Pixels:
 
 def local_mean(values: Pixels, chosen: Flags, sigma: float, usual: float) -> Pixels:
     """The mean of the chosen values within about `sigma` px, and `usual` where there are none."""
-    total = blurred(values * chosen, sigma) + np.float32(NEGLIGIBLE * usual)
-    return total / (blurred(chosen, sigma) + np.float32(NEGLIGIBLE))
+    weights = chosen.astype(np.float32)
+    total, weights = blurred(values * weights, sigma), blurred(weights, sigma)
+    total += NEGLIGIBLE * usual
+    weights += NEGLIGIBLE
+    return np.divide(total, weights, out=total)
 
 
 def dilated(image: Pixels, radius: int) -> Pixels:
-    return -eroded(-image, radius)
+    """The greatest value in the square around each element."""
+    return _ranked(image, radius, np.maximum, -np.inf)
 
 
 def eroded(image: Array, radius: int) -> Array:
-    """The least value in the square around each element, in a number of passes that is log(radius)."""
+    """The least value in the square around each element."""
+    return _ranked(image, radius, np.minimum, True if image.dtype == bool else np.inf)
+
+
+def _ranked(image: Array, radius: int, pick: np.ufunc, margin: float) -> Array:
+    """In a number of passes that is log(radius), each along the whole image as one line."""
     height, width = image.shape
     tall, wide = min(radius, height - 1), min(radius, width - 1)
     stride = width + wide  # one margin serves the rows on both its sides
-    line = np.full(
-        (height + 2 * tall + 1) * stride + wide, True if image.dtype == bool else np.inf, image.dtype
-    )
+    line = np.full((height + 2 * tall + 1) * stride + wide, margin, image.dtype)
     line[tall * stride + wide :][: height * stride].reshape(height, stride)[:, :width] = image
-    for window, unit in ((2 * tall + 1, stride), (2 * wide + 1, 1)):  # long runs, where rows would be short
+    for window, unit in ((2 * tall + 1, stride), (2 * wide + 1, 1)):
         covered = 1
         while step := min(covered, window - covered):
-            line = np.minimum(line[: -step * unit], line[step * unit :])
+            line = pick(line[: -step * unit], line[step * unit :])
             covered += step
     return line[: height * stride].reshape(height, stride)[:, :width].copy()  # type: ignore[return-value]
 

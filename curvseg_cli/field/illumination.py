@@ -20,9 +20,7 @@ def rough_light(view: View) -> Pixels:
     calm = some[view.slopes.take(some) <= view.typical_slope / 3]
     rises = np.concatenate([smooth.take(calm + step) - smooth.take(calm - step) for step in (width, 1)]) / 2
     (y, x), one, zero = np.divmod(calm, width), np.ones(len(calm)), np.zeros(len(calm))
-    slopes = np.concatenate(
-        ([one, zero, 2 * y, x, zero], [zero, one, zero, y, 2 * x]), axis=1
-    )  # of the terms
+    slopes = np.hstack(([one, zero, 2 * y, x, zero], [zero, one, zero, y, 2 * x]))  # of the five terms
     of_y, of_x, of_yy, of_xy, of_xx = np.linalg.solve(slopes @ slopes.T + RIDGE * np.eye(5), slopes @ rises)
     down, across = np.arange(0.5, height - 1, 2)[:, None], np.arange(0.5, width - 1, 2)
     light = down * (of_y + of_yy * down) + across * (of_x + of_xx * across + of_xy * down)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ ROUGHER = (1.3, 0.02)  # a flat object scatters at most so many times as much as
 SLIGHT = 0.05  # of the contrast: a scatter that moves no edge much, whatever makes it
 DIMMER = 0.7  # of its level; an object that stays below that has a level of its own
 RIM = 2  # px of a view behind the outline from which an object's own level is read
+ALL_EDGE = 0.9  # of their pixels lie on the rim of lines under 3 px wide
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,70 +45,95 @@ class Levels:
         return replace(self, background=-self.background, contrast=-self.contrast, typical=(-ground, -figure))
 
 
+class _Classes(NamedTuple):
+    """A view cut in two, and what the middles of both parts show."""
+
+    smooth: Pixels  # the view's, above the cut's background
+    heights: Pixels  # the same, not blurred
+    light: Pixels  # that background
+    inside: Flags
+    plateau: Flags  # what lies `depth` px inside
+    depth: int
+    floor: float  # the mean height of the background
+    top: float  # and of the plateau
+    noise: float  # of the contrast: the scatter of the background
+    texture: float  # and of the plateau
+
+
 def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     """Of an upright view. None if no part of it stands out."""
-    smooth, heights = (subtracted(values, cut.background) for values in (view.smooth, view.grey))
-    inside, strong = smooth > cut.threshold, view.edges.slope(2)
-    depth = max(round(DEPTH * cut.threshold / strong), 2) + 1
+    heights = subtracted(view.grey, cut.background)
+    light = view.grey - heights
+    smooth = view.smooth - light
+    inside = smooth > cut.threshold
+    depth = max(round(DEPTH * cut.threshold / view.edges.slope(2)), 2) + 1
     plateau, ground = view.core(inside, depth), view.core(~inside, depth)
     if not (plateau.any() and ground.any()):
         return None
     (top, texture), (floor, noise) = _mean_and_scatter(heights, plateau), _mean_and_scatter(heights, ground)
-    typical = max(min(top - floor, 4 * cut.threshold), cut.threshold)  # a scale bar has a wide plateau too
-    texture, noise = texture / typical, noise / typical
-    is_flat = cut.is_flat(view) and texture <= ROUGHER[0] * noise + ROUGHER[1]
-    is_noise = noise <= 2 * SLIGHT or noise * typical * view.block <= ROUGHER[0] * pixel_noise
-
-    light = view.grey - heights
-    base = _mean_and_scatter(light, plateau)[0]
-    levels = Levels(
+    contrast = max(min(top - floor, 4 * cut.threshold), cut.threshold)  # a scale bar has a wide plateau too
+    texture, noise = texture / contrast, noise / contrast
+    classes = _Classes(smooth, heights, light, inside, plateau, depth, floor, top, noise, texture)
+    background = _mean_and_scatter(light, plateau)[0] + floor
+    typical = Levels(
         model=f"{cut.model} background, own contrasts",
-        background=light,
-        contrast=light,
-        typical=(base + floor, base + floor + typical),
+        background=uniform(background),
+        contrast=uniform(contrast),
+        typical=(background, background + contrast),
         block=view.block,
         misfit=max(texture, noise),
     )
-    if is_flat:
-        heights -= floor
-        light += floor
-        one = (
-            _one_contrast(heights, light - levels.typical[0], inside, plateau, noise, depth)
-            if is_noise
-            else None
-        )
-        if one is not None:
-            levels = replace(
-                levels,
-                model=f"{cut.model} background, one contrast",
-                contrast=one,
-                typical=(base + floor, base + top),
-            )
-            return (
-                replace(levels, background=uniform(base + floor), contrast=uniform(top - floor))
-                if cut.model == "even"
-                else levels
-            )
+    if cut.is_flat(view) and texture <= ROUGHER[0] * noise + ROUGHER[1]:
+        is_noise = noise <= 2 * SLIGHT or noise * contrast * view.block <= ROUGHER[0] * pixel_noise
+        if is_noise and (one := _one_contrast(typical, classes, cut)):
+            return one
         if texture <= SLIGHT:
-            return replace(levels, contrast=_own_contrasts(dilated(heights, RIM), inside, cut))
-        heights += floor
-        light -= floor
+            contrasts = _own_contrasts(dilated(heights - floor, RIM), inside, cut)
+            return replace(typical, background=light + floor, contrast=contrasts)
+    return _textured(typical, classes, view, cut)
 
-    raw = 0.5 * (view.block == 1)  # nothing finer shows how high thin strokes are
-    contrast = _own_contrasts(
-        dilated(smooth + np.float32(raw) * (heights - smooth) if raw else smooth, 1), inside, cut
+
+def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None:
+    """One object grey, if that explains all objects. Light may add or multiply: both keep it linear in it."""
+    background, mean = typical.typical[0], classes.top - classes.floor
+    if mean <= 0:
+        return None
+    light = classes.light + (classes.floor - background)
+    found, under = classes.heights[classes.plateau] - classes.floor, light[classes.plateau]
+    gain = float(under @ found / (under @ under + len(found) * (ROUGHER[1] / 2 * mean) ** 2))
+    if (found - gain * under).std() > (ROUGHER[0] * classes.noise + ROUGHER[1]) * mean:
+        return None
+    contrast = np.maximum(mean + gain * light, mean / 4)
+    is_dim = eroded(classes.heights < classes.floor + DIMMER * contrast, classes.depth)
+    if (is_dim & eroded(classes.inside, 1)).any():
+        return None
+    one = replace(
+        typical, model=f"{cut.model} background, one contrast", typical=(background, background + mean)
     )
-    coverage = np.divide(smooth, contrast, out=smooth)
+    if cut.model == "even":
+        return replace(one, contrast=uniform(mean))
+    return replace(one, background=light + background, contrast=contrast)
+
+
+def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels:
+    """Levels that only place the outline, with a measure of how sharp the edges are that it follows."""
+    # At full size nothing finer shows how high thin strokes are, so they are blurred half as much.
+    peaks = (classes.smooth + classes.heights) / 2 if view.block == 1 else classes.smooth
+    contrast = _own_contrasts(dilated(peaks, 1), classes.inside, cut)
+    coverage = classes.smooth / contrast
     covered = coverage > HALF
     rim = covered & ~eroded(covered, 1)
     length = max(int(np.count_nonzero(rim)), 1)
-    between = np.count_nonzero(coverage > 1 / 3) - np.count_nonzero(coverage > 3 / 4)
     # Thin lines are all edge, which is no texture. A weak force would shorten them.
-    if length > 0.9 * np.count_nonzero(covered) and noise <= SLIGHT:
-        levels = replace(levels, misfit=noise)
-    gentle = np.count_nonzero(rim & (view.slopes < view.typical_slope / 2))
+    are_lines = length > ALL_EDGE * np.count_nonzero(covered) and classes.noise <= SLIGHT
     return replace(
-        levels, contrast=contrast, textured=True, edge_width=between / length, off_edges=gentle / length
+        typical,
+        background=classes.light,
+        contrast=contrast,
+        misfit=classes.noise if are_lines else typical.misfit,
+        textured=True,
+        edge_width=(np.count_nonzero(coverage > 1 / 3) - np.count_nonzero(coverage > 3 / 4)) / length,
+        off_edges=np.count_nonzero(rim & (view.slopes < view.typical_slope / 2)) / length,
     )
 
 
@@ -115,21 +142,6 @@ def _own_contrasts(peaks: Pixels, inside: Flags, cut: Cut) -> Pixels:
     contrast = local_mean(peaks, inside & ~eroded(inside, RIM), RIM / 2, 2 * cut.threshold)
     least = 2 * cut.threshold if cut.model == "nested" else cut.threshold
     return np.maximum(contrast, np.float32(least), out=contrast)
-
-
-def _one_contrast(
-    heights: Pixels, light: Pixels, inside: Flags, plateau: Flags, noise: float, depth: int
-) -> Pixels | None:
-    """One object grey, if that explains all objects. Light may add or multiply: both keep it linear in it."""
-    found, under = heights[plateau], light[plateau]
-    if (mean := float(found.mean())) <= 0:
-        return None
-    gain = float(under @ found / (under @ under + len(found) * (ROUGHER[1] / 2 * mean) ** 2))
-    if (found - gain * under).std() > (ROUGHER[0] * noise + ROUGHER[1]) * mean:
-        return None
-    contrast = np.maximum(mean + gain * light, mean / 4)
-    is_dim = eroded(inside, 1) & eroded(heights < DIMMER * contrast, depth)
-    return None if is_dim.any() else contrast
 
 
 def _mean_and_scatter(values: Pixels, chosen: Flags) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from curvseg_cli.field.view import CLEAR, STRONGEST, Pyramid, View
 from curvseg_cli.jit.arrays import Flags
 
 NARROWER = 4  # times, that the small things are
+PEAKED = 1.9  # times the median height: what the highest fiftieth reaches if it is about as high again
 SPARSE = 0.2  # of the large things' area is the most that they cover
 FOLDS = 0.15  # of the small things' outline; with more on gentle slopes, they include folds of the large ones
 LIFT = (0.5, 1.5)  # of half their own height, by which the large things lift them: less is haze, more texture
@@ -21,7 +22,7 @@ def inner_objects(pyramid: Pyramid, view: View, cut: Cut, sign: int) -> tuple[Vi
         return None
     heights = subtracted(view.smooth, cut.background)
     inside = heights[heights > cut.threshold]
-    if not len(inside) or quantile(inside, 0.98) < 1.9 * quantile(inside, 0.5):
+    if not len(inside) or quantile(inside, 0.98) < PEAKED * quantile(inside, 0.5):
         return None
     if (finer := pyramid.view(view.block / NARROWER, sign)) is None:
         return None
@@ -31,18 +32,14 @@ def inner_objects(pyramid: Pyramid, view: View, cut: Cut, sign: int) -> tuple[Vi
     (lift,) = weighted_quantiles(large.edge_heights - small.edge_heights, weights, 0.5)
     if not LIFT[0] * half < lift < LIFT[1] * half:
         return None
-    inner, outer = (
-        subtracted(finer.smooth, small.background) > half,
-        finer.smooth > large.background + lift / 2,
-    )
+    inner = subtracted(finer.smooth, small.background) > half
+    outer = finer.smooth > large.background + lift / 2
     is_steeper = CLEAR * finer.noise_slope < _slope_round(finer, outer) < _slope_round(finer, inner)
     if not (is_steeper and np.count_nonzero(inner) < SPARSE * np.count_nonzero(outer)):
         return None
     on_outline = np.abs(small.edge_heights - small.threshold) < finer.edges.slopes / 2
-    if (
-        np.count_nonzero(on_outline & (finer.edges.slopes < finer.typical_slope / 2))
-        < FOLDS * on_outline.sum()
-    ):
+    is_gentle = finer.edges.slopes < finer.typical_slope / 2
+    if np.count_nonzero(on_outline & is_gentle) < FOLDS * on_outline.sum():
         return finer, small
     # The rims and folds of the large things are small too, but stand on nothing.
     ground = np.maximum(small.background, large.background + np.float32(lift))

@@ -85,9 +85,8 @@ class Judge:
         says = np.concatenate((edges.says, np.full(len(at_nodes), 0.5)))
         node_counts = (at_nodes <= edges.least) * is_known * view.grey.size / len(at_nodes)
         counts = np.concatenate((np.full(len(edges.says), edges.stride), node_counts))  # of pixels, for each
-        self._gains = (
-            gains * counts * np.where(gains > 0, says, np.maximum(says, 0.5))
-        )  # losses count anywhere
+        says = np.where(gains > 0, says, np.maximum(says, 0.5))  # losses count anywhere
+        self._gains = gains * counts * says
 
     def cut(self, model: str, background: Pixels) -> Cut:
         """The threshold whose level line follows the edges best. The background moves to its own median."""

@@ -24,6 +24,7 @@ VIEW_PIXELS = (2000, 85_000, 1 << 22)  # fewer tell little; as many as are looke
 EDGE_SAMPLES = 4096  # pixels at most that stand for the edges
 EDGE, CLEAR = 3.0, 7.0  # σ of the noise from which a slope is an edge, and that Gaussian noise never reaches
 ORDINARY = 1.25  # the power of its slope that an edge counts with: over 1, or grain outvotes the objects
+STRONG = 1.75  # the power for their widths, where grain must count less still
 STRONGEST = 4.0  # the power at which only the steepest count
 WIDTH = 12.0  # px of a view: enough for a plateau between two edges
 MOST_OBJECTS = 0.7  # of the edges; the narrower ones may be texture
@@ -78,7 +79,7 @@ class View:
         """In px of the view: how wide most objects are."""
         widths = np.empty(len(self.edges.places))
         measure_widths(self.smooth, self.edges.places, sign, widths)
-        return max(*weighted_quantiles(widths, self.edges.weights(1.75), MOST_OBJECTS), 1.0)
+        return max(*weighted_quantiles(widths, self.edges.weights(STRONG), MOST_OBJECTS), 1.0)
 
     def core(self, mask: Flags, depth: int) -> Flags:
         """The known pixels that lie `depth` px inside a mask, or as deep as a twentieth of it does."""

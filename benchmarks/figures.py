@@ -9,6 +9,7 @@ from matplotlib.patches import Rectangle
 import curvseg_cli
 from benchmarks.curve_figure import curves
 from benchmarks.plots import Window, panels, save, show
+from benchmarks.trouble_figures import before_and_after, scenes
 from sample_images import catalogue
 
 TIMES = (0.005, 0.01, 0.015, 0.02, 0.025)
@@ -89,6 +90,8 @@ def main() -> None:
         save(draw(), draw.__name__)
     for sample in COMPARISONS:
         save(spacing(sample), f"spacing-{sample}")
+    for name, image, options in scenes():
+        save(before_and_after(image, options), f"trouble-{name}")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from sample_images import catalogue
 FOLDER = Path(__file__).parent.parent / "docs" / "figures"
 DPI = 120
 COLOURS = 128  # in a saved figure: enough for smooth lines and light, at a third of the size
+NEARLY_WHITE = 248  # from which a colour of that palette is the margin's, and stays pure white
 ORANGE = "#ff5a1f"
 
 Window = tuple[float, float, float]  # left, top and side in px
@@ -54,6 +55,6 @@ def save(figure: Figure, name: str) -> None:
     figure.savefig(buffer, dpi=DPI)
     image = Image.open(buffer).convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2)
     palette = np.reshape(image.getpalette(), (-1, 3))
-    palette[image.getpixel((0, 0))] = 255  # the margin stays pure white
+    palette[palette.min(axis=1) >= NEARLY_WHITE] = 255
     image.putpalette(palette.ravel().tolist())
     image.save(FOLDER / f"{name}.png", optimize=True)

@@ -1,4 +1,4 @@
-"""The pictures of docs/troubleshooting.md: drawn scenes, outlined without and with the flag that mends them."""
+"""The pictures of docs/troubleshooting.md: drawn scenes, without and with the flag that mends them."""
 
 from collections.abc import Iterator
 from typing import Any

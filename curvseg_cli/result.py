@@ -18,7 +18,7 @@ from curvseg_cli.units import MEASURE_DECIMALS
 
 if TYPE_CHECKING:
     from curvseg_cli.field.field import Field
-    from curvseg_cli.flow.flow import Flow
+    from curvseg_cli.flow.evolve import Evolution
     from curvseg_cli.read.picture import Picture
 
 
@@ -54,12 +54,12 @@ def report_on(
     regions: Regions,
     picture: Picture,
     field: Field | None,
-    flow: Flow | None,
+    evolution: Evolution,
     parameters: Parameters,
     warnings: list[str],
     stopwatch: Stopwatch,
 ) -> Report:
-    """What was found, with the values that the parameters left to the image. Labels have no field or flow."""
+    """What was found, with the values that the parameters left to the image. Labels have no field."""
     kind = regions.kind if parameters.kind == "auto" else parameters.kind  # labels may come from --start
     chosen: dict[str, Any] = {"channel": picture.channel, "kind": kind}
     if field:
@@ -81,9 +81,9 @@ def report_on(
         level_model=field.model if field else None,
         channel_weights=field.channel_weights if field else None,
         parameters=parameters.as_report() | chosen,
-        steps=flow.steps if flow else 0,
-        t=flow.t if flow else 0.0,
-        stopped=flow.stopped if flow else "converged",
+        steps=evolution.steps,
+        t=evolution.t,
+        stopped=evolution.stopped,
         segments=None if curves is None else sum(len(ring.straight) for rings in curves for ring in rings),
         **measurements(regions.polygons),
         **stopwatch.readings(),

@@ -8,7 +8,7 @@ import numpy as np
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.kernels.breaks import merge_edges, relax_breaks
 from curvseg_cli.fit.kernels.lines import COLUMNS, LINE_COLUMNS, accumulate_moments, seed_breaks
-from curvseg_cli.fit.kernels.vertices import place_vertices
+from curvseg_cli.fit.kernels.vertices import PLACING_COLUMNS, place_vertices
 from curvseg_cli.geometry.chains import AnyChains, Chains
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.units import MIN_POINTS
@@ -106,7 +106,7 @@ class Breaks(Generic[AnyChains]):
 
     def polygon(self) -> AnyChains:
         """The vertices of least error, within the image. Edges may cross."""
-        border, points, lines = self._border, self.points, np.empty((len(self), LINE_COLUMNS))
+        border, points, lines = self._border, self.points, np.empty((len(self), PLACING_COLUMNS))
         polygon = self.outline.with_vertices(
             self.outline.x[points], self.outline.y[points], self._starts.copy()
         )

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from curvseg_cli.field.field import Field
 from curvseg_cli.fit.dense import densified
+from curvseg_cli.fit.labels import label_target
 from curvseg_cli.fit.refine import grey_target
 from curvseg_cli.fit.target import flow_target, least_penalty, mask_target, ring_target
 from curvseg_cli.fit.textured import textured_target
 from curvseg_cli.flow.evolve import AREA_SLACK, too_few
+from curvseg_cli.flow.scene import Scene
 from curvseg_cli.flow.spacing import dense_step
 from curvseg_cli.geometry.clipping import within_image
 from curvseg_cli.geometry.count import largest, topped_up
@@ -15,12 +17,37 @@ from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.parameters import Parameters
+from curvseg_cli.stopwatch import loading
 
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
 
 
-def find_target(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Target:
-    """The true edge near the flow's rings. With --no-fit it is their own vertices."""
+def find_target(rings: Rings, scene: Scene, parameters: Parameters, warnings: list[str]) -> Target:
+    """The true edge: between the pixels of different regions, or near the flow's rings."""
+    if scene.pixels is not None:
+        return label_target(scene.pixels, scene.labels.values if scene.labels else None, parameters)
+    assert scene.field is not None
+    return _near_rings(rings, scene.field, parameters, warnings)
+
+
+def with_objects_arranged(
+    target: Target, scene: Scene, parameters: Parameters, warnings: list[str]
+) -> Target:
+    """The target with its objects cut, dropped and filled. Only a run that asks imports those kernels."""
+    start = scene.start.objects if scene.start and scene.start.stay_apart else None
+    if not parameters.arranges and start is None:
+        return target
+    with loading():
+        from curvseg_cli.regions.arrange import arranged
+    coverage = scene.field.coverage if scene.field else None
+    instances = scene.labels is not None and scene.labels.kind == "instances"
+    return arranged(
+        target, scene.picture, parameters, warnings, coverage=coverage, start=start, instances=instances
+    )
+
+
+def _near_rings(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Target:
+    """With --no-fit it is their own vertices."""
     height, width = field.coverage.shape
     if not parameters.fit:
         outline = _flow_outline(rings, field, parameters, warnings)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.field.field import Field
 from curvseg_cli.fit.dense import along_border
 from curvseg_cli.fit.repair import repaired
 from curvseg_cli.fit.target import stairs_target
@@ -14,12 +13,10 @@ from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Indices, LabelImage
-from curvseg_cli.parameters import OBJECTS, Parameters
+from curvseg_cli.parameters import Parameters
 from curvseg_cli.raster.borders import painted, trace_borders
 from curvseg_cli.raster.budget import admit
-from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.sieve import sieved
-from curvseg_cli.units import HALF
 
 SPECK_AREA = 4  # px²; so few pixels show no slope or arc, and keep their sides
 
@@ -50,22 +47,6 @@ def label_target(image: LabelImage, values: Indices | None, parameters: Paramete
     else:
         target = _smoothed(borders, width, height, parameters)
     return replace(target, labels=None if values is None else np.append(0, values))
-
-
-def decided_pixels(picture: Picture, field: Field, parameters: Parameters) -> LabelImage | None:
-    """The object's pixels, if --pixel-edges asks for them and each one's own value says what it is."""
-    if not parameters.pixel_edges or parameters.start != "auto":
-        return None
-    inside = field.coverage > HALF
-    if parameters.kind not in ("probability", "logits"):
-        present = True if picture.missing is None else ~picture.missing
-        values = picture.grey[present]
-        low, high = (values.min(), values.max()) if values.size else (0, 0)
-        if low == high or not ((values == low) | (values == high)).all():
-            return None
-        if parameters.levels == "auto" and parameters.object in OBJECTS:  # even where it looks like noise
-            inside = present & (picture.grey == (high if field.object == "bright" else low))
-    return inside.astype(np.int32)
 
 
 def _admitted_borders(image: LabelImage, parameters: Parameters, *, parted: bool = False) -> Boundaries:

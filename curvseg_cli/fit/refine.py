@@ -57,6 +57,7 @@ def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
         offsets = _filtered(camera.offsets(samples, near), dense, scatter, camera.spread)
         edge = samples.shifted(np.where(border.points, 0.0, offsets))
         penalty, floors = max(next_penalty, noise_penalty), floor
+        del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each
     if noise_penalty > least:
         edge = denoised(Samples(Breaks(edge, border, penalty)), scatter, border.points)
         ripples = (GENEROUS_DENOISED_PENALTY if generous else RIPPLE_PENALTY) * scatter

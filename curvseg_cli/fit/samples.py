@@ -17,6 +17,7 @@ class Samples(Generic[AnyChains]):
         self.outline: AnyChains = breaks.outline
         self.polygon: AnyChains = breaks.polygon()
         self.points = breaks.points
+        del breaks  # whose moments are as large as the table
         self.table = np.empty((SAMPLE_ROWS, self.outline.points))
         self.edges = np.empty(self.outline.points, np.int64)
         links = self.polygon.following, self.points, self.outline.following

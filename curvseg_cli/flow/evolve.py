@@ -1,15 +1,17 @@
 """The start and the flow that the parameters ask for, with the warnings that they give."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from curvseg_cli.field.field import Field
 from curvseg_cli.flow import start
 from curvseg_cli.flow.flow import Flow
+from curvseg_cli.flow.scene import Scene
 from curvseg_cli.flow.scheme import Scheme
+from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.flow.spacing import FREE_MIN_POINTS, Spacing, dense_step
-from curvseg_cli.flow.start_outlines import StartOutlines
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import Parameters
@@ -22,10 +24,21 @@ MASK_STEP = 0.85  # px; that of a mask's level lines, whose vertices are kept, s
 AREA_SLACK = 0.7  # of --min-area, for outlines whose corners are still rounded
 
 
-def start_rings(
-    scheme: Scheme, field: Field, given: StartOutlines | None, parameters: Parameters, warnings: list[str]
-) -> Rings:
-    """The user's own outlines, or the start that is named by a word."""
+class Evolution(NamedTuple):
+    """How the flow went."""
+
+    steps: int
+    t: float  # in the paper's units
+    stopped: str
+    snapshots: list[Snapshot]  # in the coordinates of the whole picture
+
+
+def start_rings(scene: Scene, parameters: Parameters, warnings: list[str]) -> Rings:
+    """The user's own outlines, or the start that is named by a word. There are none where nothing flows."""
+    field, given = scene.field, scene.start
+    if field is None or scene.pixels is not None:
+        return Rings.from_arrays([])
+    scheme = Scheme.chosen(field, parameters)
     if given:
         admit(round(given.rings.sizes.edges.sum()), len(given.rings), parameters.max_outline)
         return given.rings
@@ -49,14 +62,13 @@ def start_rings(
 
 
 def evolve(
-    rings: Rings,
-    scheme: Scheme,
-    field: Field,
-    given: StartOutlines | None,
-    parameters: Parameters,
-    warnings: list[str],
-) -> tuple[Rings, Flow]:
-    """The rings at the end of the flow, and the flow with its figures."""
+    rings: Rings, scene: Scene, parameters: Parameters, warnings: list[str]
+) -> tuple[Rings, Evolution]:
+    """The rings at the end of the flow, and its figures."""
+    field, given = scene.field, scene.start
+    if field is None or scene.pixels is not None:
+        return rings, Evolution(0, 0.0, "converged", [])
+    scheme = Scheme.chosen(field, parameters)
     flow = Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots)
     spacing = _spacing(field, parameters)
     # With --no-fit the flow spends N itself. What is yet to be cut cannot be dropped here.
@@ -91,7 +103,9 @@ def evolve(
         warnings.append(
             f"no snapshots were drawn from t = {flow.snapshots[-2].t:g} to the end: raise --snapshots"
         )
-    return given.claimed(rings, warnings) if given else rings, flow
+    snapshots = [snapshot.moved(scene.box.x, scene.box.y) for snapshot in flow.snapshots]
+    evolution = Evolution(flow.steps, flow.t, flow.stopped, snapshots)
+    return given.claimed(rings, warnings) if given else rings, evolution
 
 
 def too_few(parameters: Parameters, lost: int) -> str:

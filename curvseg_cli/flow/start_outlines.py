@@ -1,6 +1,5 @@
 """The user's own start outlines, which also say what the objects are."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +7,9 @@ import shapely
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.field.field import Field
-from curvseg_cli.field.force import build_field
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Geometries, Indices
-from curvseg_cli.parameters import STARTS, Parameters
 from curvseg_cli.raster.scanline import fill
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
@@ -76,22 +73,3 @@ def _pieces_within(shapes: Geometries, width: int, height: int) -> tuple[Geometr
     )
     has_area = shapely.area(pieces) > 0
     return pieces[has_area], sources[has_area]
-
-
-def read_start(picture: Picture, box: Box, parameters: Parameters) -> StartOutlines | None:
-    """None for a start that is named by a word."""
-    if parameters.start in STARTS:
-        return None
-    return StartOutlines(Path(parameters.start), picture, box, parameters.max_pixels)
-
-
-def field_for(
-    picture: Picture, parameters: Parameters, given: StartOutlines | None, warnings: list[str]
-) -> Field:
-    """The picture's field, with the other polarity if the outlines show the estimated one to be wrong."""
-    field = build_field(picture, parameters)
-    if given and parameters.object == "auto" and given.contradicts(field):
-        opposite = "dark" if field.object == "bright" else "bright"
-        field = build_field(picture, replace(parameters, object=opposite))
-    warnings += [*field.warnings, *(given.warnings if given else ())]
-    return field

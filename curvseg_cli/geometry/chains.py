@@ -11,6 +11,7 @@ from curvseg_cli.geometry.kernels.rings import measure_rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 
 NO_ENDS: Indices = np.empty((2, 0), np.int64)
+LINKS = {"following", "preceding", "owners", "siblings"}
 
 
 class Sizes(NamedTuple):
@@ -23,7 +24,7 @@ class Sizes(NamedTuple):
 
 def starts_of(counts: Indices) -> Indices:
     starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
+    np.add.accumulate(counts, out=starts[1:])
     return starts
 
 
@@ -121,7 +122,10 @@ class Chains(ABC):
         return np.split(np.column_stack((self.x, self.y)), self.starts[1:-1]) if len(self) else []
 
     def moved(self, x: Floats, y: Floats) -> Self:
-        return self.with_vertices(x, y, self.starts)
+        """The same vertices in other places. They share what has been worked out of their LINKS."""
+        other = self.with_vertices(x, y, self.starts)
+        vars(other).update({name: known for name, known in vars(self).items() if name in LINKS})
+        return other
 
     def total(self, values: Floats | Flags) -> Floats:
         """The sum over each chain of one value a vertex."""

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.geometry.segments import Curves
 from curvseg_cli.jit.arrays import Floats
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.units import DECIMALS
 
 
@@ -45,16 +45,16 @@ class Box(NamedTuple):
         stored = picture.stored and picture.stored.each(lambda pixels: pixels[self.window])
         return replace(picture, stored=stored, **cut)
 
-    def placed(self, polygons: list[shapely.Polygon]) -> list[shapely.Polygon]:
-        """The box's polygons in the coordinates of the whole picture."""
+    def placed(self, regions: Regions) -> Regions:
+        """The box's regions in the coordinates of the whole picture."""
         if not (self.x or self.y):
-            return polygons
-        return list(shapely.transform(np.array(polygons, object), self.placed_points))
-
-    def placed_curves(self, curves: Curves | None) -> Curves | None:
-        if curves is None or not (self.x or self.y):
-            return curves
-        return [[ring._replace(controls=self.placed_points(ring.controls)) for ring in one] for one in curves]
+            return regions
+        polygons = list(shapely.transform(np.array(regions.polygons, object), self.placed_points))
+        curves = regions.curves and [
+            [ring._replace(controls=self.placed_points(ring.controls)) for ring in rings]
+            for rings in regions.curves
+        ]
+        return replace(regions, polygons=polygons, curves=curves)
 
     def placed_points(self, points: Floats) -> Floats:
         """The same for points on the grid of results, with x and y along the last axis."""

@@ -23,6 +23,7 @@ from curvseg_cli.read.picture import Picture
 __all__ = ["Labels", "find_labels"]
 
 MAX_SPECKLE = 5000  # pieces that are still traced in an image which does not look like labels
+SPECKLE_AREA = 200  # px²; pieces that are larger on average are no speckle, however many
 MAX_SPECKLE_VALUES = 16  # with no more values than this it is no photograph, however speckled
 BACKGROUND_NAME = re.compile("back|bg|unlabel|void|none|nothing|ignore|no.?data", re.IGNORECASE)
 
@@ -66,8 +67,11 @@ def _check_numbers(numbers: Numbers) -> None:
 
 
 def _refuse_photograph(picture: Picture, numbers: Numbers) -> None:
-    pieces = Patches.of(numbers).count(numbers != 0)
-    if pieces <= MAX_SPECKLE or len(np.unique(numbers[:: 1 + len(numbers) // 64])) <= MAX_SPECKLE_VALUES:
+    labelled = numbers != 0
+    pieces = Patches.of(numbers).count(labelled)
+    if pieces <= max(MAX_SPECKLE, np.count_nonzero(labelled) / SPECKLE_AREA):
+        return
+    if len(np.unique(numbers[:: 1 + len(numbers) // 64])) <= MAX_SPECKLE_VALUES:
         return
     if not is_labelled(picture):
         raise InputError(

@@ -2,7 +2,7 @@
 
 import math
 
-from curvseg_cli.fit.kernels.lines import TETHER, X, Y, fit_line, store, stored
+from curvseg_cli.fit.kernels.lines import LINE_COLUMNS, TETHER, X, Y, fit_line, store, stored
 from curvseg_cli.geometry.kernels.rings import squared_distance
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import kernel
@@ -10,6 +10,8 @@ from curvseg_cli.units import TINY
 
 SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
 RIGID = 1e12  # px; a tether that holds a vertex on the image's border
+# A vertex's point and tethers are copied beside its line: fetching them in every sweep missed the cache.
+HOME_X, HOME_Y, HOLD_X, HOLD_Y, PLACING_COLUMNS = range(LINE_COLUMNS, LINE_COLUMNS + 5)
 SAMPLE_ROWS = 6  # that `spread_points` fills
 
 
@@ -40,30 +42,33 @@ def place_vertices(
         own = moments[point_starts[ring] + ring : point_starts[ring + 1] + ring + 1]
         for k in range(begin, end):
             store(lines, k, fit_line(own, breaks[k], breaks[k + 1 if k + 1 < end else begin]))
+            point = point_starts[ring] + breaks[k]
+            lines[k, HOME_X], lines[k, HOME_Y] = own[breaks[k], X], own[breaks[k], Y]
+            lines[k, HOLD_X], lines[k, HOLD_Y] = (
+                TETHER + RIGID * held[0, point],
+                TETHER + RIGID * held[1, point],
+            )
     for sweep in range(SWEEPS):
-        for ring in range(len(starts) - 1):
-            for k in range(starts[ring], starts[ring + 1]):
-                point = point_starts[ring] + breaks[k]
-                home_x, home_y = moments[point + ring, X], moments[point + ring, Y]
-                xx, yy = TETHER + RIGID * held[0, point], TETHER + RIGID * held[1, point]
-                xy, pull_x, pull_y, vertex = 0.0, 0.0, 0.0, k
-                while True:
-                    for edge, far in ((behind[vertex], behind[vertex]), (vertex, ahead[vertex])):
-                        nx, ny, offset, inverse_length, _ = stored(lines, edge)
-                        weight = (far != vertex) / (3.0 * inverse_length)
-                        far_off = nx * x[far] + ny * y[far] - offset if sweep else 0.0
-                        pull = weight * (offset - 0.5 * far_off - nx * home_x - ny * home_y)
-                        xx, xy, yy = xx + weight * nx * nx, xy + weight * nx * ny, yy + weight * ny * ny
-                        pull_x, pull_y = pull_x + pull * nx, pull_y + pull * ny
-                    vertex = siblings[vertex]
-                    if vertex == k:
-                        break
-                determinant = xx * yy - xy * xy
-                x[k] = home_x + (yy * pull_x - xy * pull_y) / determinant
-                y[k] = home_y + (xx * pull_y - xy * pull_x) / determinant
-                while siblings[vertex] != k:
-                    vertex = siblings[vertex]
-                    x[vertex], y[vertex] = x[k], y[k]
+        for k in range(len(x)):
+            home_x, home_y, xx, yy = lines[k, HOME_X], lines[k, HOME_Y], lines[k, HOLD_X], lines[k, HOLD_Y]
+            xy, pull_x, pull_y, vertex = 0.0, 0.0, 0.0, k
+            while True:
+                for edge, far in ((behind[vertex], behind[vertex]), (vertex, ahead[vertex])):
+                    nx, ny, offset, inverse_length, _ = stored(lines, edge)
+                    weight = (far != vertex) / (3.0 * inverse_length)
+                    far_off = nx * x[far] + ny * y[far] - offset if sweep else 0.0
+                    pull = weight * (offset - 0.5 * far_off - nx * home_x - ny * home_y)
+                    xx, xy, yy = xx + weight * nx * nx, xy + weight * nx * ny, yy + weight * ny * ny
+                    pull_x, pull_y = pull_x + pull * nx, pull_y + pull * ny
+                vertex = siblings[vertex]
+                if vertex == k:
+                    break
+            determinant = xx * yy - xy * xy
+            x[k] = home_x + (yy * pull_x - xy * pull_y) / determinant
+            y[k] = home_y + (xx * pull_y - xy * pull_x) / determinant
+            while siblings[vertex] != k:
+                vertex = siblings[vertex]
+                x[vertex], y[vertex] = x[k], y[k]
 
 
 @kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")

@@ -118,6 +118,10 @@ class Breaks(Generic[AnyChains]):
         np.minimum(np.maximum(y, 0.0), border.height, out=y)
         return polygon
 
+    def outcome(self) -> tuple[AnyChains, AnyChains, Indices]:
+        """The outline, the polygon, and the outline's point that each vertex stands for."""
+        return self.outline, self.polygon(), self.points
+
     def _for_all(self, cost: float) -> Floats:
         return np.full(len(self.outline), cost)
 

@@ -53,13 +53,13 @@ def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
     roundness = 4 * np.pi * np.abs(dense.sizes.areas) / dense.sizes.perimeters**2
     floors: float | Floats = np.where(roundness > ROUND, floor, penalty)
     for near, next_penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
-        samples = Samples(Breaks(edge, border, penalty, noise_penalty=floors))
+        samples = Samples(*Breaks(edge, border, penalty, noise_penalty=floors).outcome())
         offsets = _filtered(camera.offsets(samples, near), dense, scatter, camera.spread)
         edge = samples.shifted(np.where(border.points, 0.0, offsets))
         penalty, floors = max(next_penalty, noise_penalty), floor
         del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each
     if noise_penalty > least:
-        edge = denoised(Samples(Breaks(edge, border, penalty)), scatter, border.points)
+        edge = denoised(Samples(*Breaks(edge, border, penalty).outcome()), scatter, border.points)
         ripples = (GENEROUS_DENOISED_PENALTY if generous else RIPPLE_PENALTY) * scatter
         return ring_target(edge, dense, field, max(least, ripples), scatter, camera.spread)
     return replace(ring_target(edge, dense, field, penalty, scatter, camera.spread), noise_penalty=floor)

@@ -4,20 +4,19 @@ from typing import Generic
 
 import numpy as np
 
-from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.kernels.vertices import SAMPLE_ROWS, spread_points
 from curvseg_cli.geometry.chains import AnyChains
-from curvseg_cli.jit.arrays import Floats
+from curvseg_cli.jit.arrays import Floats, Indices
 
 
 class Samples(Generic[AnyChains]):
     """One place on the polygon for each dense point. Vertex k stands for the point points[k]."""
 
-    def __init__(self, breaks: Breaks[AnyChains]) -> None:
-        self.outline: AnyChains = breaks.outline
-        self.polygon: AnyChains = breaks.polygon()
-        self.points = breaks.points
-        del breaks  # whose moments are as large as the table
+    def __init__(self, outline: AnyChains, polygon: AnyChains, points: Indices) -> None:
+        """Takes `Breaks.outcome`, so that the breaks' moments are freed before a table as large is made."""
+        self.outline: AnyChains = outline
+        self.polygon: AnyChains = polygon
+        self.points = points
         self.table = np.empty((SAMPLE_ROWS, self.outline.points))
         self.edges = np.empty(self.outline.points, np.int64)
         links = self.polygon.following, self.points, self.outline.following

@@ -11,9 +11,9 @@ import numpy as np
 
 from curvseg_cli.fit.arcs import Spline
 from curvseg_cli.fit.dense import Border
+from curvseg_cli.fit.kernels.stairs import walk_runs
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import starts_of
-from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
@@ -59,24 +59,25 @@ def smoothed(corners: Boundaries, exact: Flags, width: int, height: int) -> Stai
     pieces = lengths + sharp
     pieces[corners.ends[1]] = 1
     firsts = starts_of(pieces)
-    runs, ranks = expand(pieces)
-    along = np.maximum(ranks - sharp[runs] + 0.5, 0.0)
-    run_x, run_y, at_corner = tx[runs], ty[runs], along == 0
-    x, y = corners.x[runs] + along * run_x, corners.y[runs] + along * run_y
-    inward = _lifts(corners, lengths, np.where(sharp, 0.0, turns / 2), runs, along)
-    inward[(rim & rim[ahead])[runs] | at_corner] = 0.0
-    smooth = corners.with_vertices(x - inward * run_y, y + inward * run_x, firsts[corners.starts])
+    lifts = _lifts(corners, lengths, np.where(sharp, 0.0, turns / 2), rim & rim[ahead])
+    runs, points = np.array((corners.x, corners.y, tx, ty, lengths, sharp, *lifts)), np.empty((4, firsts[-1]))
+    walk_runs(runs, firsts, points)
+    x, y, smooth_x, smooth_y = points
+    smooth = corners.with_vertices(smooth_x, smooth_y, firsts[corners.starts])
 
     # Two corners on one spot each give way by a step of the grid, into their own angle.
     spots = corners.x * (height + 1) + corners.y
-    ordered = np.sort(spots)
-    shared = sharp & np.isin(spots, ordered[1:][ordered[1:] == ordered[:-1]])
+    shared = sharp.copy()
     shared[corners.ends] = False
+    ordered = np.sort(spots)
+    shared[shared] = ordered.searchsorted(spots[shared], "right") > ordered.searchsorted(spots[shared]) + 1
     x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
     y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID
     square = sharp & (sharp[ahead] | sharp[behind])
     square[corners.ends] = exact[corners.ends]
-    return Stairs(smooth.moved(x, y), smooth, at_corner, at_corner & square[runs])
+    at_corner, at_square = np.zeros((2, smooth.points), np.bool_)
+    at_corner[firsts[:-1]], at_square[firsts[:-1]] = sharp, square
+    return Stairs(smooth.moved(x, y), smooth, at_corner, at_square & at_corner)
 
 
 def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: Spline) -> Boundaries:
@@ -98,8 +99,8 @@ def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: 
     return edge.moved(x, y)
 
 
-def _lifts(corners: Boundaries, lengths: Indices, ends: Floats, runs: Indices, along: Floats) -> Floats:
-    """How far inside its run the edge lies at each point. `ends` is that distance where each run starts."""
+def _lifts(corners: Boundaries, lengths: Indices, ends: Floats, flat: Flags) -> tuple[Floats | Indices, ...]:
+    """How far inside each run the edge lies, as `walk_runs` takes it. `ends` is that at its start."""
     ahead, behind = corners.following, corners.preceding
     first, last, before, after = ends, ends[ahead], lengths[behind[behind]], lengths[ahead[ahead]]
     slope = first * last < 0
@@ -112,8 +113,4 @@ def _lifts(corners: Boundaries, lengths: Indices, ends: Floats, runs: Indices, a
     # Else the run is flat, and bends to a step only as far back as the run beyond that step is long.
     rise = np.where(slope | crest, lengths, np.minimum(before, lengths))
     fall = np.where(slope | crest, lengths, np.minimum(after, lengths))
-    remaining = lengths[runs] - along
-    lifts: Floats = first[runs] * np.maximum(1 - along / rise[runs], 0)
-    lifts += last[runs] * np.maximum(1 - remaining / fall[runs], 0)
-    lifts -= heights[runs] * along * remaining
-    return lifts
+    return first * ~flat, last * ~flat, rise, fall, heights * ~flat

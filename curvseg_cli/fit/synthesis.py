@@ -13,7 +13,8 @@ from curvseg_cli.fit.samples import Samples
 from curvseg_cli.fit.target import PIXEL_SPREAD
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Floats, Pixels
-from curvseg_cli.raster.blur import blur
+from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.blur import REACH, blur
 from curvseg_cli.raster.coverage import render
 from curvseg_cli.raster.kernels.sampling import sample_image
 
@@ -50,17 +51,32 @@ class Camera:
     """An image, and a model of how it was formed from its true outline."""
 
     def __init__(self, coverage: Pixels, sigma: float, noise: float) -> None:
-        self._coverage, self._canvas, self._sigma = coverage, np.empty_like(coverage), sigma
+        self._coverage, self._sigma = coverage, sigma
         self.spread = math.hypot(sigma, PIXEL_SPREAD)  # px; σ of an edge as it is read
         # px³; the ∫ offset² ds that noise adds for each unknown of the outline
         self.scatter = noise**2 * 2 * math.sqrt(math.pi) * self.spread
 
     def offsets(self, samples: Samples[Rings], near: float) -> Floats:
         """How far outside each sample the image has the edge, read `near` spreads to either side."""
-        render(samples.polygon, self._canvas)
-        if self._sigma:
-            blur(self._canvas, self._sigma, self._canvas)
         excess, spread = np.empty(len(samples.x)), self.spread
-        probe_edges(samples.table, self._coverage, self._canvas, near * spread, FAR * spread, excess)
+        margin = math.ceil(FAR * spread + REACH * self._sigma) + 2  # rows that a band's samples depend on
+        height, width = self._coverage.shape
+        for band in bands(height, width):  # a whole canvas would take 4 bytes a pixel
+            top = max(band.start - margin, 0)
+            seen = self._coverage[top : band.stop + margin]
+            model = self._drawn(samples.polygon, top, np.empty_like(seen))
+            rows = top, band.start or -math.inf, band.stop if band.stop < height else math.inf
+            probe_edges(samples.table, seen, model, *rows, near * spread, FAR * spread, excess)
         gain = 2 * math.exp(-0.5 * near**2) / (spread * math.sqrt(2 * math.pi))  # excess for 1 px of offset
         return (excess / gain).clip(-LONGEST_MOVE * spread, LONGEST_MOVE * spread)
+
+    def _drawn(self, polygon: Rings, top: int, canvas: Pixels) -> Pixels:
+        """The rows from `top` on, as the camera would see the polygon."""
+        if len(canvas) < len(self._coverage):
+            begins, ends = (
+                polygon.total(polygon.y < top + len(canvas)) > 0,
+                polygon.total(polygon.y > top) > 0,
+            )
+            polygon = polygon.moved(polygon.x, polygon.y - top).take(begins & ends)
+        render(polygon, canvas)
+        return blur(canvas, self._sigma, canvas) if self._sigma else canvas

@@ -84,8 +84,8 @@ def stairs_target(
     needed = needed_points(dense, width, height)
     dense, sloped = dense.keep_vertices(needed), sloped.keep_vertices(needed)
     sharp, square = sharp[needed], square[needed]
-    breaks = Breaks(sloped, Border(dense, width, height), STAIRS_PENALTY, square)
-    arcs, smoother = fitted_arcs(Samples(breaks), MASK_SCATTER, sharp)
+    samples = Samples(*Breaks(sloped, Border(dense, width, height), STAIRS_PENALTY, square).outcome())
+    arcs, smoother = fitted_arcs(samples, MASK_SCATTER, sharp)
     return Target(
         edge=between_centres(arcs, dense, sharp, smoother),
         fallback=dense,

@@ -136,3 +136,11 @@ def test_a_thin_ring_stays_valid_under_any_ceiling(points):
     assert whole(result).is_valid
     assert 3 <= result.report["points"] <= points
     assert result.report["holes"] == 1 or (points < 6 and warned(result, "dropped"))
+
+
+@pytest.mark.parametrize("blur", [0, 1.5])
+def test_drawing_in_bands_changes_nothing(blur, monkeypatch):
+    image = photograph(keyhole(), 160, 140, blur=blur)
+    at_once = whole(segment(image))
+    monkeypatch.setattr("curvseg_cli.raster.bands.BAND_PIXELS", 160 * 9)
+    assert distance(whole(segment(image)), at_once) < 0.02

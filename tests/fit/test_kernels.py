@@ -113,7 +113,7 @@ def test_no_step_of_a_relaxed_break_lowers_the_error(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_vertices_gaps_and_samples_agree_with_their_twins(seed):
     points, breaks = chosen(seed)
-    polygon, samples = breaks.polygon(), Samples(breaks)
+    polygon, samples = breaks.polygon(), Samples(*breaks.outcome())
     corners = polygon.arrays()[0]
     np.testing.assert_allclose(corners, naive.vertices(points, breaks.points), atol=0.01)
     found = gaps(polygon, breaks.points, breaks.outline)[:2]
@@ -125,5 +125,5 @@ def test_a_probe_sums_the_difference_on_both_sides_and_halves_it_beside_another_
     rows, columns = np.mgrid[:20, :20].astype(np.float32) + 0.5
     samples, excess = np.array([[10.0], [8.0], [0.6], [0.8]]), np.empty(1)
     for model, share in (((columns < 10).astype(np.float32), 1), (np.zeros_like(rows), 0.5)):
-        probe_edges(samples, model + rows * columns / 100, model, 1.0, 3.0, excess)
+        probe_edges(samples, model + rows * columns / 100, model, 0, -np.inf, np.inf, 1.0, 3.0, excess)
         assert excess[0] == pytest.approx(share * (10.6 * 8.8 + 9.4 * 7.2) / 100, rel=1e-5)

@@ -11,16 +11,16 @@ from curvseg_cli.units import TINY
 
 @kernel("void(f8[::1], f8[::1], i8[::1], f4[:, ::1])")
 def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) -> None:
-    """The exact share of each pixel that the rings enclose. They lie within the canvas, zero on entry.
+    """The exact share of each pixel that the rings enclose. The canvas is zero on entry.
 
-    Each piece of an edge leaves its width in the pixel that it crosses and the one below, and sums
-    down the columns fill in the rest.
+    The rings may reach above and below it, but not past its sides. Each piece of an edge leaves its width
+    in the pixel that it crosses and the one below, and sums down the columns fill in the rest.
     """
     height, width = canvas.shape
     for edge in range(len(x)):
         x0, y0 = x[edge], y[edge]
         dx, dy = x[following[edge]] - x0, y[following[edge]] - y0
-        if dx == 0.0:
+        if dx == 0.0 or min(y0, y0 + dy) >= height:
             continue
         across, down = 1.0 / abs(dx), 1.0 / (abs(dy) + TINY)
         next_x = (x0 - math.floor(x0) if dx < 0.0 else math.floor(x0) + 1.0 - x0) * across
@@ -29,7 +29,8 @@ def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) ->
         while done < 1.0:
             reached = min(next_x, next_y, 1.0)
             middle_x, middle_y = x0 + 0.5 * (done + reached) * dx, y0 + 0.5 * (done + reached) * dy
-            column, row = min(max(int(middle_x), 0), width - 1), min(max(int(middle_y), 0), height - 1)
+            middle_y = min(max(middle_y, 0.0), height)
+            column, row = min(max(int(middle_x), 0), width - 1), min(int(middle_y), height - 1)
             span = (reached - done) * dx
             canvas[row, column] += span * (row + 1 - middle_y)
             if row + 1 < height:

@@ -1,6 +1,7 @@
 """A whole run: plan it, do it here, in workers or on a cluster, and write the files that cover it."""
 
 import gc
+import importlib.util
 import os
 import sys
 from collections.abc import Generator, Sequence
@@ -81,6 +82,7 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
     """A single image needs no workers, and no Numba if it is skipped or cannot be read."""
 
     def get_ready() -> None:
+        _put_off_metadata()
         _import_numba_alone()
         load_code(job)
         _start_collecting()
@@ -101,6 +103,15 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
         watcher.started()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
             yield from schedule(plan, pool)
+
+
+def _put_off_metadata() -> None:
+    """Numba imports this but uses it only to compile. Loading it on its first use saves 3 % of a short run."""
+    name = "importlib.metadata"
+    if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
+        spec.loader = importlib.util.LazyLoader(spec.loader)
+        sys.modules[name] = vars(importlib)["metadata"] = module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
 
 
 def _import_numba_alone() -> None:

@@ -24,15 +24,19 @@ IDLE_COMMANDS = ("--help", "--version", "segment --no-such-flag")
 def _warm(segment: tuple[object, ...], folder: Path, rounds: int) -> str:
     python = sys.executable
     recipe = (python, SCRIPTS / "scikit_recipe.py", catalogue.image_path("kanji"), folder / "a.json")
-    commands = {
-        "`curvseg segment`": segment,
-        "the scikit-image recipe as a script": recipe,
-        "loading curvseg's libraries and one cached kernel": (python, SCRIPTS / "one_kernel.py"),
+    usual = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
+    one_thread = usual | {"OPENBLAS_NUM_THREADS": "1"}
+    calls = {
+        "`curvseg segment`": partial(run, *segment, env=usual),
+        "the scikit-image recipe as a script": partial(run, *recipe, env=usual),
+        "the same with `OPENBLAS_NUM_THREADS=1`": partial(run, *recipe, env=one_thread),
+        "loading curvseg's libraries and one kernel": partial(
+            run, python, SCRIPTS / "one_kernel.py", env=usual
+        ),
     }
-    calls = {name: partial(run, *words) for name, words in commands.items()}
     times = fastest(calls, rounds, time.perf_counter)
-    ours, script, bare = times.values()
-    ratios = "", at_most(ours / script, 1), f"{ours / bare:.2f} ×"
+    ours, script, *others = times.values()
+    ratios = "", at_most(ours / script, 1), *(f"{ours / other:.2f} ×" for other in others)
     rows = [[name, f"{times[name]:.3f}", ratio] for name, ratio in zip(times, ratios, strict=True)]
     return table(["Process, warm cache", "Wall time in s", "curvseg ÷ this"], rows)
 

@@ -106,7 +106,7 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
 
 
 def _put_off_metadata() -> None:
-    """Numba imports this but uses it only to compile. Loading it on its first use saves 3 % of a short run."""
+    """Numba imports this but uses it only to compile. Loading it when used saves 3 % of a short run."""
     name = "importlib.metadata"
     if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
         spec.loader = importlib.util.LazyLoader(spec.loader)

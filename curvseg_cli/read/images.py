@@ -57,11 +57,10 @@ def count_pages(source: Path | bytes) -> int:
         return decoder.pages
 
 
-def peek_size(source: Path | bytes, page: int = 1, keep_open: bool = False) -> tuple[int, int]:
-    """Width and height of a page as it is shown, without decoding it."""
+def peek_header(source: Path | bytes, page: int = 1, keep_open: bool = False) -> Header:
+    """Of a page, without decoding it."""
     with opened(source, keep_open) as decoder:
-        header = _select(decoder, page)
-    return (header.height, header.width) if header.orientation in TRANSPOSED else header[:2]
+        return _select(decoder, page)
 
 
 def picture_from_array(

@@ -9,7 +9,7 @@ from PIL import Image
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.read import opening
-from curvseg_cli.read.images import count_pages, peek_size, picture_from_array, read_picture
+from curvseg_cli.read.images import count_pages, peek_header, picture_from_array, read_picture
 from curvseg_cli.read.signatures import looks_like_image
 from tests.read.savings import (
     GREY,
@@ -79,7 +79,7 @@ def test_each_orientation_is_applied_once(orientation, kind, mode):
     options = {"JPEG": {"quality": 100}}.get(kind) or LOSSLESS[kind]
     data = by_pillow(image, kind, exif=exif_of({ORIENTATION: orientation}), **options)
     grey = read_picture(data).grey
-    assert peek_size(data) == (40, 24)
+    assert sorted(peek_header(data)[:2]) == [24, 40]
     assert np.abs(grey.astype(int) - GREY).max() <= (2 if kind == "JPEG" else 0)
     assert grey.flags.c_contiguous and grey.flags.writeable
 
@@ -203,7 +203,7 @@ def test_a_stack_that_is_kept_open_is_opened_once_until_it_changes(tmp_path, mon
     for count, stack in enumerate((frames, frames[:0:-1]), 1):
         path.write_bytes(stack_by_pillow(stack, kind, **LOSSLESS[kind]))
         for page in (1, 2, 4, 3, 1):
-            assert peek_size(path, 4, keep_open=True) == (40, 24)
+            assert peek_header(path, 4, keep_open=True)[:2] == (40, 24)
             assert np.array_equal(read_picture(path, page=page, keep_open=True).grey, stack[page - 1])
         assert len(openings) == count
 

@@ -16,9 +16,11 @@ from curvseg_cli.batch import stopping
 from curvseg_cli.batch.job import Job, Outcome, Task
 from curvseg_cli.batch.work import fail, load_code, perform
 from curvseg_cli.errors import CurvsegError
-from curvseg_cli.read.images import peek_size
+from curvseg_cli.read.images import peek_header
 
-BYTES_PER_PIXEL = 28  # at the peak of one image's work, for samples of 64 bits; 8 bits take under 20
+# At the peak of one image's work, 8-bit grey takes 14 to 18 bytes a pixel, and RGB of 64-bit floats 53.
+BYTES_PER_PIXEL = 18
+SAMPLE_COPIES = 2  # of the decoded samples, on top of that
 FREE_BYTES = 10 << 20  # that an outline may take without asking; WORKER_BYTES includes them
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent
 FILES_PER_WORKER = 3  # pipes that the parent holds open, and that later workers inherit
@@ -145,12 +147,13 @@ class Pool:
         return self._memory - sum(load.memory for load in self._busy.values())
 
     def _memory_for(self, task: Task) -> int:
-        pixels = 0
         if self._size > 1 and not task.refusal:
             with contextlib.suppress(CurvsegError):
-                width, height = peek_size(task.source, task.page or 1, keep_open=self._job.page == "all")
-                pixels = width * height if width * height <= self._job.parameters.max_pixels else 0
-        return WORKER_BYTES + BYTES_PER_PIXEL * pixels
+                header = peek_header(task.source, task.page or 1, keep_open=self._job.page == "all")
+                pixels = header.width * header.height
+                if pixels <= self._job.parameters.max_pixels:
+                    return WORKER_BYTES + pixels * (BYTES_PER_PIXEL + SAMPLE_COPIES * header.pixel_bytes)
+        return WORKER_BYTES
 
     def _idle_worker(self) -> Connection:
         for connection in [connection for connection in self._processes if connection not in self._busy]:

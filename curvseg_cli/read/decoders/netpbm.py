@@ -22,6 +22,7 @@ class NetpbmDecoder:
         self._file = file
         head = file.read(HEADER_BYTES)
         self._kind = chr(head[1])  # 1, 2, 3: bits, grey, colour as text; 4, 5, 6: as bytes; f, F: floats
+        self._bands = 3 if self._kind in "36F" else 1
         header = re.match(rb"P." + FIELD * (2 if self._kind in "14" else 3) + HEADER_END, head)
         if not header:
             raise InputError(f"{TRUNCATED} or damaged: its header is incomplete")
@@ -31,11 +32,12 @@ class NetpbmDecoder:
         )  # for floats its sign is the byte order
 
     def select(self, index: int) -> Header:
-        return Header(self._width, self._height)
+        sample_bytes = 4 if self._kind in "fF" else 1 if self._white < 256 else 2
+        return Header(self._width, self._height, pixel_bytes=self._bands * sample_bytes)
 
     def decode(self, band: int | None) -> Raster:
         self._file.seek(self._start)
-        shape = (self._height, self._width, 3 if self._kind in "36F" else 1)
+        shape = (self._height, self._width, self._bands)
         if self._kind in "fF":
             bottom_up = self._binary("<f4" if self._white < 0 else ">f4", shape)
             return Raster(bottom_up[::-1], (0.0, 1.0))

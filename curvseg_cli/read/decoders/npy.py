@@ -8,7 +8,15 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.read.decoders.raster import TRUNCATED, Header, Raster, check_band, range_of, unread_bands
+from curvseg_cli.read.decoders.raster import (
+    MOST_BANDS,
+    TRUNCATED,
+    Header,
+    Raster,
+    check_band,
+    range_of,
+    unread_bands,
+)
 
 SHAPES = "(height, width), (height, width, bands) or a stack of these"
 
@@ -36,7 +44,8 @@ class NpyDecoder:
 
     def select(self, index: int) -> Header:
         self._index = index
-        return Header(self._stack.shape[2], self._stack.shape[1])
+        _, height, width, bands = self._stack.shape
+        return Header(width, height, pixel_bytes=min(bands, MOST_BANDS) * self._stack.itemsize)
 
     def decode(self, band: int | None) -> Raster:
         page = self._stack[self._index]
@@ -44,7 +53,7 @@ class NpyDecoder:
         if band is not None:
             check_band(band, count, self.pages)
             return Raster(np.array(page[..., band - 1 : band], order="C"), full_range, band=band)
-        if count <= 4:
+        if count <= MOST_BANDS:
             return Raster(np.array(page, order="C"), full_range)
         return Raster(np.array(page[..., :3], order="C"), full_range, warnings=unread_bands(count, 3))
 

@@ -23,6 +23,7 @@ from curvseg_cli.read.decoders.raster import (
     IMAGEIO_PIXELS,
     INCH,
     METRES_PER_INCH,
+    MOST_BANDS,
     TRUNCATED,
     Header,
     Raster,
@@ -90,6 +91,7 @@ class PngDecoder:
     @cached_property
     def _header(self) -> Header:
         header = header_from_exif(self._width, self._height, self._body(b"eXIf"))
+        header = header._replace(pixel_bytes=MOST_BANDS * (2 if self._depth == 16 else 1))
         resolution = self._body(b"pHYs")
         if resolution[8:] != b"\x01":  # the unit is the metre
             return header

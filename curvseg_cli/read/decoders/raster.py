@@ -12,6 +12,7 @@ from curvseg_cli.read.picture import MapGrid, PixelSize
 
 Samples = NDArray[Any]
 
+MOST_BANDS = 4  # that are held of a pixel: three colours and alpha
 METRES_PER_INCH = 0.0254
 INCH, CENTIMETRE = 2, 3  # as units of resolution
 IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
@@ -25,6 +26,7 @@ class Header(NamedTuple):
     dpi: tuple[float, float] | None = None
     pixel_size: PixelSize | None = None
     map_grid: MapGrid | None = None
+    pixel_bytes: int = MOST_BANDS  # once decoded, at most
 
 
 @dataclass(frozen=True)

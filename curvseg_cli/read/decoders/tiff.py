@@ -15,6 +15,7 @@ from curvseg_cli.errors import InputError
 from curvseg_cli.raster.bands import bands as row_bands
 from curvseg_cli.read.decoders.raster import (
     INCH,
+    MOST_BANDS,
     TRUNCATED,
     Header,
     Raster,
@@ -78,7 +79,8 @@ class TiffDecoder:
         dpi = dpi_from_tags(x, y, tag("ResolutionUnit", INCH))
         orientation = int(tag("Orientation", self._page(self._index).tags.valueof("Orientation", 1)))
         size = pixel_size(self._tiff, page)
-        return Header(page.imagewidth, page.imagelength, orientation, dpi, size, map_grid(page))
+        pixel_bytes = min(page.samplesperpixel, MOST_BANDS) * (page.dtype.itemsize if page.dtype else 1)
+        return Header(page.imagewidth, page.imagelength, orientation, dpi, size, map_grid(page), pixel_bytes)
 
     def decode(self, band: int | None) -> Raster:
         page = self._selected()

@@ -8,7 +8,9 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from curvseg_cli.batch.job import Job, Outcome
@@ -51,6 +53,15 @@ def test_large_images_wait_for_memory_but_one_always_runs():
     with Pool(job(), 3, 1) as pool:
         assert [pool.offer(large), pool.offer(small)] == [True, False]
         assert [outcome.state for outcome in pool.collect()] == ["done"]
+
+
+@pytest.mark.parametrize(("name", "save"), [("a.npy", np.save), ("a.tif", tifffile.imwrite)])
+@pytest.mark.parametrize(("dtype", "fits"), [("u1", True), ("f8", False)])
+def test_wide_samples_count_for_more(name, save, dtype, fits):
+    save(name, np.zeros((100, 100, 3), dtype))
+    wide, small = Plan([name, *map(str, draw_many(".", 1))], job())
+    with Pool(job(), 2, 2 * WORKER_BYTES + 500_000) as pool:
+        assert [pool.offer(small), pool.offer(wide)] == [True, fits]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the workers inherit the stand-in by a fork")

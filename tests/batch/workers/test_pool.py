@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,9 @@ def test_large_images_wait_for_memory_but_one_always_runs():
         assert [outcome.state for outcome in pool.collect()] == ["done"]
 
 
-@pytest.mark.parametrize(("name", "save"), [("a.npy", np.save), ("a.tif", tifffile.imwrite)])
+@pytest.mark.parametrize(
+    ("name", "save"), [("a.npy", np.save), ("a.tif", partial(tifffile.imwrite, photometric="rgb"))]
+)
 @pytest.mark.parametrize(("dtype", "fits"), [("u1", True), ("f8", False)])
 def test_wide_samples_count_for_more(name, save, dtype, fits):
     save(name, np.zeros((100, 100, 3), dtype))

@@ -28,7 +28,11 @@ def level_doubts(grey: Grey, seen: Estimate, sign: int) -> Iterator[str]:
             )
     elif found.model.startswith("nested"):
         yield "the objects lie inside larger, fainter ones, which were left out: --levels B,O takes those"
-    elif found.edge_width > SOFT_EDGE or found.off_edges > OFF_EDGES or found.misfit > OVERLAP:
+    elif (
+        found.edge_width > SOFT_EDGE
+        or found.off_edges > OFF_EDGES
+        or (found.misfit > OVERLAP and not found.plain)
+    ):
         yield (
             "the image hardly separates into object and background: check it, and choose with"
             " --levels B,O, --object COLOUR or --crop"

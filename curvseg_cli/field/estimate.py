@@ -9,9 +9,9 @@ import numpy as np
 from curvseg_cli.field.drawing import drawing_model, drawn_levels
 from curvseg_cli.field.grey import Grey
 from curvseg_cli.field.grid import SAMPLE, blurred, sampled, subtracted, uniform
-from curvseg_cli.field.levels import Levels, levels_of
+from curvseg_cli.field.levels import GRAINY, Levels, levels_of
 from curvseg_cli.field.nested import inner_objects
-from curvseg_cli.field.noise import pixel_noise
+from curvseg_cli.field.noise import CLEAN, pixel_noise
 from curvseg_cli.field.polarity import vote_by_edges, vote_by_share
 from curvseg_cli.field.threshold import Cut, best_cut
 from curvseg_cli.field.view import CLEAR, STRONGEST, WIDTH, Pyramid, View
@@ -43,7 +43,8 @@ def estimate(grey: Grey, sign: int | None) -> Estimate:
     vote = None if sign else vote_by_edges(pyramid, view)
     sign = sign or _sign(vote)
     trial = _try(pyramid.fitted_view(view, sign), noise)
-    view, cut, levels = _resized(pyramid, _sharpened(pyramid, trial, sign, noise), sign, noise)
+    trial = _resized(pyramid, _sharpened(pyramid, trial, sign, noise), sign, noise)
+    view, cut, levels = _resolved(pyramid, trial, sign, noise)
     if levels and levels.textured and (inner := inner_objects(pyramid, view, cut, sign)):
         levels = levels_of(*inner, noise)
     return (
@@ -55,6 +56,10 @@ class _Trial(NamedTuple):
     view: View
     cut: Cut
     levels: Levels | None
+
+    @property
+    def is_flat(self) -> bool:
+        return self.levels is not None and not self.levels.textured
 
     @property
     def softness(self) -> float:
@@ -91,6 +96,20 @@ def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial
             if other.levels and other.levels.misfit < 2 / 3 * levels.misfit:
                 return _resized(pyramid, other, sign, noise)
     return trial
+
+
+def _resolved(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
+    """Thin lines and small holes beside large plain objects pass for texture until a finer view shows them."""
+    best = other = trial
+    while (levels := other.levels) and levels.plain:
+        is_noise = levels.white_noise <= GRAINY * noise + CLEAN * levels.typical_contrast
+        view = None if is_noise and levels.has_one_contrast else pyramid.view(levels.block / 2, sign)
+        if view is None or view.block == levels.block or view.clarity < CLEAR:
+            break
+        other = _try(view, noise)
+        if other.is_flat and (not best.is_flat or (other.levels and other.levels.has_one_contrast)):
+            best = other
+    return best
 
 
 def _of_drawing(grey: Grey, model: str, sign: int | None) -> Estimate:

@@ -14,7 +14,7 @@ from curvseg_cli.field.given import FARTHEST, are_plateaus, contradicts, decisio
 from curvseg_cli.field.grey import Grey, load_grey
 from curvseg_cli.field.grid import rescale
 from curvseg_cli.field.levels import SLIGHT, Levels
-from curvseg_cli.field.noise import pixel_noise
+from curvseg_cli.field.noise import CLEAN, pixel_noise
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import DECISION_KINDS, Parameters
 from curvseg_cli.raster.blur import blur, convolve
@@ -23,7 +23,6 @@ from curvseg_cli.units import HALF, UNIT
 
 SIGNS = {"bright": 1, "dark": -1}
 SHARPENING = np.array([1.5, -0.25], np.float32)  # lifts a line 1 px wide that two pixels share to 0.625
-CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
 LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
 SMOOTHING = 2.6  # px more for each unit of white noise, which then stays 4.6 σ from the half level
 MOST_SMOOTHING = 4.0  # px, where no objects were seen; else half a block, or a quarter with texture

@@ -45,7 +45,7 @@ def are_plateaus(coverage: Pixels) -> bool:
 
 def contradicts(grey: Grey, found: Levels | None, given: tuple[float, float]) -> bool:
     """Whether the image has wide and flat plateaus that lie elsewhere than the levels that were given."""
-    if found is None or found.block == 1 or not found.model.endswith("one contrast"):
+    if found is None or found.block == 1 or not found.has_one_contrast:
         return False
     own = sorted(map(grey.in_file, found.typical))
     return not np.allclose(own, sorted(given), rtol=0, atol=OFF_PLATEAU * abs(given[1] - given[0]))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.field.grid import dilated, eroded, local_mean, subtracted, uniform
+from curvseg_cli.field.grid import dilated, eroded, local_mean, quantile, subtracted, uniform
 from curvseg_cli.field.kernels.classes import class_sums
 from curvseg_cli.field.threshold import Cut
 from curvseg_cli.field.view import View
@@ -18,6 +18,9 @@ ROUGHER = (1.3, 0.02)  # a flat object scatters at most so many times as much as
 SLIGHT = 0.05  # of the contrast: a scatter that moves no edge much, whatever makes it
 DIMMER = 0.7  # of its level; an object that stays below that has a level of its own
 RIM = 2  # px of a view behind the outline from which an object's own level is read
+GRAINY = 2.0  # times as much as white noise that a camera's, which neighbours share, scatters blocks
+EXACT = 0.003  # of the contrast: about a step of 8-bit grey
+QUARTILE_STEP = 0.451  # σ, between two values of Gaussian noise
 ALL_EDGE = 0.9  # of their pixels lie on the rim of lines under 3 px wide
 
 
@@ -31,14 +34,23 @@ class Levels:
     typical: tuple[float, float]  # background and object
     block: int = 1  # px on a side of the blocks that they were read from
     misfit: float = 0.0  # of the contrast: the scatter of those blocks about the levels
+    plain: bool = False  # most of the objects' middles vary no more than the pixels' noise makes them
     textured: bool = False  # that scatter is more than noise; only then are the next two measured
     edge_width: float = 0.0  # blocks in which edges rise from a third to three quarters of the contrast
     off_edges: float = 0.0  # the share of the outline that lies on under half the typical slope
 
     @property
+    def typical_contrast(self) -> float:
+        return abs(self.typical[1] - self.typical[0])
+
+    @property
     def white_noise(self) -> float:
         """In grey values: the noise of pixels that would scatter the blocks as much."""
-        return self.block * self.misfit * abs(self.typical[1] - self.typical[0])
+        return self.block * self.misfit * self.typical_contrast
+
+    @property
+    def has_one_contrast(self) -> bool:
+        return self.model.endswith("one contrast")
 
     def negated(self) -> "Levels":
         ground, figure = self.typical
@@ -75,6 +87,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     texture, noise = texture / contrast, noise / contrast
     classes = _Classes(smooth, heights, light, inside, plateau, depth, floor, top, noise, texture)
     background = _mean_and_scatter(light, plateau)[0] + floor
+    most_plain = GRAINY * pixel_noise / view.block + EXACT * contrast
     typical = Levels(
         model=f"{cut.model} background, own contrasts",
         background=uniform(background),
@@ -82,6 +95,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
         typical=(background, background + contrast),
         block=view.block,
         misfit=max(texture, noise),
+        plain=view.block > 1 and _quiet_scatter(heights, plateau) <= most_plain,
     )
     if cut.is_flat(view) and texture <= ROUGHER[0] * noise + ROUGHER[1]:
         is_noise = noise <= 2 * SLIGHT or noise * contrast * view.block <= ROUGHER[0] * pixel_noise
@@ -142,6 +156,13 @@ def _own_contrasts(peaks: Pixels, inside: Flags, cut: Cut) -> Pixels:
     contrast = local_mean(peaks, inside & ~eroded(inside, RIM), RIM / 2, 2 * cut.threshold)
     least = 2 * cut.threshold if cut.model == "nested" else cut.threshold
     return np.maximum(contrast, np.float32(least), out=contrast)
+
+
+def _quiet_scatter(values: Pixels, chosen: Flags) -> float:
+    """The standard deviation that the smallest quarter of the steps between neighbours tell of."""
+    down = np.diff(values, axis=0)[chosen[1:] & chosen[:-1]]
+    steps = np.concatenate((down, np.diff(values, axis=1)[chosen[:, 1:] & chosen[:, :-1]]))
+    return quantile(np.abs(steps), 0.25) / QUARTILE_STEP if len(steps) else math.inf
 
 
 def _mean_and_scatter(values: Pixels, chosen: Flags) -> tuple[float, float]:

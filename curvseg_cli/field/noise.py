@@ -5,6 +5,7 @@ import numpy as np
 from curvseg_cli.field.grey import Grey
 from curvseg_cli.field.grid import lattice, quantile
 
+CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
 TILE = 8  # px on a side: enough to hold the impulses of sparse noise, and to fit between objects
 TILES = 16  # along each axis; the estimate is then good to about 2%
 QUIET = 0.25  # share of the tiles that is taken to hold no edge

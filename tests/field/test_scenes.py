@@ -154,3 +154,16 @@ def test_a_probability_outside_its_range_is_refused():
 def test_in_a_mask_of_0_and_1_the_ones_are_the_object_however_many(dtype):
     result = segment((CELLS < 0.5).astype(dtype))
     assert (result.report["objects"], result.report["holes"]) == (1, 9)
+
+
+@pytest.mark.parametrize("sigma", [1, 8])
+@pytest.mark.parametrize("size", [300, 400, 500])
+def test_pinholes_and_thin_lines_beside_a_large_object_are_not_taken_for_texture(size, sigma):
+    shape = (size, size)
+    holes = sum(disc(shape, x * size, y * size, 5) for x, y in ((0.4, 0.4), (0.6, 0.45), (0.5, 0.62)))
+    plate, (y, x) = disc(shape, size / 2, size / 2, 0.3 * size) - holes, places(shape)
+    wire = (1.75 - abs(y - 0.06 * size - 0.05 * x)).clip(0, 1)
+    grain = np.random.default_rng(0).normal(0, sigma, shape)
+    found = segment((60 + 130 * blurred(plate + wire, 0.6) + grain).round().astype(np.uint8))
+    assert [len(polygon.interiors) for polygon in found.polygons] == [3, 0]
+    assert areas(found) == pytest.approx([plate.sum(), wire.sum()], rel=0.05)

@@ -21,6 +21,7 @@ TWO_PEAKS = 0.6  # (skewness² + 1) / kurtosis: 1 for two values, 5/9 for a unif
 SOFT = 2.2  # the softness from which other choices are tried,
 SHARPER = 0.85  # and the share of it that one must reach to replace the first
 UNEXPLAINED = 0.3  # of the contrast: a misfit at which the two classes overlap
+CLEARER = 1.25  # times, in a view of half the size; a wide step in white noise gains 2
 CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
 
 
@@ -87,7 +88,11 @@ def _sharpened(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Tri
 def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
     """Where the levels explain little, a coarser view is tried against noise, or else a finer one."""
     levels, block = trial.levels, trial.view.block
-    if levels is None or levels.misfit <= UNEXPLAINED:
+    if levels is None:  # faint objects grow clearer in larger blocks, and impulses fainter
+        view = pyramid.view(2 * block, sign)
+        is_clearer = view is not None and view.clarity > max(CLEARER * trial.view.clarity, CLEAR)
+        return _resized(pyramid, _try(view, noise), sign, noise) if view and is_clearer else trial
+    if levels.misfit <= UNEXPLAINED:
         return trial
     is_noise = levels.white_noise <= 3 * noise
     for factor in (2, 4) if is_noise else (1 / 2, 1 / 4):
@@ -99,7 +104,7 @@ def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial
 
 
 def _resolved(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
-    """Thin lines and small holes beside large plain objects pass for texture until a finer view shows them."""
+    """Thin lines and small holes beside large plain objects pass for texture, but not in a finer view."""
     best = other = trial
     while (levels := other.levels) and levels.plain:
         is_noise = levels.white_noise <= GRAINY * noise + CLEAN * levels.typical_contrast

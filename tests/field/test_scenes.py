@@ -167,3 +167,12 @@ def test_pinholes_and_thin_lines_beside_a_large_object_are_not_taken_for_texture
     found = segment((60 + 130 * blurred(plate + wire, 0.6) + grain).round().astype(np.uint8))
     assert [len(polygon.interiors) for polygon in found.polygons] == [3, 0]
     assert areas(found) == pytest.approx([plate.sum(), wire.sum()], rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_narrow_rings_in_heavy_noise_and_a_wide_margin_are_found(seed):
+    shape = (500, 500)
+    rings = sum(disc(shape, 400, 100, radius) - disc(shape, 400, 100, radius - 10) for radius in (30, 55, 80))
+    light = 1 - places(shape)[1] / 1100
+    image = (190 - 130 * rings) * light + np.random.default_rng(seed).normal(0, 52, shape)
+    assert dice(field_of(image.round().clip(0, 255).astype(np.uint8)).filtered > 0.5, rings > 0.5) > 0.85

@@ -5,6 +5,8 @@ This is the paper's equation (5), in its discrete form (9). Arrays are padded as
 
 import math
 
+import numpy as np
+
 from curvseg_cli.jit.arrays import Floats
 from curvseg_cli.jit.decorators import helper, inlined
 from curvseg_cli.units import UNIT
@@ -70,9 +72,9 @@ def solve_alpha(
         dual = (length[j + 1] + length[j + 2]) * inverse_phi[j + 1]
         moment += dual * alpha[j + 1]
         mass += dual
-    fastest = 0.0
+    fastest = 0  # as bits, which sort as positive floats do, and whose maximum vectorises
     for j in range(count):
         value = (alpha[j + 1] - moment / mass) * inverse_phi[j + 1]
         alpha[j + 1] = value
-        fastest = abs(value) if abs(value) > fastest else fastest
-    return shortest, fastest
+        fastest = max(fastest, int(np.float64(abs(value)).view(np.int64)))
+    return shortest, float(np.int64(fastest).view(np.float64))

@@ -13,11 +13,19 @@ def bilinear(image: Pixels, x: float, y: float) -> tuple[float, float, float]:
     u, v = x - 0.5, y - 0.5
     u, v = (u if u > 0.0 else 0.0), (v if v > 0.0 else 0.0)
     u, v = (u if u < width - 1.0 else width - 1.0), (v if v < height - 1.0 else height - 1.0)
+    return between(image, u, v, u < width - 1.0, v < height - 1.0)
+
+
+@inlined
+def between(
+    image: Pixels, u: float, v: float, has_right: bool, has_below: bool
+) -> tuple[float, float, float]:
+    """The same, measured from the first pixel's centre, for a point that lies among the centres."""
     column, row = int(u), int(v)
     u, v = u - column, v - row
     # Unsigned, so that no code is emitted for negative indices.
-    left, right = np.uint64(column), np.uint64(column + (column < width - 1))
-    top, bottom = np.uint64(row), np.uint64(row + (row < height - 1))
+    left, right = np.uint64(column), np.uint64(column + has_right)
+    top, bottom = np.uint64(row), np.uint64(row + has_below)
     top_slope, bottom_slope = image[top, right] - image[top, left], image[bottom, right] - image[bottom, left]
     above, below = image[top, left] + u * top_slope, image[bottom, left] + u * bottom_slope
     return above + v * (below - above), top_slope + v * (bottom_slope - top_slope), below - above

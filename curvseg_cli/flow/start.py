@@ -10,6 +10,7 @@ from curvseg_cli.raster.profiles import across
 
 # Of the usual rise across a level line: an object with less is a stain, and a hole with less is texture.
 SOFT_OBJECT, SOFT_HOLE = 0.5, 0.85
+MEDIAN_POINTS = 2000  # tell the usual rise to a hundredth
 LARGE = 400.0  # squares of the smoothing; an object so large is kept however soft
 
 
@@ -21,11 +22,11 @@ def on_edges(lines: Rings, field: Field) -> Rings:
     inner, outer, _ = across(lines, field.filtered, max(field.smoothing, 1.0))
     within = (lines.x > 0) & (lines.x < width) & (lines.y > 0) & (lines.y < height)
     rises = np.minimum(inner, 1.0) - np.maximum(outer, 0.0)
-    usual = np.median(rises[within]) if within.any() else 0.0
+    some = np.sort(rises[within][:: lines.points // MEDIAN_POINTS + 1])
+    usual = some[len(some) // 2] if len(some) else 0.0
     areas = lines.sizes.areas
-    is_soft = lines.total(rises * within) < np.where(areas > 0, SOFT_OBJECT, SOFT_HOLE) * usual * lines.total(
-        within
-    )
+    least = np.where(areas > 0, SOFT_OBJECT, SOFT_HOLE) * usual
+    is_soft = lines.total(rises * within) < least * lines.total(within)
     return lines.take(~is_soft | (areas > LARGE * max(field.smoothing, 1.0) ** 2))
 
 

@@ -8,6 +8,7 @@ from curvseg_cli.jit.arrays import Flags
 
 STRAIGHT = 20.0  # px of a view; an edge with a larger radius bends too little to have a full vote
 OUTERMOST = 0.5  # the vote of the outermost edges if all agree: more than the teeth of a gear have against it
+NOISE_PEAKS = 4.0  # σ of the slope, which noise seldom reaches on one way across a view
 SIZES = (1, 2, 4)  # times the blocks of the first view; grain, which bends both ways, fades in the later ones
 
 
@@ -15,7 +16,9 @@ def vote_by_edges(pyramid: Pyramid, view: View) -> float:
     """Objects are convex more often than their background, and the way in from the border climbs them."""
     views = [one for factor in SIZES if (one := pyramid.view(factor * view.block))] or [view]
     convexity = sum(map(_convexity, views)) / len(views)
-    rise = rise_from_border(view.smooth, view.slopes, view.typical_slope / 2)
+    clear = next((one for one in views if one.typical_slope / 2 > NOISE_PEAKS * one.noise_slope), views[-1])
+    steep = max(clear.typical_slope / 2, NOISE_PEAKS * clear.noise_slope)
+    rise = rise_from_border(clear.smooth, clear.slopes, steep)
     return convexity + OUTERMOST * rise**3  # objects may be cut by the border, so only agreement counts
 
 

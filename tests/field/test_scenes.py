@@ -169,10 +169,10 @@ def test_pinholes_and_thin_lines_beside_a_large_object_are_not_taken_for_texture
     assert areas(found) == pytest.approx([plate.sum(), wire.sum()], rel=0.05)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_narrow_rings_in_heavy_noise_and_a_wide_margin_are_found(seed):
+@pytest.mark.parametrize(("sigma", "fall"), [(45, (0.18, 0.27)), (52, (0, 0.45))])
+def test_narrow_dark_rings_in_heavy_noise_and_a_wide_margin_are_found(sigma, fall):
     shape = (500, 500)
-    rings = sum(disc(shape, 400, 100, radius) - disc(shape, 400, 100, radius - 10) for radius in (30, 55, 80))
-    light = 1 - places(shape)[1] / 1100
-    image = (190 - 130 * rings) * light + np.random.default_rng(seed).normal(0, 52, shape)
-    assert dice(field_of(image.round().clip(0, 255).astype(np.uint8)).filtered > 0.5, rings > 0.5) > 0.85
+    rings = sum(disc(shape, 400, 100, radius) - disc(shape, 400, 100, radius - 8) for radius in (30, 55, 80))
+    light = 1 - np.tensordot(fall, places(shape), 1) / 500
+    image = (190 - 130 * rings) * light + np.random.default_rng(0).normal(0, sigma, shape)
+    assert dice(field_of(image.round().clip(0, 255).astype(np.uint8)).filtered > 0.5, rings > 0.5) > 0.9

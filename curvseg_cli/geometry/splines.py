@@ -10,6 +10,7 @@ from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.faces import Pieces
+from curvseg_cli.geometry.kernels.splines import flatten
 from curvseg_cli.geometry.segments import CurveRing, Curves
 from curvseg_cli.geometry.topology import snapped
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
@@ -75,13 +76,11 @@ class Splines:
     def flattened(self, steps: Indices, *, closer_at_ends: bool = False) -> tuple[Boundaries, Indices]:
         """Each segment as so many edges, and the segment of each vertex."""
         counts = self.vertex_counts(steps)
-        segments, ranks = expand(counts)
-        t = ranks / steps[segments]
-        t = t * t * (3 - 2 * t) if closer_at_ends else t
-        s = 1 - t
-        weights = np.array((s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t))
-        x, y = (np.einsum("kn,kn->n", weights, z.repeat(counts, axis=1)) for z in self.controls.T)
-        return self.chains.with_vertices(x, y, starts_of(counts)[self.starts]), segments
+        firsts = starts_of(counts)
+        points = np.empty((2, firsts[-1]))
+        flatten(np.ascontiguousarray(self.controls), steps, firsts, closer_at_ends, points)
+        chains = self.chains.with_vertices(points[0], points[1], firsts[self.starts])
+        return chains, np.arange(len(counts)).repeat(counts)
 
     def rings(self, pieces: Pieces) -> Curves:
         """The segments of each ring of the `polygon`'s pieces."""

@@ -258,7 +258,7 @@ def refine_chains(
             if step == LINE_STEP:
                 find_lines(controls, knots, penalties[chain])
             make_joints(controls, knots)
-            if step > LINE_STEP and gain < CLOSE_ENOUGH * penalties[chain]:
+            if step > LINE_STEP and gain < CLOSE_ENOUGH * penalties[chain] * count:
                 break
         for k in range(count):
             knots[k, NODE] = low + (bounds[k] + 1) // PER_PIECE % (high - low)

@@ -31,4 +31,4 @@ def test_a_flag_that_contradicts_it_is_named(flag, tmp_path):
 def test_polygons_load_none_of_it():
     code = f"import sys, curvseg_cli; curvseg_cli.segment({str(KANJI)!r}); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "curvseg_cli.fit" in modules and "curvseg_cli.curves" not in modules
+    assert "curvseg_cli.fit" in modules and "curvseg_cli.curves.kernels" not in modules

@@ -26,7 +26,7 @@ CORNER_PRICE = 1.1  # over 1, or a small noisy disc would save its third cubic b
 SHALLOW_PRICE = 0.8  # more, at a curve: a slight kink is more often a misfit than a corner
 SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
 RESERVE = 0.9  # a route that costs this much more than the other kind's seldom gains that at its next joint
-MANY_SEGMENTS = 6  # a ring with more is not searched again only to save one, which would double its time
+MANY_SEGMENTS = 16  # a ring with more is not searched again only to save one, which would double its time
 BEATEN = 2.5  # a start that is this far behind cannot gain by saving a knot, and nor can those before it
 
 

@@ -13,7 +13,7 @@ from curvseg_cli.field.levels import GRAINY, Levels, levels_of
 from curvseg_cli.field.nested import inner_objects
 from curvseg_cli.field.noise import CLEAN, pixel_noise
 from curvseg_cli.field.polarity import vote_by_edges, vote_by_share
-from curvseg_cli.field.threshold import Cut, best_cut
+from curvseg_cli.field.threshold import Cut, Judge, best_cut
 from curvseg_cli.field.view import CLEAR, STRONGEST, WIDTH, Pyramid, View
 
 SURE = 0.4  # the vote by shares of objects that keep off the border and leave a quarter of the image free
@@ -22,6 +22,7 @@ SOFT = 2.2  # the softness from which other choices are tried,
 SHARPER = 0.85  # and the share of it that one must reach to replace the first
 UNEXPLAINED = 0.3  # of the contrast: a misfit at which the two classes overlap
 CLEARER = 1.25  # times, in a view of half the size; a wide step in white noise gains 2
+STRAYING = 1 / 3  # of an outline on gentle slopes: twice as much as that of ink or nuclei has
 CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
 
 
@@ -38,14 +39,15 @@ def estimate(grey: Grey, sign: int | None) -> Estimate:
     if drawn := drawing_model(grey, sign):
         return _of_drawing(grey, *drawn)
     pyramid, noise = Pyramid(grey), pixel_noise(grey)
-    view = pyramid.first_view()
+    view = pyramid.first_view(noise)
     if view is None or not (view.clarity >= CLEAR or _has_two_peaks(view, grey.step)):
         return Estimate(None, noise)
     vote = None if sign else vote_by_edges(pyramid, view)
     sign = sign or _sign(vote)
     trial = _try(pyramid.fitted_view(view, sign), noise)
-    trial = _resized(pyramid, _sharpened(pyramid, trial, sign, noise), sign, noise)
-    view, cut, levels = _resolved(pyramid, trial, sign, noise)
+    for second_thought in (_sharpened, _widened, _resized, _resolved):
+        trial = second_thought(pyramid, trial, sign, noise)
+    view, cut, levels = trial
     if levels and levels.textured and (inner := inner_objects(pyramid, view, cut, sign)):
         levels = levels_of(*inner, noise)
     return (
@@ -57,10 +59,6 @@ class _Trial(NamedTuple):
     view: View
     cut: Cut
     levels: Levels | None
-
-    @property
-    def is_flat(self) -> bool:
-        return self.levels is not None and not self.levels.textured
 
     @property
     def softness(self) -> float:
@@ -85,6 +83,18 @@ def _sharpened(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Tri
     return best if best.softness < SHARPER * trial.softness else trial
 
 
+def _widened(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
+    """A local background eats objects that are wider than its window, and the outline strays into them."""
+    is_eaten = trial.levels and trial.cut.model == "local" and trial.levels.off_edges > STRAYING
+    if not (is_eaten and (view := pyramid.view(2 * trial.view.block, sign))):
+        return trial
+    other = _try(view, noise)
+    is_better = (
+        other.levels and other.levels.misfit < UNEXPLAINED and other.softness < SHARPER * trial.softness
+    )
+    return other if is_better else trial
+
+
 def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
     """Where the levels explain little, a coarser view is tried against noise, or else a finer one."""
     levels, block = trial.levels, trial.view.block
@@ -105,23 +115,28 @@ def _resized(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial
 
 def _resolved(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial:
     """Thin lines and small holes beside large plain objects pass for texture, but not in a finer view."""
-    best = other = trial
-    while (levels := other.levels) and levels.plain:
-        is_noise = levels.white_noise <= GRAINY * noise + CLEAN * levels.typical_contrast
-        view = None if is_noise and levels.has_one_contrast else pyramid.view(levels.block / 2, sign)
-        if view is None or view.block == levels.block or view.clarity < CLEAR:
-            break
-        other = _try(view, noise)
-        if other.is_flat and (not best.is_flat or (other.levels and other.levels.has_one_contrast)):
-            best = other
-    return best
+    levels = trial.levels
+    if levels is None or not levels.plain:
+        return trial
+    is_noise = levels.white_noise <= GRAINY * noise + CLEAN * levels.typical_contrast
+    if is_noise and not (levels.textured or levels.has_dim_parts):
+        return trial
+    view = pyramid.view(min(levels.block, pyramid.usual) / 2, sign)
+    if view is None or view.block == levels.block or view.clarity < CLEAR:
+        return trial
+    light = ("smooth", trial.cut.background) if trial.cut.model == "smooth" else ("even", uniform(0))
+    cut = Judge(view).cut(*light)
+    if not cut.is_flat(view):
+        return trial
+    finer = _resolved(pyramid, _Trial(view, cut, levels_of(view, cut, noise)), sign, noise)
+    return finer if finer.levels and not finer.levels.textured else trial
 
 
 def _of_drawing(grey: Grey, model: str, sign: int | None) -> Estimate:
     vote = None if sign else vote_by_share(grey.values > (grey.low + grey.high) / 2, grey.missing)
     if vote is not None and abs(vote) < SURE:
         pyramid = Pyramid(replace(grey, step=0.01 * (grey.high - grey.low)))  # its steps are not rounding
-        view = pyramid.first_view()
+        view = pyramid.first_view(0.0)
         vote = vote / 2 + (vote_by_edges(pyramid, view) if view else 0.0)
     ground, ink = drawn_levels(grey, sign or _sign(vote))
     background, contrast = uniform(ground), uniform(ink - ground)

@@ -16,10 +16,12 @@ RIDGE = 1e-5  # of the total weight; holds at 0 the terms that no pixel pins dow
 
 def rough_light(view: View) -> Pixels:
     """The quadratic whose gradient is that of the view away from its edges. It needs no classes."""
-    smooth, (height, width), some = view.smooth, view.smooth.shape, view.nodes[::5]
+    smooth, some = view.smooth, view.nodes[::5]
+    height, width = smooth.shape
     calm = some[view.slopes.take(some) <= view.typical_slope / 3]
     rises = np.concatenate([smooth.take(calm + step) - smooth.take(calm - step) for step in (width, 1)]) / 2
-    (y, x), one, zero = np.divmod(calm, width), np.ones(len(calm)), np.zeros(len(calm))
+    y, x = np.divmod(calm, width)
+    one, zero = np.ones(len(calm)), np.zeros(len(calm))
     slopes = np.hstack(([one, zero, 2 * y, x, zero], [zero, one, zero, y, 2 * x]))  # of the five terms
     of_y, of_x, of_yy, of_xy, of_xx = np.linalg.solve(slopes @ slopes.T + RIDGE * np.eye(5), slopes @ rises)
     down, across = np.arange(0.5, height - 1, 2)[:, None], np.arange(0.5, width - 1, 2)

@@ -35,6 +35,7 @@ class Levels:
     block: int = 1  # px on a side of the blocks that they were read from
     misfit: float = 0.0  # of the contrast: the scatter of those blocks about the levels
     plain: bool = False  # most of the objects' middles vary no more than the pixels' noise makes them
+    has_dim_parts: bool = False  # all that is wide has one grey, and the rest may only be too thin to show it
     textured: bool = False  # that scatter is more than noise; only then are the next two measured
     edge_width: float = 0.0  # blocks in which edges rise from a third to three quarters of the contrast
     off_edges: float = 0.0  # the share of the outline that lies on under half the typical slope
@@ -99,16 +100,16 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     )
     if cut.is_flat(view) and texture <= ROUGHER[0] * noise + ROUGHER[1]:
         is_noise = noise <= 2 * SLIGHT or noise * contrast * view.block <= ROUGHER[0] * pixel_noise
-        if is_noise and (one := _one_contrast(typical, classes, cut)):
+        one = _one_contrast(typical, classes, cut) if is_noise else None
+        if one and not (one.has_dim_parts and texture > SLIGHT):
             return one
         if texture <= SLIGHT:
-            contrasts = _own_contrasts(dilated(heights - floor, RIM), inside, cut)
-            return replace(typical, background=light + floor, contrast=contrasts)
+            return _own_levels(typical, classes, cut)
     return _textured(typical, classes, view, cut)
 
 
 def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None:
-    """One object grey, if that explains all objects. Light may add or multiply: both keep it linear in it."""
+    """One object grey, if that explains all plateaus. Light may add or multiply: both keep it linear in it."""
     background, mean = typical.typical[0], classes.top - classes.floor
     if mean <= 0:
         return None
@@ -120,13 +121,18 @@ def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None
     contrast = np.maximum(mean + gain * light, mean / 4)
     is_dim = eroded(classes.heights < classes.floor + DIMMER * contrast, classes.depth)
     if (is_dim & eroded(classes.inside, 1)).any():
-        return None
+        return replace(_own_levels(typical, classes, cut), has_dim_parts=True)
     one = replace(
         typical, model=f"{cut.model} background, one contrast", typical=(background, background + mean)
     )
     if cut.model == "even":
         return replace(one, contrast=uniform(mean))
     return replace(one, background=light + background, contrast=contrast)
+
+
+def _own_levels(typical: Levels, classes: _Classes, cut: Cut) -> Levels:
+    contrasts = _own_contrasts(dilated(classes.heights - classes.floor, RIM), classes.inside, cut)
+    return replace(typical, background=classes.light + classes.floor, contrast=contrasts)
 
 
 def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels:

@@ -16,11 +16,13 @@ from curvseg_cli.jit.arrays import Flags, Floats, Pixels
 LEVELS = 64  # thresholds that are tried
 OFF_EDGE = 0.4  # of the typical slope; where a level line lies on a gentler one, that counts against it
 AS_GOOD = 0.98  # of the best score; the lowest threshold that is as good keeps faint and shaded objects
+NEARLY = 0.9  # of an uneven background's score, that light must reach if it leaves a flat one
 EVIDENCE = 0.02  # of the score, that a freer background must gain
 FLAT = (2.5, 0.04)  # scatter of a background that is explained: in the noise's slopes, or of the threshold
 CALM = 0.12  # of the threshold or of the typical slope: so little hides no light, object or edge
+GLARE = 4.0  # times as steep as the others that glaring objects are
 MANY = 3.0  # times as much outline as glaring objects have; what shows through a page has about as much
-WINDOW = 5  # px of the halved view: the radius of an opening that is nearly twice as wide as the objects
+WINDOW = 5  # px of the halved view: the radius of an opening that is 1.5 times as wide as the objects
 
 
 @dataclass(frozen=True)
@@ -50,18 +52,22 @@ def best_cut(view: View) -> Cut:
         if even.is_flat(view):
             return even
     else:  # a few glaring objects may have hidden many dim ones
-        dim = Judge(replace(view, typical_slope=view.typical_slope / 4)).cut("even", uniform(0))
-        if dim.score > MANY * even.score > 0 and dim.is_flat(view) and dim.scatter < even.scatter / 4:
+        dim = Judge(replace(view, typical_slope=view.typical_slope / GLARE)).cut("even", uniform(0))
+        if dim.score > MANY * even.score > 0 and dim.is_flat(view) and dim.scatter < even.scatter / GLARE:
             return dim
-    rough = judge.cut("smooth", rough_light(view))
-    ramp = judge.cut("smooth", fitted_light(view, rough.outside, 2))
-    spot = ramp if ramp.is_flat(view) else judge.cut("smooth", fitted_light(view, ramp.outside, 4))
-    if spot.is_flat(view) and (spot.beats(even) if even.is_flat(view) else not even.beats(spot)):
-        return spot
+    # Each fit of the light goes through what the cut before it took for background.
+    guess = judge.cut("smooth", rough_light(view))
+    quadratic = judge.cut("smooth", fitted_light(view, guess.outside, 2))
+    smooth = quadratic
+    if not smooth.is_flat(view):
+        smooth = judge.cut("smooth", fitted_light(view, quadratic.outside, 4))
+    is_better = smooth.beats(even) if even.is_flat(view) else smooth.score > NEARLY * even.score
+    if smooth.is_flat(view) and is_better:
+        return smooth
     # The floor keeps a dark label or halo from dragging the opening down far around it.
-    local = judge.cut("local", opening(view, floor=ramp.background - np.float32(ramp.threshold)))
+    local = judge.cut("local", opening(view, floor=quadratic.background - np.float32(quadratic.threshold)))
     best = even
-    for cut in (ramp, spot, local):
+    for cut in (quadratic, smooth, local):
         best = cut if cut.beats(best) else best
     return best
 

@@ -19,6 +19,7 @@ from curvseg_cli.field.grid import (
 )
 from curvseg_cli.field.kernels.edges import MARGIN, describe_edges, measure_slopes, measure_widths
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.notices import listener
 
 VIEW_PIXELS = (2000, 85_000, 1 << 22)  # fewer tell little; as many as are looked at first; the most
 EDGE_SAMPLES = 4096  # pixels at most that stand for the edges
@@ -26,9 +27,11 @@ EDGE, CLEAR = 3.0, 7.0  # σ of the noise from which a slope is an edge, and tha
 ORDINARY = 1.25  # the power of its slope that an edge counts with: over 1, or grain outvotes the objects
 STRONG = 1.75  # the power for their widths, where grain must count less still
 STRONGEST = 4.0  # the power at which only the steepest count
-WIDTH = 12.0  # px of a view: enough for a plateau between two edges
+WIDTH = 14.0  # px of a view: enough for a plateau between two edges
 MOST_OBJECTS = 0.7  # of the edges; the narrower ones may be texture
 ROUNDING_SLOPE = 0.08  # per px and grey step: that of the bands in a rounded ramp, which are noise
+CROWDED = 1.0  # slope per px for each grey value of noise; white noise makes a fifth of that
+BYTES_PER_VIEW_PIXEL = 44  # at the peak, with the levels that are read from it
 RAYLEIGH_QUARTILE = math.sqrt(-2 * math.log(0.75))  # of the slopes of noise, in σ of one component
 
 
@@ -103,21 +106,28 @@ class Pyramid:
             self._layers[2 * max(self._layers)] = values, gaps
         sizes = {block: values.size for block, (values, _) in self._layers.items()}
         self._blocks = [block for block in sizes if sizes[block] <= most] or [max(sizes)]
-        self._usual = next((block for block in sizes if sizes[block] <= usual), max(sizes))
+        self.usual = next((block for block in sizes if sizes[block] <= usual), max(sizes))
         self._views: dict[int, View | None] = {}
 
     def view(self, block: float, sign: int = 1) -> View | None:
         """The one whose blocks are nearest to this size, as a negative for sign -1. None if it is flat."""
         nearest = min(self._blocks, key=lambda other: abs(math.log(other / block)))
         if nearest not in self._views:
+            listener.get().reserve(BYTES_PER_VIEW_PIXEL * self._layers[nearest][0].size)
             self._views[nearest] = _view(*self._layers[nearest], nearest, self._grey)
         view = self._views[nearest]
         return view and view.upright(sign)
 
-    def first_view(self) -> View | None:
-        """The usual size if its edges are clear, else the nearest size where they are, else the finest."""
+    def first_view(self, noise: float) -> View | None:
+        """The usual size if its edges are clear, else the nearest size where they are, else the finest.
+
+        All finer sizes come first if the usual one is busier than this noise of pixels makes it.
+        """
+        usual = self.view(self.usual)
+        is_crowded = usual is not None and usual.noise_slope * usual.block > CROWDED * noise
+        blocks = sorted(self._blocks, key=lambda block: abs(math.log2(block / self.usual) - 0.1))
         views: list[View] = []
-        for block in sorted(self._blocks, key=lambda block: abs(math.log2(block / self._usual) - 0.1)):
+        for block in sorted(blocks, key=lambda block: is_crowded and block > self.usual):
             views += filter(None, [self.view(block)])
             if views and views[-1].clarity >= CLEAR:
                 return views[-1]

@@ -1,5 +1,6 @@
 """From a colour image to the one grey image in which its objects stand out."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ BETTER = 4.0  # times as clear as in luminance that edges must be in a mix; JPEG
 LIGHTNESS = 0.6  # its weight against hue in the distance from a colour, as light changes it most
 SEPARATE = 3.5  # standard deviations between two classes; the halves of one Gaussian are 2.7 apart
 DETAIL = 0.1  # of a class; a smaller part of it is a detail, and no class of its own
+RARE = 0.01  # of the pixels; a smaller class must be 1 σ further off, as any tail looks separate
+GREYISH, TINT = 30.0, 4.0  # 8-bit steps from grey: under which a hue means little, and that noise stays under
+OFF_HUE = 0.3  # cosine of 72° on the colour wheel: red and yellow are 60° apart, red and green 120°
 SURROUNDINGS = 4  # px round the objects
 RIDGE = 0.1  # of the mean variance, added to each so that a colour without noise does not decide alone
 
@@ -24,6 +28,7 @@ RIDGE = 0.1  # of the mean variance, added to each so that a colour without nois
 class Mix(NamedTuple):
     grey: Pixels  # in the units of the colours
     weights: tuple[float, ...]  # of red, green and blue; their sizes add up to 1
+    warnings: tuple[str, ...] = ()
 
 
 def clearest_mix(picture: Picture) -> Mix | None:
@@ -54,14 +59,25 @@ def likeness(picture: Picture, wanted: tuple[int, ...]) -> Mix:
     """Bright in the class of colours that lies nearest to an 8-bit colour, and flat elsewhere."""
     colour = np.dstack([picture.grey] * 3) if picture.colour is None else picture.colour
     black, white = picture.full_range if colour.dtype == np.uint8 else (min(colour.min(), 0), colour.max())
-    target = black + np.array(wanted) / 255 * (float(white) - float(black))
-    distances = _distances(colour, target, float(white) - float(black) or 1.0)
+    span = float(white) - float(black) or 1.0
+    distances = _distances(colour, black + np.array(wanted) / 255 * span, span)
     if picture.missing is not None:
         distances[picture.missing] = distances.max()
     some = sampled(colour, 2 * COLOUR_SAMPLE).reshape(-1, 3).astype(float)
     some_distances = sampled(distances, 2 * COLOUR_SAMPLE).ravel()
-    reach, weights, level = _nearest_class(some, some_distances)
-    chosen = (distances <= reach) & (_mixed(colour, weights).grey >= level)
+
+    def has_hue(colours: Floats, least: float = TINT) -> bool:
+        return _has_hue((colours.mean(axis=0) - black) * 255 / span, np.array(wanted), least)
+
+    cut = _nearest_class(some, some_distances, has_hue)
+    if cut:
+        reach, weights, level = cut
+        chosen = (distances <= reach) & (_mixed(colour, weights).grey >= level)
+    else:  # the sample may have missed a small mark
+        weights, chosen = np.full(3, 1 / 3), distances == distances.min()
+    if not (cut or has_hue(colour[chosen].astype(float), GREYISH)):
+        warning = "no part of the image has about that colour: --object auto takes whatever stands out"
+        return Mix(np.zeros(chosen.shape, np.float32), _mixed(colour[:1], weights).weights, (warning,))
 
     # What the edges run against may be another colour than the nearest rival.
     beyond = eroded(~chosen, SURROUNDINGS)
@@ -76,13 +92,16 @@ def likeness(picture: Picture, wanted: tuple[int, ...]) -> Mix:
     return mix
 
 
-def _nearest_class(colours: Floats, distances: Pixels) -> tuple[float, Floats, float]:
-    """Cut the nearer part in two again and again. The last cut that parts two classes counts, or the best.
+def _nearest_class(
+    colours: Floats, distances: Pixels, has_hue: Callable[[Floats], bool]
+) -> tuple[float, Floats, float] | None:
+    """Cut the nearer part in two again and again. The last cut that parts two classes counts, or the first.
 
+    Only cuts whose nearer part has the hue are taken.
     Returns the distance that holds both classes, the mix that parts them, and the level between them.
     """
-    cuts: list[tuple[float, int, float, Floats, float]] = []
-    found, reach = 0, float(distances.max())
+    cuts: list[tuple[float, Floats, float]] = []
+    found, reach, total = 0, float(distances.max()), len(distances)
     while (
         len(distances) > COLOUR_SAMPLE / 2
         and (is_near := distances <= (threshold := _otsu(distances))).mean() < 1
@@ -92,14 +111,23 @@ def _nearest_class(colours: Floats, distances: Pixels) -> tuple[float, Floats, f
             is_near = colours @ weights > level if separation > 0 else is_near
         if is_near.sum() < DETAIL * found:
             break
-        found = int(is_near.sum()) if separation >= SEPARATE else found
-        cuts.append((min(separation, SEPARATE), len(cuts), reach, weights, level))
-        colours, distances, reach = (
-            colours[distances <= threshold],
-            distances[distances <= threshold],
-            threshold,
-        )
-    return max(cuts)[2:] if cuts else (float(distances.min()), np.full(3, 1 / 3), -np.inf)
+        is_rare = is_near.sum() < RARE * total
+        is_class = separation >= SEPARATE + is_rare
+        if (is_class or not (cuts or is_rare)) and is_near.any() and has_hue(colours[is_near]):
+            cuts.append((reach, weights, level))
+            found = int(is_near.sum()) if is_class else found
+        nearer, reach = distances <= threshold, threshold
+        colours, distances = colours[nearer], distances[nearer]
+    return cuts[-1] if cuts else None
+
+
+def _has_hue(found: Floats, wanted: Floats, least: float) -> bool:
+    """Both from 0 to 255, and `found` at least so far from grey. Any colour will do for a grey that is wanted."""
+    tint, hue = found - found.mean(), wanted - wanted.mean()
+    strength = float(np.linalg.norm(hue))
+    return bool(
+        strength < GREYISH or tint @ hue / strength > max(OFF_HUE * float(np.linalg.norm(tint)), least)
+    )
 
 
 def _discriminant(first: Floats, second: Floats) -> tuple[Floats, float, float]:

@@ -40,6 +40,7 @@ def build_field(picture: Picture, parameters: Parameters) -> Field:
         return replace(
             field,
             channel_weights=mix.weights,
+            warnings=mix.warnings + field.warnings,
             object=parameters.object if parameters.colour else field.object,
         )
     return _intensity_field(picture, parameters)

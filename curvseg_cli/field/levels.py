@@ -109,7 +109,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
 
 
 def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None:
-    """One object grey, if that explains all plateaus. Light may add or multiply: both keep it linear in it."""
+    """One object grey, if all plateaus have it. Light may add or multiply: both keep that linear in it."""
     background, mean = typical.typical[0], classes.top - classes.floor
     if mean <= 0:
         return None

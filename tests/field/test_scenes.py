@@ -176,3 +176,11 @@ def test_narrow_dark_rings_in_heavy_noise_and_a_wide_margin_are_found(sigma, fal
     light = 1 - np.tensordot(fall, places(shape), 1) / 500
     image = (190 - 130 * rings) * light + np.random.default_rng(0).normal(0, sigma, shape)
     assert dice(field_of(image.round().clip(0, 255).astype(np.uint8)).filtered > 0.5, rings > 0.5) > 0.9
+
+
+@pytest.mark.parametrize("wanted", ["red", "green", "yellow"])
+@pytest.mark.parametrize("ink", [(50, 60, 200), (60, 60, 60)])
+def test_a_colour_that_the_image_lacks_gives_no_objects_and_says_so(ink, wanted):
+    result = segment(in_colour(CELLS, ink, (234, 234, 234)).round().astype(np.uint8), object=wanted)
+    assert result.polygons == []
+    assert "no part of the image has about that colour" in result.report["warnings"][0]

@@ -97,11 +97,12 @@ def _nearest_class(
 ) -> tuple[float, Floats, float] | None:
     """Cut the nearer part in two again and again. The last cut that parts two classes counts, or the first.
 
-    Only cuts whose nearer part has the hue are taken.
+    A cut's nearer part must have the hue. Unless it is a class, its neighbours must, which noise's do not.
     Returns the distance that holds both classes, the mix that parts them, and the level between them.
     """
     cuts: list[tuple[float, Floats, float]] = []
     found, reach, total = 0, float(distances.max()), len(distances)
+    beside = np.roll(colours, 1, axis=0)
     while (
         len(distances) > COLOUR_SAMPLE / 2
         and (is_near := distances <= (threshold := _otsu(distances))).mean() < 1
@@ -113,16 +114,17 @@ def _nearest_class(
             break
         is_rare = is_near.sum() < RARE * total
         is_class = separation >= SEPARATE + is_rare
-        if (is_class or not (cuts or is_rare)) and is_near.any() and has_hue(colours[is_near]):
+        judged = colours[is_near] if is_class else beside[is_near]
+        if (is_class or not (cuts or is_rare)) and len(judged) and has_hue(judged):
             cuts.append((reach, weights, level))
             found = int(is_near.sum()) if is_class else found
         nearer, reach = distances <= threshold, threshold
-        colours, distances = colours[nearer], distances[nearer]
+        colours, beside, distances = colours[nearer], beside[nearer], distances[nearer]
     return cuts[-1] if cuts else None
 
 
 def _has_hue(found: Floats, wanted: Floats, least: float) -> bool:
-    """Both from 0 to 255, and `found` at least so far from grey. Any colour will do for a grey that is wanted."""
+    """In 8-bit steps. It must lie `least` from grey towards the hue, unless a grey is wanted."""
     tint, hue = found - found.mean(), wanted - wanted.mean()
     strength = float(np.linalg.norm(hue))
     return bool(

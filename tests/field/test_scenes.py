@@ -181,6 +181,7 @@ def test_narrow_dark_rings_in_heavy_noise_and_a_wide_margin_are_found(sigma, fal
 @pytest.mark.parametrize("wanted", ["red", "green", "yellow"])
 @pytest.mark.parametrize("ink", [(50, 60, 200), (60, 60, 60)])
 def test_a_colour_that_the_image_lacks_gives_no_objects_and_says_so(ink, wanted):
-    result = segment(in_colour(CELLS, ink, (234, 234, 234)).round().astype(np.uint8), object=wanted)
+    image = in_colour(CELLS, ink, (220, 220, 220)) + noise((*SHAPE, 3), 4)
+    result = segment(image.round().astype(np.uint8), object=wanted)
     assert result.polygons == []
     assert "no part of the image has about that colour" in result.report["warnings"][0]

@@ -35,8 +35,8 @@ TRACERS = {
     "potrace": [Tracer(peers.potrace)],
     "scikit-image": [Tracer(level_lines)],
     "OpenCV": [Tracer(peers.opencv, peers.opencv_simplified)],
-    "potrace, enlarged": [
-        *(Tracer(functools.partial(peers.potrace, scale=scale)) for scale in (2, 4)),
+    "potrace, best form": [
+        *(Tracer(functools.partial(peers.potrace, scale=scale)) for scale in (1, 2, 4)),
         Tracer(functools.partial(peers.potrace, scale=2, curves=True)),
     ],
 }
@@ -45,7 +45,7 @@ COLOURS = {
     OURS: plots.ORANGE,
     PAPER: "#b08968",
     "potrace": "#8ccfc6",
-    "potrace, enlarged": "#2a9d8f",
+    "potrace, best form": "#2a9d8f",
     "scikit-image": "#3a6fd8",
     "OpenCV": "#777777",
 }
@@ -144,7 +144,8 @@ def _tables(means: Means) -> list[str]:
 def _against_the_best(means: Means, version: str, share: float) -> str:
     peer = min(TRACERS, key=lambda name: means[version, name, share])
     ratio = means[version, OURS, share].error / means[version, peer, share].error
-    return f"**{ratio:.2f} ({peer})**" if ratio > 1 else f"{ratio:.2f} ({peer})"
+    name = peer.partition(",")[0]
+    return f"**{ratio:.2f}, {name} wins**" if ratio > 1 else f"{ratio:.2f}, {name}"
 
 
 def measure(short: bool) -> list[str]:

@@ -13,7 +13,7 @@ from benchmarks.timing import fastest
 
 SIDE, LABELS = 4000, 20_000
 TOLERANCE = 1.0  # of the simplifier; it then leaves more vertices than curvseg
-ROUNDS = 2
+ROUNDS = 1  # as each call takes seconds
 
 
 def _cells(side: int, count: int) -> np.ndarray:

@@ -61,11 +61,12 @@ def _saved(folder: Path, name: str, pixels: np.ndarray, mode: str = "L") -> Path
 def _usual_kinds(folder: Path) -> Kinds:
     """Microscopes' programs often save grey as RGB, and so these do."""
     saved, micrograph = partial(_saved, folder), stand_ins.micrograph
+    page = saved("page", read_grey(SHIPPED / "page.png"))  # without the profile that OpenCV complains of
     return {
         "Glyph, clean": [catalogue.image_path("kanji"), catalogue.image_path("true-kanji")],
         "Glyph, noisy": [catalogue.image_path("noisy-s")],
         "Grains": [catalogue.image_path("particles")],
-        "Documents": [saved("print", stand_ins.old_print()), SHIPPED / "page.png"],
+        "Documents": [saved("print", stand_ins.old_print()), page],
         "Particles": [
             saved("particles", micrograph((700, 512), 40, 32, 1.5, ground=0.25), "RGB"),
             SHIPPED / "coins.png",

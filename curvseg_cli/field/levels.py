@@ -123,7 +123,10 @@ def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None
     if (is_dim & eroded(classes.inside, 1)).any():
         return replace(_own_levels(typical, classes, cut), has_dim_parts=True)
     one = replace(
-        typical, model=f"{cut.model} background, one contrast", typical=(background, background + mean)
+        typical,
+        misfit=classes.noise,
+        model=f"{cut.model} background, one contrast",
+        typical=(background, background + mean),
     )
     if cut.model == "even":
         return replace(one, contrast=uniform(mean))

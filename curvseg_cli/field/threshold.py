@@ -58,9 +58,8 @@ def best_cut(view: View) -> Cut:
     # Each fit of the light goes through what the cut before it took for background.
     guess = judge.cut("smooth", rough_light(view))
     quadratic = judge.cut("smooth", fitted_light(view, guess.outside, 2))
-    smooth = quadratic
-    if not smooth.is_flat(view):
-        smooth = judge.cut("smooth", fitted_light(view, quadratic.outside, 4))
+    quartic = judge.cut("smooth", fitted_light(view, quadratic.outside, 4))
+    smooth = quadratic if quadratic.is_flat(view) and quadratic.scatter < 2 * quartic.scatter else quartic
     is_better = smooth.beats(even) if even.is_flat(view) else smooth.score > NEARLY * even.score
     if smooth.is_flat(view) and is_better:
         return smooth

@@ -7,7 +7,6 @@ import numpy as np
 from curvseg_cli.geometry.edges import best_of_each
 from curvseg_cli.jit.arrays import Floats, Indices, LabelImage, Pixels
 from curvseg_cli.raster.blur import blur
-from curvseg_cli.raster.sampling import sampled
 from curvseg_cli.regions.distance import depths
 from curvseg_cli.regions.kernels.watershed import find_peaks
 
@@ -98,7 +97,7 @@ def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> 
 
     basins = _basins(members, pixels, objects, depth, relief)
     peaks[pixels] = members
-    return members, basins, _necks(peaks, _meeting_pixels(peaks, objects, pixels), exact, depth, relief)
+    return members, basins, _necks(peaks, pixels, objects, exact, depth, relief)
 
 
 def _basins(members: Indices, pixels: Indices, objects: LabelImage, depth: Pixels, relief: Pixels) -> Basins:
@@ -123,21 +122,36 @@ def _meeting_pixels(members: Indices, objects: LabelImage, pixels: Indices) -> I
     return np.concatenate(pairs, axis=1)
 
 
-def _necks(members: Indices, pairs: Indices, exact: Pixels, depth: Pixels, relief: Pixels) -> Necks:
+def _necks(
+    members: Indices, pixels: Indices, objects: LabelImage, exact: Pixels, depth: Pixels, relief: Pixels
+) -> Necks:
+    pairs = _meeting_pixels(members, objects, pixels)
     first, second = np.sort(members[pairs], axis=0)
     terms = np.array([image.ravel()[pairs].mean(axis=0) for image in (depth, relief)], np.float64)
     necks = np.unique(first * depth.size + second, return_inverse=True)[1]
     deepest = best_of_each(necks, terms[0])
-    flares = _flares(pairs[:, deepest], exact)
+    flares = _flares(pairs[:, deepest], objects, exact)
     return Necks(first[deepest], second[deepest], terms[0, deepest], flares, _totals(necks, terms))
 
 
-def _flares(saddles: Indices, depth: Pixels) -> Floats:
-    """From how much of a circle about each pair of pixels lies in an object. A bend adds nothing."""
+def _flares(saddles: Indices, objects: LabelImage, depth: Pixels) -> Floats:
+    """From how much of a circle about each pair of pixels lies in their object. A bend adds nothing."""
     rows, columns = np.divmod(saddles, depth.shape[1])
     half_widths = depth.ravel()[saddles].mean(axis=0) - RIM
     radii = FLARE_REACH * half_widths + 1
     circle = np.exp(2j * np.pi * np.arange(FLARE_SAMPLES) / FLARE_SAMPLES)
-    places = (columns + 0.5 + 1j * (rows + 0.5)).mean(axis=0)[:, None] + radii[:, None] * circle
-    angles = np.pi / 2 * sampled(depth.clip(0, 1), places.real, places.imag).mean(axis=1)
+    places = (columns + 1j * rows).mean(axis=0)[:, None] + radii[:, None] * circle
+    owners = objects.ravel()[saddles[0], None]
+    angles = np.pi / 2 * _shares(objects, owners, places.real, places.imag).mean(axis=1)
     return np.asarray(np.arctan2(radii * np.sin(angles) - half_widths, radii * np.cos(angles)))
+
+
+def _shares(objects: LabelImage, owners: LabelImage, columns: Floats, rows: Floats) -> Floats:
+    """How far each place between pixels is its owner's, bilinearly. Other objects count as background."""
+    height, width = objects.shape
+    shares = np.zeros(columns.shape)
+    for row in (np.floor(rows), np.floor(rows) + 1):
+        for column in (np.floor(columns), np.floor(columns) + 1):
+            found = objects[row.clip(0, height - 1).astype(int), column.clip(0, width - 1).astype(int)]
+            shares += (found == owners) * (1 - np.abs(rows - row)) * (1 - np.abs(columns - column))
+    return shares

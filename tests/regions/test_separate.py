@@ -132,3 +132,22 @@ def test_random_clumps_are_parted_without_overlap_and_without_loss(seed):
     parts = segment(image, object="bright", separate=True, **options).polygons
     assert_sound(parts)
     assert (shapely.union_all(parts) ^ whole).area / whole.length < (0.002 if "fit" in options else 0.35)
+
+
+@pytest.mark.parametrize("kind", ["classes", "instances"])
+@pytest.mark.parametrize(
+    ("shape", "parts"),
+    [
+        (disc(60, 40, 25) - disc(60, 40, 8), 1),
+        (disc(60.5, 40.5, 25) - disc(60.5, 40.5, 8), 1),
+        (disc(60, 40, 32) - disc(63, 40, 21), 1),
+        (worm(*[(12 + t, 40 + 20 * np.sin(t / 12)) for t in range(96)]), 1),
+        (disc(46, 40, 17) | disc(73, 41, 16), 2),
+    ],
+    ids=["cytoplasm", "centred", "ring", "worm", "clump"],
+)
+def test_another_label_counts_as_background(kind, shape, parts):
+    inside = mask(shape, 120, 80)
+    for image in (inside.astype(np.uint8), np.where(inside, 1, 2).astype(np.uint8)):
+        polygons = segment(image, kind=kind, separate=True).polygons
+        assert sum((polygon & shape).area > polygon.area / 2 for polygon in polygons) == parts

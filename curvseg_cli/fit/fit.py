@@ -8,6 +8,7 @@ import shapely
 from curvseg_cli.errors import InputError
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
+from curvseg_cli.fit.pixel_edges import on_pixel_edges
 from curvseg_cli.fit.repair import gaps, repaired
 from curvseg_cli.flow.evolve import too_few
 from curvseg_cli.geometry.boundaries import Boundaries
@@ -16,7 +17,6 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import Parameters
-from curvseg_cli.raster.borders import on_pixel_edges
 
 CHECKED_SHARE = 0.95  # of a tolerance; only points are checked, and an edge may bulge between them
 THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this, a feature has given way
@@ -34,7 +34,7 @@ def chosen_breaks(target: Target) -> Breaks[Boundaries]:
 def fitted(target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]) -> Boundaries:
     """Valid boundaries with at most N vertices, placed for least error."""
     if parameters.pixel_edges:
-        return on_pixel_edges(target.fallback, target.width, target.height, missing)
+        return on_pixel_edges(target, missing, parameters, warnings)
     if not parameters.fit or not len(target.fallback):
         return target.fallback
     points, tolerance, dense = parameters.points, parameters.tolerance, target.fallback

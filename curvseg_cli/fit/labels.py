@@ -27,8 +27,7 @@ def label_target(image: LabelImage, values: Indices | None, parameters: Paramete
         raise InputError("labels have no flow whose N vertices --no-fit could keep: leave out -N or --no-fit")
     height, width = image.shape
     if parameters.min_area and len(borders := _admitted_borders(image, parameters)):
-        inner = borders.total(np.where(along_border(borders, width, height), 0.0, borders.sizes.edges))
-        image = painted(sieved(borders, parameters.min_area, inner), width, height)
+        image = sieved_pixels(borders, parameters.min_area, width, height)
     # A narrow wedge of background ends in a diagonal row of pixels, which are no pinholes.
     parted = not (parameters.pixel_edges or parameters.fill_holes)
     borders = _admitted_borders(image, parameters, parted=parted)
@@ -47,6 +46,12 @@ def label_target(image: LabelImage, values: Indices | None, parameters: Paramete
     else:
         target = _smoothed(borders, width, height, parameters)
     return replace(target, labels=None if values is None else np.append(0, values))
+
+
+def sieved_pixels(borders: Boundaries, min_area: float, width: int, height: int) -> LabelImage:
+    """Each pixel's region, once the pieces and holes under `min_area` px² have joined a neighbour."""
+    inner = borders.total(np.where(along_border(borders, width, height), 0.0, borders.sizes.edges))
+    return painted(sieved(borders, min_area, inner), width, height)
 
 
 def _admitted_borders(image: LabelImage, parameters: Parameters, *, parted: bool = False) -> Boundaries:

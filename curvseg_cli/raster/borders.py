@@ -4,7 +4,7 @@ import numpy as np
 
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.faces import Faces
-from curvseg_cli.jit.arrays import Flags, LabelImage
+from curvseg_cli.jit.arrays import LabelImage
 from curvseg_cli.notices import listener
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.budget import too_busy
@@ -41,22 +41,3 @@ def painted(boundaries: Boundaries, width: int, height: int) -> LabelImage:
     """The region of some valid boundaries that holds each pixel's centre."""
     pieces = Faces(boundaries).pieces()
     return fill(pieces.polygons, width, height, pieces.regions.astype(np.int32))
-
-
-def on_pixel_edges(boundaries: Boundaries, width: int, height: int, missing: Flags | None) -> Boundaries:
-    """The borders of the `painted` pixels, without the missing ones."""
-    if _as_traced(boundaries):
-        return boundaries
-    image = painted(boundaries, width, height)
-    if missing is not None:
-        image[missing] = 0
-    return trace_borders(image, limit=4 * image.size)  # no limit: the boundaries have passed it
-
-
-def _as_traced(chains: Boundaries) -> bool:
-    """Do they run along the pixels' sides, with a vertex only at a corner or where three meet?"""
-    level, upright = chains.y == chains.y[chains.following], chains.x == chains.x[chains.following]
-    turning = level != level[chains.preceding]
-    turning[chains.ends] = np.bincount(chains.junctions.ravel())[chains.junctions] > 2
-    whole = (chains.x == np.rint(chains.x)) & (chains.y == np.rint(chains.y))
-    return bool((whole & (level | upright) & turning).all())

@@ -95,3 +95,20 @@ def test_random_labels_stay_a_coverage_without_holes_or_border(seed):
     assert shapely.union_all(exact).equals(shapely.union_all(shells))
     assert len(smooth) >= len(exact) and not shapely.get_num_interior_rings(smooth).any()
     assert shapely.is_valid(smooth).all() and shapely.coverage_is_valid(smooth)
+
+
+@pytest.mark.parametrize("separate", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_pixel_edges_bring_back_no_hole_speck_or_object_on_the_border(seed, separate):
+    random = np.random.default_rng(seed)
+    discs = [disc(*random.uniform(0, 120, 2), random.uniform(1, 5)) for _ in range(220)]
+    image = coverage(shapely.union_all(discs), 120, 120)
+
+    def found(**options):
+        return segment(image, levels=(0, 1), pixel_edges=True, separate=separate, **options).polygons
+
+    assert not any(polygon.interiors for polygon in found(fill_holes=True))
+    large = found(min_area=30)
+    assert min(shapely.area([*large, *shapely.polygons(shapely.get_rings(large))])) >= 30
+    bounds = shapely.total_bounds(found(drop_border=True))
+    assert bounds.min() > 0 and bounds.max() < 120

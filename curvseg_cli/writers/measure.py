@@ -45,7 +45,9 @@ def _in_pixels(polygons: NDArray[np.object_], report: Report) -> Columns:
     centroid = shapely.get_coordinates(shapely.centroid(polygons))
     left, top, right, bottom = shapely.bounds(polygons).reshape(-1, 4).T
     holes = shapely.get_num_interior_rings(polygons)
-    at_border = (left <= 0) | (top <= 0) | (right == report.width) | (bottom == report.height)
+    box: Any = report.parameters.get("crop") or (0, 0, report.width, report.height)
+    x, y, width, height = box
+    at_border = (left <= x) | (top <= y) | (right == x + width) | (bottom == y + height)
     figures: dict[str, Any] = {
         "area": area,
         "perimeter": perimeter,

@@ -1,3 +1,4 @@
+import csv
 import json
 import re
 
@@ -67,3 +68,17 @@ def test_files_show_the_whole_image(tmp_path):
 def test_a_box_that_will_not_do_is_refused(crop):
     with pytest.raises(CurvsegError, match="--crop"):
         segment(scene(), crop=crop)
+
+
+@pytest.mark.parametrize("box", ["30,20,60,50", "85,20,40,50", "70,45,40,30", "70,20,40,35"])
+def test_the_tables_count_the_box_as_a_border(tmp_path, box):
+    Image.fromarray(eight_bit(WHOLE | CUT, 140, 90)).save(tmp_path / "a.png")
+    Image.new("L", (9, 9)).save(tmp_path / "blank.png")
+    for folder, formats in (("direct", "csv"), ("rebuilt", "geojson")):
+        command.segment(
+            tmp_path / "a.png", "--crop", box, "--levels", "full", "-f", formats, "-o", tmp_path / folder
+        )
+    command.segment(tmp_path / "blank.png", "-f", "table", "-o", tmp_path / "rebuilt")
+    for table in ("direct/a.csv", "rebuilt/objects.csv"):
+        rows = csv.DictReader((tmp_path / table).read_text("utf-8-sig").splitlines())
+        assert [row["touches_border"] for row in rows] == (["0", "1"] if box.startswith("30") else ["1"])

@@ -100,4 +100,6 @@ def _figures(comparison: "Comparison") -> str:
         figures.append(f"largest {comparison.max_distance:.3f} px")
     for name, counts in (("objects", comparison.objects), ("holes", comparison.holes)):
         figures.append(f"{name} {counts['result']} vs {counts['reference']}")
+    if comparison.by_label:
+        figures.append("compared label by label")
     return f": {', '.join(figures)}"

@@ -35,6 +35,7 @@ class Comparison:
 
     result: str | None  # None: the other file has no partner
     reference: str | None
+    by_label: bool = False  # whether each label was measured against the same label on the other side
     iou: float | None = None
     mean_distance: float | None = None  # px
     max_distance: float | None = None
@@ -88,7 +89,7 @@ def _measure(comparison: Comparison, sides: dict[str, Outlines]) -> None:
     comparison.holes = {name: _count_holes(side) for name, side in sides.items()}
     result, reference = sides.values()
     first, second = np.array(result.polygons, object), np.array(reference.polygons, object)
-    is_by_label = result.labels is not None and reference.labels is not None
+    is_by_label = comparison.by_label = result.labels is not None and reference.labels is not None
     if result.polygons == reference.polygons and (not is_by_label or result.labels == reference.labels):
         comparison.iou, comparison.mean_distance, comparison.max_distance = 1.0, 0.0, 0.0  # the usual outcome
         return

@@ -59,6 +59,7 @@ def test_the_figures_for_programs():
         "agree": False,
         "result": "a.geojson",
         "reference": "b.geojson",
+        "by_label": False,
         "iou": 0.995,
         "mean_distance": pytest.approx((2 * 100 + 2 * 150) / 1240, rel=3e-3),
         "max_distance": 20,

@@ -4,6 +4,7 @@ import pytest
 from shapely import box
 
 from curvseg_cli.compare.compare import Thresholds, compare_files
+from tests.command import curvseg
 
 LEFT, RIGHT, BOTH = box(0, 0, 10, 10), box(10, 0, 20, 10), box(0, 0, 20, 10)
 
@@ -48,3 +49,9 @@ def test_objects_that_touch_are_not_one(tmp_path):
 
 def test_labels_that_overlap_cover_their_area_once(tmp_path):
     assert compared(tmp_path, [(BOTH, 1), (RIGHT, 2)], [(BOTH, None)]).iou == 1
+
+
+@pytest.mark.parametrize(("labels", "is_said"), [((2, 1), True), ((None, None), False)])
+def test_the_output_says_when_labels_were_matched(tmp_path, labels, is_said):
+    compared(tmp_path, [(LEFT, 1), (RIGHT, 2)], zip((LEFT, RIGHT), labels, strict=True))
+    assert (b"label by label" in curvseg("compare", tmp_path / "a", tmp_path / "b").out) == is_said

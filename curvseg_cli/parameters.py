@@ -92,7 +92,7 @@ class Parameters:
     def reading(self) -> dict[str, Any]:
         """The options that reading an image takes. The paper's method guesses nothing."""
         given = {"channel": self.channel, "max_pixels": self.max_pixels, "ignore": self.ignore}
-        return given | {"guess_no_data": self.preset != "paper"}
+        return given | {"guess_no_data": self.preset != "paper", "one_band": self.kind in DECISION_KINDS}
 
     @property
     def arranges(self) -> bool:

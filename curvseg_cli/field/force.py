@@ -10,7 +10,14 @@ from curvseg_cli.field.doubts import SOFT_EDGE, level_doubts, polarity_doubts
 from curvseg_cli.field.drawing import even_out, has_two_values
 from curvseg_cli.field.estimate import Estimate, estimate
 from curvseg_cli.field.field import Field
-from curvseg_cli.field.given import FARTHEST, are_plateaus, contradicts, decision_levels, given_coverage
+from curvseg_cli.field.given import (
+    FARTHEST,
+    are_plateaus,
+    contradicts,
+    decision_levels,
+    decision_warnings,
+    given_coverage,
+)
 from curvseg_cli.field.grey import Grey, load_grey
 from curvseg_cli.field.grid import rescale
 from curvseg_cli.field.levels import SLIGHT, Levels
@@ -69,6 +76,7 @@ def _decision_field(picture: Picture, parameters: Parameters) -> Field:
         object="bright",
         levels=levels,
         model=parameters.kind,
+        warnings=decision_warnings(grey, parameters.kind),
     )
 
 

@@ -62,3 +62,10 @@ def decision_levels(picture: Picture, grey: Grey, kind: str) -> tuple[float, flo
             " give --kind logits, or --levels B,O for another range"
         )
     return 0.0, 1.0 if high == 1 and low == 0 else white
+
+
+def decision_warnings(grey: Grey, kind: str) -> tuple[str, ...]:
+    """Probabilities that are taken for logits are object wherever they are not exactly 0."""
+    if kind == "logits" and 0 <= grey.in_file(grey.low) < grey.in_file(grey.high) <= 1 + OVERSHOOT:
+        return ("all values lie from 0 to 1, and logits are cut at 0: --kind probability cuts at one half",)
+    return ()

@@ -13,6 +13,7 @@ from curvseg_cli.read.decoders.channels import Channel, is_grey, take_channel
 from curvseg_cli.read.decoders.no_data import without_ignored, without_untagged
 from curvseg_cli.read.decoders.precision import narrowed
 from curvseg_cli.read.decoders.raster import (
+    MOST_BANDS,
     Decoder,
     Header,
     Raster,
@@ -29,6 +30,7 @@ from curvseg_cli.read.signatures import mask_beside
 TRANSPOSED = (5, 6, 7, 8)
 MIRRORED_IN_X = (2, 3, 6, 7)
 MIRRORED_IN_Y = (3, 4, 7, 8)
+SIDE_PER_BAND = 4  # a first axis this many times shorter than both others is no image's height
 
 
 def read_picture(
@@ -39,9 +41,13 @@ def read_picture(
     max_pixels: int = DEFAULT_MAX_PIXELS,
     ignore: Sequence[float | str] = (),
     guess_no_data: bool = True,
+    one_band: bool = False,
     keep_open: bool = False,
 ) -> Picture:
-    """One page, counted from 1, of an image file or of its bytes. `keep_open` if more pages will follow."""
+    """One page, counted from 1, of an image file or of its bytes. `keep_open` if more pages will follow.
+
+    With `one_band` the bands are a model's classes, and none is chosen or mixed unasked.
+    """
     with opened(source, keep_open) as decoder:
         header, pages = _select(decoder, page), decoder.pages
         _check_size(header, max_pixels)
@@ -49,6 +55,8 @@ def read_picture(
     del decoder  # and with it any copy of the pixels
     if isinstance(source, Path) and page == 1 and (mask := mask_beside(source)):
         raster = _without_masked(raster, mask, header)
+    if one_band:
+        _check_one_band(raster, channel)
     return _picture(raster, header, pages, channel, ignore, guess_no_data)
 
 
@@ -70,6 +78,7 @@ def picture_from_array(
     max_pixels: int = DEFAULT_MAX_PIXELS,
     ignore: Sequence[float | str] = (),
     guess_no_data: bool = True,
+    one_band: bool = False,
 ) -> Picture:
     """An array of (height, width), or with a last axis of bands. Masked entries are missing."""
     try:
@@ -78,6 +87,11 @@ def picture_from_array(
         raise InputError(f"not an array of numbers: {one_line(error)}") from error
     if samples.dtype.kind not in "buif":
         raise InputError(f"an image must hold real numbers or booleans, not {samples.dtype}")
+    if _has_bands_first(samples.shape):
+        raise InputError(
+            f"an array of the shape {samples.shape} seems to have its channels first:"
+            " pass one of them, array[k], or put them last with numpy.moveaxis(array, 0, -1)"
+        )
     if samples.ndim != 2 and (
         samples.ndim != 3 or not (1 <= samples.shape[2] <= 4 or isinstance(channel, int))
     ):
@@ -87,11 +101,33 @@ def picture_from_array(
         )
     header = Header(samples.shape[1], samples.shape[0])
     _check_size(header, max_pixels)
-    raster = Raster(np.atleast_3d(samples), range_of(samples.dtype))
+    raster = Raster(np.atleast_3d(samples), range_of(samples.dtype), is_bare=True)
+    if one_band:
+        _check_one_band(raster, channel)
     if isinstance(mask := getattr(array, "mask", None), np.ndarray):  # of a masked array
         bands = np.s_[channel - 1 : channel] if isinstance(channel, int) else np.s_[:]
         raster = raster.without(np.asarray(np.atleast_3d(mask)[..., bands].any(axis=2)))
     return _picture(raster, header, 1, channel, ignore, guess_no_data)
+
+
+def _has_bands_first(shape: tuple[int, ...]) -> bool:
+    """Whether the last axis is too long for colours, and the first much the shortest or the odd one out."""
+    if len(shape) != 3 or shape[2] <= MOST_BANDS:
+        return False
+    first, second, last = shape
+    return SIDE_PER_BAND * first <= min(second, last) or first < second == last
+
+
+def _check_one_band(raster: Raster, wanted: str | int) -> None:
+    """A file may hold one band as equal colours, or with alpha. An array cannot say that it has alpha."""
+    if isinstance(wanted, int):
+        return
+    seems_alpha = raster.is_bare and raster.samples.shape[2] in (2, 4)
+    if seems_alpha or (wanted == "auto" and not is_grey(colour_bands(raster.samples))):
+        raise InputError(
+            "it has several bands, and probabilities or logits are read from one: --channel N takes band N,"
+            " counted from 1"
+        )
 
 
 def _select(decoder: Decoder, page: int) -> Header:

@@ -54,7 +54,7 @@ class NpyDecoder:
             check_band(band, count, self.pages)
             return Raster(np.array(page[..., band - 1 : band], order="C"), full_range, band=band)
         if count <= MOST_BANDS:
-            return Raster(np.array(page, order="C"), full_range)
+            return Raster(np.array(page, order="C"), full_range, is_bare=True)
         return Raster(np.array(page[..., :3], order="C"), full_range, warnings=unread_bands(count, 3))
 
 

@@ -40,6 +40,7 @@ class Raster:
     indices: Samples | None = None  # (height, width), where the samples were looked up in a palette
     palette: Samples | None = None  # (n, 3)
     band: int | None = None  # counted from 1, where the samples are the one band that was asked for
+    is_bare: bool = False  # an array, in which nothing says that a band is a colour or alpha
 
     def without(self, pixels: NDArray[np.bool_]) -> "Raster":
         """With these pixels missing too."""

@@ -6,7 +6,7 @@ import click
 
 from curvseg_cli.parameters import CHANNELS, DEFAULT_MAX_OUTLINE, DEFAULT_MAX_PIXELS, KINDS, OBJECTS, PRESETS
 from curvseg_cli.units import UNIT
-from curvseg_cli.writers import FORMATS
+from curvseg_cli.writers import BY_ENDING, FORMATS
 
 PAPER = PRESETS["paper"]
 
@@ -40,8 +40,8 @@ def _flag(spellings: str, metavar: str | None, effect: str, kind: type = str, **
 def _output() -> list[Flag]:
     return [
         _flag("-o --output", "PATH",
-              "The folder for the results (default curvseg-out). With one input also a file ending in .svg, "
-              ".geojson, .csv or .dxf, or - for standard output; then nothing else is written.",
+              "The folder for the results (default curvseg-out). With one input also a file ending in "
+              f"{', '.join(BY_ENDING)}, or - for standard output; then nothing else is written.",
               default="curvseg-out"),
         _flag("-f --format formats", "LIST",
               f"What to write, with commas between (default svg,geojson): {', '.join(FORMATS)}.",
@@ -97,7 +97,7 @@ def _vertices() -> list[Flag]:
     return [
         _flag("-N --points", "N",
               "Vertices in the whole image: at most N with --fit, exactly N with --no-fit "
-              f"(default: as many as pay; paper: {PAPER['points']}).", int),
+              f"(default: chosen from the image; paper: {PAPER['points']}).", int),
         _flag("--tolerance", "PX",
               "Save vertices by straying up to this far from the dense outline. Not with -N.", float),
         _flag("--fit/--no-fit", None,

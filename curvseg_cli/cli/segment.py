@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from curvseg_cli.cli.flags import FlagCommand, flags
-from curvseg_cli.cli.usage import check_inputs, check_messages, check_running, make_job
+from curvseg_cli.cli.usage import check_inputs, check_messages, check_running, make_job, output_warnings
 
 EXAMPLES = """\b
 Examples:
@@ -49,6 +49,8 @@ def segment(
     from curvseg_cli.cli.progress import Progress
 
     with Progress(verbosity=verbose - quiet, as_json=as_json, to_stdout=job.is_to_stdout) as progress:
+        for warning in output_warnings(options["output"]):
+            progress.warn(warning)
         run_batch(inputs, job, jobs, scheduler, progress)
     if progress.has_failures:
         raise click.exceptions.Exit(1)

@@ -12,11 +12,9 @@ from curvseg_cli.batch.job import STDIO, Job
 from curvseg_cli.cli.pixel_size import parse_pixel_size
 from curvseg_cli.errors import InputError, ParameterError, install_command
 from curvseg_cli.parameters import STARTS, resolve
-from curvseg_cli.writers import FORMATS, check_extras
+from curvseg_cli.writers import BY_ENDING, FORMATS, check_extras
 
 DEFAULT_FORMATS = ("svg", "geojson")
-FILE_FORMATS = {".svg": "svg", ".geojson": "geojson", ".csv": "csv", ".dxf": "dxf"}  # that -o may name
-BINARY_FORMATS = ("labels", "mask", "overlay", "imagej")
 DPI_RANGE = (1e-3, 1e9)  # from 25 m a pixel to 0.025 nm
 SWITCHES = ("resume", "keep_suffix", "overwrite", "strict")
 
@@ -88,8 +86,18 @@ def check_messages(job: Job, as_json: bool, quiet: bool, verbose: bool) -> None:
     require(not (quiet and verbose), "--quiet and --verbose contradict each other: give one")
     require(not (as_json and job.is_to_stdout), "--json and -o - both need standard output: give one")
     require(sys.stdout is not None or not (as_json or job.is_to_stdout), "standard output is closed")
-    if job.is_to_stdout and job.formats[0] in BINARY_FORMATS and sys.stdout.isatty():
+    if job.is_to_stdout and FORMATS[job.formats[0]].is_binary and sys.stdout.isatty():
         raise ParameterError(f"-f {job.formats[0]} is not text: redirect it, or give -o a folder")
+
+
+def output_warnings(output: str) -> list[str]:
+    """On a new folder that is named like a file. Scripts may rely on getting the folder."""
+    endings = {Path(f"NAME{row.suffix or row.run_file}").suffix for row in FORMATS.values()} - set(BY_ENDING)
+    if Path(output).suffix.lower() not in endings or exists(output) or output.endswith(("/", os.sep)):
+        return []
+    return [
+        f"-o {output} is taken for a folder: only {', '.join(BY_ENDING)} name a file; a final / confirms it"
+    ]
 
 
 def require(holds: bool, message: str) -> None:
@@ -125,13 +133,13 @@ def _destination(output: str, formats: tuple[str, ...]) -> tuple[Path | None, Pa
         require(bool(FORMATS[formats[0]].suffix), f"-f {formats[0]} covers a folder, so -o must be one")
         return None, None, formats
     path = Path(os.path.realpath(output))
-    by_ending = FILE_FORMATS.get(Path(output).suffix.lower())
+    by_ending = BY_ENDING.get(Path(output).suffix.lower())
     if by_ending and not is_folder(output) and not output.endswith(("/", os.sep)):
         only = (by_ending,)
         require(formats in ((), only), f"-o {output} takes only -f {by_ending}: give a folder for more")
         return None, path, only
     if os.path.lexists(output) and not is_folder(path):
-        raise ParameterError(f"-o {output} is not a folder, and a file must end in {', '.join(FILE_FORMATS)}")
+        raise ParameterError(f"-o {output} is not a folder, and a file must end in {', '.join(BY_ENDING)}")
     return path, None, formats or DEFAULT_FORMATS
 
 

@@ -23,25 +23,29 @@ class Format(NamedTuple):
     run_file: str | None = None  # the one file for the whole run
     part_suffixes: tuple[str, ...] = ()  # the keys that `run_parts` gives
     library: str | None = None  # an optional one, by its name to both pip and import
+    may_be_named: bool = False  # whether an -o that ends in the suffix is that file, and not a folder
+    is_binary: bool = False  # and so not for a terminal
+    holds_classes: bool = False  # whether it says which class an object is of
 
 
 REPORT = ".report.json"  # the suffix of the file that every image gets
 OWN_FOLDER = ".curvseg"  # in the output folder, for what run-wide files are made of
 PARTS = f"{OWN_FOLDER}/parts"
 FORMATS = {
-    "svg": Format(".svg"),
-    "geojson": Format(".geojson"),
-    "csv": Format(".csv"),
-    "table": Format(run_file="objects.csv", part_suffixes=(".table.rows",)),
-    "labels": Format(".labels.tif"),
-    "mask": Format(".mask.png"),
-    "overlay": Format(".overlay.png"),
-    "coco": Format(run_file="coco.json", part_suffixes=(".coco.jsonl",)),
-    "yolo": Format(".txt"),
-    "imagej": Format(".rois.zip", library="roifile"),
-    "dxf": Format(".dxf", library="ezdxf"),
+    "svg": Format(".svg", may_be_named=True),
+    "geojson": Format(".geojson", may_be_named=True, holds_classes=True),
+    "csv": Format(".csv", may_be_named=True, holds_classes=True),
+    "table": Format(run_file="objects.csv", part_suffixes=(".table.rows",), holds_classes=True),
+    "labels": Format(".labels.tif", is_binary=True, holds_classes=True),
+    "mask": Format(".mask.png", is_binary=True),
+    "overlay": Format(".overlay.png", is_binary=True),
+    "coco": Format(run_file="coco.json", part_suffixes=(".coco.jsonl",), holds_classes=True),
+    "yolo": Format(".txt", holds_classes=True),
+    "imagej": Format(".rois.zip", library="roifile", is_binary=True, holds_classes=True),
+    "dxf": Format(".dxf", library="ezdxf", may_be_named=True, holds_classes=True),
     "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js", ".sizes.jsonl")),
 }
+BY_ENDING = {row.suffix: name for name, row in FORMATS.items() if row.suffix and row.may_be_named}
 MAP_LIBRARY = "rasterio"
 
 

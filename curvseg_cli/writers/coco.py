@@ -97,6 +97,7 @@ def _annotated(regions: Regions) -> Annotated:
     polygons = np.array(regions.polygons, dtype=object)
     areas, bounds = shapely.area(polygons), shapely.bounds(polygons).reshape(-1, 4)
     categories, lines = dict(regions.names or {}) if has_classes(regions) else {}, []
+    categories.pop(0, None)  # the background, which --classes may list
     for label, pieces, rings in annotations_of(regions):
         if label is not None and has_classes(regions):
             category, name = label, class_name(regions, label)

@@ -9,6 +9,10 @@ from curvseg_cli.writers.bridge import bridged
 from curvseg_cli.writers.subject import Subject
 
 UPRIGHT = 1  # the EXIF orientation of an image that is stored as it is shown
+START_ADVICE = (
+    "if that is wrong, turn the --start mask into GeoJSON with curvseg segment --kind instances or"
+    " --kind classes, and start from that"
+)
 
 
 class Annotation(NamedTuple):
@@ -33,7 +37,7 @@ def warnings(subject: Subject) -> list[str]:
     found, regions = [], subject.regions
     if regions.guessed:
         is_of_start = subject.report.parameters.get("kind", regions.kind) != regions.kind
-        advice = "GeoJSON for --start states it" if is_of_start else "give --kind instances or --kind classes"
+        advice = START_ADVICE if is_of_start else "give --kind instances or --kind classes"
         found.append(f"the labels were guessed to be {regions.kind}: {advice}")
     if subject.picture.orientation != UPRIGHT:
         found.append(

@@ -119,3 +119,12 @@ def test_help_and_manual_hold_every_flag():
     manual = (Path(__file__).parents[2] / "docs/usage.md").read_text(encoding="utf-8")
     flags = [flag for option in command.params[1:] for flag in (*option.opts, *option.secondary_opts)]
     assert [flag for flag in flags if flag not in shown or f"`{flag}" not in manual] == []
+
+
+@pytest.mark.parametrize("name", ["c.png", "coco.json", "a.TIF", "index.html", "a.txt", "rois.zip"])
+def test_a_new_folder_that_is_named_like_a_file_gives_a_warning(name):
+    image = draw("image.png")
+    assert f"-o {name} is taken for a folder" in segment(image, "-o", name).err
+    assert Path(name, "image.svg").is_file()
+    for output in (name, f"new/{name}/", "run.2", "a.svg"):
+        assert "warning" not in segment(image, "-o", output).err

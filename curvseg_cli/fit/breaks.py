@@ -135,7 +135,7 @@ class Breaks(Generic[AnyChains]):
         reference: Floats = NO_REFERENCE,
         limit: float = math.inf,
     ) -> Floats:
-        """Remove the breaks that save at most so much ∫ distance² ds. Returns what the others save."""
+        """Remove the breaks that save at most so much ∫ distance² ds. At -∞, returns what each saves."""
         count = len(self)
         costs, scratch = np.empty(count), (np.empty((2, count), np.int64), np.empty((count, LINE_COLUMNS)))
         merge_edges(

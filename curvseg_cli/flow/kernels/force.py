@@ -4,7 +4,7 @@ import math
 
 from curvseg_cli.jit.arrays import Floats, Pixels
 from curvseg_cli.jit.decorators import helper
-from curvseg_cli.raster.kernels.sampling import between, bilinear
+from curvseg_cli.raster.kernels.sampling import among_centres, bilinear
 from curvseg_cli.units import HALF
 
 # Outside the image, contrast below the half level is stretched by this factor: a border pixel
@@ -30,12 +30,8 @@ def sample_force(
     """
     height, width = filtered.shape
     for i in range(len(x)):
-        # Sparing inner points the clamps, with the like in `solve_alpha`, takes a tenth off the step.
-        u, v = x[i] - HALF, y[i] - HALF
-        is_inner = (min(u, v) > 0.0) & (u < width - 1.0) & (v < height - 1.0)
-        value, along_x, along_y = (
-            between(filtered, u, v, True, True) if is_inner else bilinear(filtered, x[i], y[i])
-        )
+        is_inner = among_centres(filtered, x[i], y[i])
+        value, along_x, along_y = bilinear(filtered, x[i], y[i])
         if not (is_inner or (0.0 <= x[i] <= width and 0.0 <= y[i] <= height)):
             wall = margin + HALF - max(-x[i], x[i] - width, -y[i], y[i] - height)
             value = min(value, HALF + OUTSIDE_STRETCH * (value - HALF), wall)

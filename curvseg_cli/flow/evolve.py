@@ -21,6 +21,9 @@ from curvseg_cli.regions.objects import kept_rings
 
 PAPER_STEP = 6.0  # px between vertices when the paper's short steps feed the fit; its own circle has 7.5
 MASK_STEP = 0.85  # px; that of a mask's level lines, whose vertices are kept, so they mirror as it does
+# Steps for the level lines of an image that was not smoothed. Most rest in 3, but a long ring with detail
+# finer than its edges never does: it shifts each time that it is resampled.
+SHARP_PATIENCE = 30
 AREA_SLACK = 0.7  # of --min-area, for outlines whose corners are still rounded
 
 
@@ -75,10 +78,10 @@ def evolve(
     is_cut = parameters.separate or (given is not None and given.stay_apart)
     sifts = spacing.points is not None and parameters.arranges and not is_cut
     height, width = field.coverage.shape
-    near_rest = scheme.damped and _begins_near_rest(field, parameters)
+    patience = _patience(scheme, field, parameters)
     if scheme.damped and spacing.points is not None:
         # Find the shapes first, so that N is spent on them alone.
-        shapes = flow.run(rings, Spacing(None, spacing.step, 0.0), near_rest=near_rest)
+        shapes = flow.run(rings, Spacing(None, spacing.step, 0.0), patience=patience)
         shapes = shapes.without_specks(field.min_area)
         if sifts:
             shapes = kept_rings(shapes, parameters, (width, height), warnings)
@@ -89,9 +92,7 @@ def evolve(
             )
     else:
         on_stairs = parameters.start == "auto" and spacing == Spacing(None, MASK_STEP, 0.0)
-        rings = flow.run(
-            rings, spacing, spaced=parameters.start == "circle" or on_stairs, near_rest=near_rest
-        )
+        rings = flow.run(rings, spacing, spaced=parameters.start == "circle" or on_stairs, patience=patience)
         if sifts:
             rings = kept_rings(rings, parameters, (width, height), warnings)
     if flow.stopped == "step_limit":
@@ -118,10 +119,12 @@ def _rings_and_holes(rings: Rings, field: Field) -> tuple[int, int]:
     return len(rings), int((rings.sizes.areas < 0).sum())
 
 
-def _begins_near_rest(field: Field, parameters: Parameters) -> bool:
-    """The level lines of a smoothed image do, under the force that was chosen for them."""
+def _patience(scheme: Scheme, field: Field, parameters: Parameters) -> float:
+    """Level lines lie next to rest, under the force that was chosen for them. Other starts have far to go."""
     is_chosen = parameters.f_min is None and parameters.f_max is None
-    return parameters.start == "auto" and is_chosen and field.smoothing > 0
+    if not (scheme.damped and parameters.start == "auto" and is_chosen):
+        return math.inf
+    return 0 if field.smoothing else SHARP_PATIENCE
 
 
 def _spacing(field: Field, parameters: Parameters) -> Spacing:

@@ -49,12 +49,15 @@ class Flow:
         """In the paper's units."""
         return self._t / TIME_UNIT
 
-    def run(self, rings: Rings, spacing: Spacing, *, spaced: bool = False, near_rest: bool = False) -> Rings:
+    def run(
+        self, rings: Rings, spacing: Spacing, *, spaced: bool = False, patience: float = math.inf
+    ) -> Rings:
         """Evolve until rest, `t_end` or a limit.
 
-        `spaced` keeps the start's vertices where they are. A start `near_rest` has only to be smoothed.
+        `spaced` keeps the start's vertices where they are. After `patience` steps, the rings need
+        only stop shortening to be at rest.
         """
-        self._rings, self._spacing, self._began, self._near_rest = rings, spacing, self._t, near_rest
+        self._rings, self._spacing, self._began, self._patience = rings, spacing, self._t, patience
         self._travel = 0.0  # px at most that a vertex has moved since all rings were last untangled
         self._moving: Flags = np.ones(len(rings), np.bool_)
         self._open_window()
@@ -69,7 +72,7 @@ class Flow:
         return self._rings
 
     def _open_window(self) -> None:
-        self._window = Window(self.scheme, self._rings, self._t, self._began, self._near_rest)
+        self._window = Window(self.scheme, self._rings, self._t, self._began, self.steps >= self._patience)
 
     def _reason_to_stop(self) -> str | None:
         if not len(self._rings):

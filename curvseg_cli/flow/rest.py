@@ -20,9 +20,9 @@ SHORTENING = 0.02
 class Window:
     """The rings as they were at time `t`, to compare with when the window is over."""
 
-    def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float, near_rest: bool) -> None:
-        """`began` is when the flow did. Rings that began `near_rest` rest once they stop shortening."""
-        self._near_rest = near_rest
+    def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float, by_length: bool) -> None:
+        """`began` is when the flow did. `by_length`, all rings rest once they stop shortening."""
+        self._by_length = by_length
         self._scheme, self._anchor, self._opened, self._jitter = scheme, rings, t, 0.0
         self.origins: Indices = np.arange(len(rings))  # the ring that each present one came from
         shortest = WINDOW_TRAVEL * min(1 / scheme.weakest, scheme.longest_step)
@@ -38,7 +38,7 @@ class Window:
 
     def still_moving(self, rings: Rings, moving: Flags, t: float) -> Flags:
         """Which of the moving rings changed their shape, wherever their vertices slid."""
-        if self._near_rest:
+        if self._by_length:
             before, after = self._anchor.sizes.perimeters.sum(), rings.sizes.perimeters.sum()
             return np.full(len(rings), after < (1 - SHORTENING) * before)
         least, most = REST_DISTANCES

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 import shapely
+from skimage.filters import gaussian
 
 from curvseg_cli import CurvsegError, segment
 from curvseg_cli.flow import flow
@@ -181,3 +182,20 @@ def test_snapshots_fall_on_their_times_and_change_no_result():
     assert regions.polygons == segment(SQUARE_IMAGE, **options).polygons
     earlier = segment(SQUARE_IMAGE, **options | {"t_end": 0.0006})
     assert error(earlier, shapely.Polygon(snapshots[2].rings[0])) < 0.01
+
+
+def test_a_start_next_to_rest_ends_sooner_and_in_the_same_place():
+    texture = gaussian(np.random.default_rng(0).normal(0, 0.7, (140, 160)), 1.5)
+    image = photograph(keyhole(), 160, 140, blur=2) + texture
+    quick = segment(image, fit=False)
+    force = {name: quick.report["parameters"][name] for name in ("f_min", "f_max")}
+    patient = segment(image, fit=False, **force)
+    assert quick.report["steps"] < patient.report["steps"]
+    assert whole(quick).symmetric_difference(whole(patient)).area < 0.05 * whole(patient).length
+
+
+def test_level_lines_that_never_lie_still_end_all_the_same(monkeypatch):
+    monkeypatch.setattr("curvseg_cli.flow.rest.stop_resting", lambda *_: None)
+    result = segment(SQUARE_IMAGE)
+    assert result.report["stopped"] == "converged" and 30 <= result.report["steps"] < 60
+    assert error(result, SQUARE) < 0.05

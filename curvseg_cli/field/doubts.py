@@ -29,7 +29,8 @@ def level_doubts(grey: Grey, seen: Estimate, sign: int) -> Iterator[str]:
     elif found.model.startswith("nested"):
         yield "the objects lie inside larger, fainter ones, which were left out: --levels B,O takes those"
     elif (
-        found.edge_width > SOFT_EDGE
+        seen.vague
+        or found.edge_width > SOFT_EDGE
         or found.off_edges > OFF_EDGES
         or (found.misfit > OVERLAP and not found.plain)
     ):

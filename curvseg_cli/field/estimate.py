@@ -8,7 +8,7 @@ import numpy as np
 
 from curvseg_cli.field.drawing import drawing_model, drawn_levels
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import SAMPLE, blurred, sampled, subtracted, uniform
+from curvseg_cli.field.grid import SAMPLE, blurred, halved, sampled, subtracted, uniform
 from curvseg_cli.field.levels import GRAINY, Levels, levels_of
 from curvseg_cli.field.nested import inner_objects
 from curvseg_cli.field.noise import CLEAN, pixel_noise
@@ -23,6 +23,7 @@ SHARPER = 0.85  # and the share of it that one must reach to replace the first
 UNEXPLAINED = 0.3  # of the contrast: a misfit at which the two classes overlap
 CLEARER = 1.25  # times, in a view of half the size; a wide step in white noise gains 2
 STRAYING = 1 / 3  # of an outline on gentle slopes: twice as much as that of ink or nuclei has
+LASTING = 0.85  # of the detail; white noise keeps 0.5, and grain that is blurred by 2 px keeps 0.75
 CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a line 1 px wide makes 0.5
 
 
@@ -30,6 +31,7 @@ class Estimate(NamedTuple):
     levels: Levels | None  # None where there is only noise and light
     noise: float  # the standard deviation of one pixel
     vote: float | None = None  # for a bright object, where the image had to tell
+    vague: bool = False  # no edge stands out from the others
 
 
 def estimate(grey: Grey, sign: int | None) -> Estimate:
@@ -40,7 +42,9 @@ def estimate(grey: Grey, sign: int | None) -> Estimate:
         return _of_drawing(grey, *drawn)
     pyramid, noise = Pyramid(grey), pixel_noise(grey)
     view = pyramid.first_view(noise)
-    if view is None or not (view.clarity >= CLEAR or _has_two_peaks(view, grey.step)):
+    is_vague = view is None or not (view.clarity >= CLEAR or _has_two_peaks(view, grey.step))
+    view = _patterned(pyramid, grey.step) if is_vague else view
+    if view is None:
         return Estimate(None, noise)
     vote = None if sign else vote_by_edges(pyramid, view)
     sign = sign or _sign(vote)
@@ -50,9 +54,9 @@ def estimate(grey: Grey, sign: int | None) -> Estimate:
     view, cut, levels = trial
     if levels and levels.textured and (inner := inner_objects(pyramid, view, cut, sign)):
         levels = levels_of(*inner, noise)
-    return (
-        Estimate(levels if sign > 0 else levels.negated(), noise, vote) if levels else Estimate(None, noise)
-    )
+    if levels is None:
+        return Estimate(None, noise)
+    return Estimate(levels if sign > 0 else levels.negated(), noise, vote, is_vague)
 
 
 class _Trial(NamedTuple):
@@ -129,7 +133,12 @@ def _resolved(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Tria
     if not cut.is_flat(view):
         return trial
     finer = _resolved(pyramid, _Trial(view, cut, levels_of(view, cut, noise)), sign, noise)
-    return finer if finer.levels and not finer.levels.textured else trial
+    if finer.levels is None or finer.levels.textured:
+        return trial
+    agrees = np.allclose(
+        finer.levels.typical, levels.typical, rtol=0, atol=UNEXPLAINED * levels.typical_contrast
+    )
+    return finer if agrees else trial
 
 
 def _of_drawing(grey: Grey, model: str, sign: int | None) -> Estimate:
@@ -155,6 +164,18 @@ def _has_two_peaks(view: View, step: float) -> bool:
     second, third, fourth = (float(np.mean(detail**power)) for power in (2, 3, 4))
     by_chance = 1 + 8 / math.sqrt(view.grey.size)
     return second > step**2 / 4 and third**2 + second**3 > TWO_PEAKS * by_chance * fourth * second
+
+
+def _patterned(pyramid: Pyramid, step: float) -> View | None:
+    """A view of packed objects, whose detail outlasts a halving as that of noise and grain does not."""
+    view = pyramid.view(max(pyramid.usual, 2))
+    if view is None or min(view.grey.shape) < 4 * WIDTH:
+        return None
+    fine, coarse = (
+        float((blurred(grey, 1.0) - blurred(grey, 2.0))[4:-4, 4:-4].std())
+        for grey in (view.grey, halved(view.grey))
+    )
+    return view if coarse > LASTING * fine > step / 2 else None
 
 
 def _is_scattered(view: View, cut: Cut) -> bool:

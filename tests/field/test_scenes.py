@@ -185,3 +185,10 @@ def test_a_colour_that_the_image_lacks_gives_no_objects_and_says_so(ink, wanted)
     result = segment(image.round().astype(np.uint8), object=wanted)
     assert result.polygons == []
     assert "no part of the image has about that colour" in result.report["warnings"][0]
+
+
+def test_two_phases_that_leave_no_quiet_place_are_cut_with_a_warning():
+    phases = blurred(noise(SHAPE, seed=1), 5)
+    field = field_of(phases / phases.std() + noise(SHAPE, 0.3), object="bright")
+    assert dice(field.filtered > 0.5, phases > 0) > 0.75
+    assert "hardly separates" in field.warnings[0]

@@ -62,7 +62,14 @@ def rescale(grey: Pixels, zero: Pixels, unit: Pixels, out: Pixels) -> Pixels:
 
 
 def subtracted(image: Pixels, grid: Pixels) -> Pixels:
+    if grid.size == 1:
+        return image - grid.item()
     return rescale(image, grid, np.ones_like(grid), np.empty_like(image))
+
+
+def widened(grid: Pixels, shape: tuple[int, int]) -> Pixels:
+    """The same surface on a grid of this shape."""
+    return grid if grid.shape == shape else subtracted(np.zeros(shape, np.float32), -grid)
 
 
 def uniform(value: float) -> Pixels:
@@ -75,10 +82,9 @@ def blurred(image: NDArray[Any], sigma: float) -> Pixels:
     return blur(source, sigma, np.empty_like(source))
 
 
-def local_mean(values: Pixels, chosen: Flags, sigma: float, usual: float) -> Pixels:
-    """The mean of the chosen values within about `sigma` px, and `usual` where there are none."""
-    weights = chosen.astype(np.float32)
-    total, weights = blurred(values * weights, sigma), blurred(weights, sigma)
+def local_mean(weighted: Pixels, weights: Pixels, sigma: float, usual: float) -> Pixels:
+    """The mean within about `sigma` px of values that come times their weights; `usual` where those are 0."""
+    total, weights = blurred(weighted, sigma), blurred(weights, sigma)
     total += NEGLIGIBLE * usual
     weights += NEGLIGIBLE
     return np.divide(total, weights, out=total)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.field.grid import dilated, eroded, local_mean, quantile, subtracted, uniform
-from curvseg_cli.field.kernels.classes import class_sums
+from curvseg_cli.field.grid import eroded, halved, local_mean, quantile, rescale, subtracted, uniform, widened
+from curvseg_cli.field.kernels.classes import class_sums, find_peaks
 from curvseg_cli.field.threshold import Cut
 from curvseg_cli.field.view import View
 from curvseg_cli.jit.arrays import Flags, Pixels
@@ -63,7 +63,7 @@ class _Classes(NamedTuple):
 
     smooth: Pixels  # the view's, above the cut's background
     heights: Pixels  # the same, not blurred
-    light: Pixels  # that background
+    light: Pixels  # that background, on a grid of half the view's size
     inside: Flags
     plateau: Flags  # what lies `depth` px inside
     depth: int
@@ -75,9 +75,8 @@ class _Classes(NamedTuple):
 
 def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     """Of an upright view. None if no part of it stands out."""
-    heights = subtracted(view.grey, cut.background)
-    light = view.grey - heights
-    smooth = view.smooth - light
+    smooth, heights = subtracted(view.smooth, cut.background), subtracted(view.grey, cut.background)
+    light = widened(cut.background, (len(smooth) // 2, smooth.shape[1] // 2))
     inside = smooth > cut.threshold
     depth = max(round(DEPTH * cut.threshold / view.edges.slope(2)), 2) + 1
     plateau, ground = view.core(inside, depth), view.core(~inside, depth)
@@ -87,7 +86,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     contrast = max(min(top - floor, 4 * cut.threshold), cut.threshold)  # a scale bar has a wide plateau too
     texture, noise = texture / contrast, noise / contrast
     classes = _Classes(smooth, heights, light, inside, plateau, depth, floor, top, noise, texture)
-    background = _mean_and_scatter(light, plateau)[0] + floor
+    background = _mean_and_scatter(view.grey, plateau)[0] - top + floor
     most_plain = GRAINY * pixel_noise / view.block + EXACT * contrast
     typical = Levels(
         model=f"{cut.model} background, own contrasts",
@@ -100,7 +99,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     )
     if cut.is_flat(view) and texture <= ROUGHER[0] * noise + ROUGHER[1]:
         is_noise = noise <= 2 * SLIGHT or noise * contrast * view.block <= ROUGHER[0] * pixel_noise
-        one = _one_contrast(typical, classes, cut) if is_noise else None
+        one = _one_contrast(typical, classes, view, cut) if is_noise else None
         if one and not (one.has_dim_parts and texture > SLIGHT):
             return one
         if texture <= SLIGHT:
@@ -108,18 +107,20 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     return _textured(typical, classes, view, cut)
 
 
-def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None:
+def _one_contrast(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels | None:
     """One object grey, if all plateaus have it. Light may add or multiply: both keep that linear in it."""
     background, mean = typical.typical[0], classes.top - classes.floor
     if mean <= 0:
         return None
-    light = classes.light + (classes.floor - background)
-    found, under = classes.heights[classes.plateau] - classes.floor, light[classes.plateau]
+    found = classes.heights[classes.plateau]
+    under = view.grey[classes.plateau] - found + (classes.floor - background)
+    found -= classes.floor
     gain = float(under @ found / (under @ under + len(found) * (ROUGHER[1] / 2 * mean) ** 2))
     if (found - gain * under).std() > (ROUGHER[0] * classes.noise + ROUGHER[1]) * mean:
         return None
-    contrast = np.maximum(mean + gain * light, mean / 4)
-    is_dim = eroded(classes.heights < classes.floor + DIMMER * contrast, classes.depth)
+    light = cut.background + classes.floor
+    contrast = np.maximum(mean + gain * (light - background), mean / 4)
+    is_dim = eroded(subtracted(view.grey, light + DIMMER * contrast) < 0, classes.depth)
     if (is_dim & eroded(classes.inside, 1)).any():
         return replace(_own_levels(typical, classes, cut), has_dim_parts=True)
     one = replace(
@@ -128,22 +129,20 @@ def _one_contrast(typical: Levels, classes: _Classes, cut: Cut) -> Levels | None
         model=f"{cut.model} background, one contrast",
         typical=(background, background + mean),
     )
-    if cut.model == "even":
-        return replace(one, contrast=uniform(mean))
-    return replace(one, background=light + background, contrast=contrast)
+    return replace(one, background=light, contrast=contrast)
 
 
 def _own_levels(typical: Levels, classes: _Classes, cut: Cut) -> Levels:
-    contrasts = _own_contrasts(dilated(classes.heights - classes.floor, RIM), classes.inside, cut)
+    contrasts = _own_contrasts((classes.heights,) * 2, RIM, classes.inside, cut, classes.floor)
     return replace(typical, background=classes.light + classes.floor, contrast=contrasts)
 
 
 def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels:
     """Levels that only place the outline, with a measure of how sharp the edges are that it follows."""
     # At full size nothing finer shows how high thin strokes are, so they are blurred half as much.
-    peaks = (classes.smooth + classes.heights) / 2 if view.block == 1 else classes.smooth
-    contrast = _own_contrasts(dilated(peaks, 1), classes.inside, cut)
-    coverage = classes.smooth / contrast
+    blend = classes.smooth, classes.heights if view.block == 1 else classes.smooth
+    contrast = _own_contrasts(blend, 1, classes.inside, cut)
+    coverage = rescale(view.smooth, classes.light, contrast, classes.smooth)
     covered = coverage > HALF
     rim = covered & ~eroded(covered, 1)
     length = max(int(np.count_nonzero(rim)), 1)
@@ -160,9 +159,14 @@ def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Level
     )
 
 
-def _own_contrasts(peaks: Pixels, inside: Flags, cut: Cut) -> Pixels:
-    """Each part of an outline has the level that its object reaches just behind it."""
-    contrast = local_mean(peaks, inside & ~eroded(inside, RIM), RIM / 2, 2 * cut.threshold)
+def _own_contrasts(
+    blend: tuple[Pixels, Pixels], radius: int, inside: Flags, cut: Cut, floor: float = 0.0
+) -> Pixels:
+    """On a grid of half the size: the height over `floor` that objects reach just behind their outlines."""
+    rim, peaks = inside & ~eroded(inside, RIM), np.zeros(inside.shape, np.float32)
+    find_peaks(*blend, rim, radius, peaks)
+    shares = halved(rim.astype(np.float32))
+    contrast = local_mean(halved(peaks) - floor * shares, shares, RIM / 4, 2 * cut.threshold)
     least = 2 * cut.threshold if cut.model == "nested" else cut.threshold
     return np.maximum(contrast, np.float32(least), out=contrast)
 

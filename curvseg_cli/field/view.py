@@ -76,7 +76,11 @@ class View:
 
     def upright(self, sign: int) -> "View":
         """With its objects bright, where `sign` is -1 for dark ones."""
-        return self if sign > 0 else replace(self, grey=-self.grey, smooth=-self.smooth)
+        return self if sign > 0 else self._negative
+
+    @cached_property
+    def _negative(self) -> "View":
+        return replace(self, grey=-self.grey, smooth=-self.smooth)
 
     def width(self, sign: int) -> float:
         """In px of the view: how wide most objects are."""
@@ -144,7 +148,7 @@ class Pyramid:
 def _filled(values: Pixels, missing: Flags) -> tuple[Pixels, Pixels]:
     """The values with small gaps filled from around them, and 1 in the gaps that remain."""
     remaining = missing & (blurred(missing, 1.0) > 0.5)
-    around = local_mean(values, ~missing, 1.0, 0.0)
+    around = local_mean(values * ~missing, (~missing).astype(np.float32), 1.0, 0.0)
     return np.where(missing & ~remaining, around, values), remaining.astype(np.float32)
 
 

@@ -10,7 +10,7 @@ from curvseg_cli.field.grey import load_grey
 from curvseg_cli.field.grid import eroded, halved, lattice, rescale, weighted_quantiles
 from curvseg_cli.field.illumination import fitted_light, rough_light
 from curvseg_cli.field.kernels import edges
-from curvseg_cli.field.kernels.classes import class_sums
+from curvseg_cli.field.kernels.classes import class_sums, find_peaks
 from curvseg_cli.field.kernels.drawing import count_marks
 from curvseg_cli.field.view import Pyramid
 from curvseg_cli.raster import bands
@@ -166,3 +166,15 @@ def test_light_is_found_with_and_without_the_classes():
         fitted_light(view, eroded(spot == 0, 4).take(view.nodes), 2), expected, atol=0.003
     )
     assert np.ptp(rough_light(view) - expected) < 0.15 * np.ptp(expected)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("radius", [1, 2])
+def test_peaks(shape, radius):
+    first, second, chosen = pixels(shape), pixels(shape, 1), pixels(shape, 2) > 0
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.pad(first + second, radius, "edge"), (2 * radius + 1,) * 2
+    )
+    peaks = np.zeros(shape, np.float32)
+    find_peaks(first, second, chosen, radius, peaks)
+    assert peaks == pytest.approx(windows.max(axis=(2, 3)) / 2 * chosen)

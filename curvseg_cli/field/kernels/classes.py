@@ -30,3 +30,17 @@ def class_sums(values: Pixels, chosen: Flags) -> tuple[float, float, float]:
             squares + float(row_squares),
         )
     return total, pairs, squares
+
+
+@kernel("void(f4[:, ::1], f4[:, ::1], b1[:, ::1], i8, f4[:, ::1])")
+def find_peaks(first: Pixels, second: Pixels, chosen: Flags, radius: int, peaks: Pixels) -> None:
+    """At each chosen pixel, the greatest mean of two images in the square around it."""
+    height, width = chosen.shape
+    for y in range(height):
+        for x in range(width):
+            if chosen[y, x]:
+                most = first[y, x] + second[y, x]
+                for row in range(max(y - radius, 0), min(y + radius + 1, height)):
+                    for column in range(max(x - radius, 0), min(x + radius + 1, width)):
+                        most = max(most, first[row, np.uint64(column)] + second[row, np.uint64(column)])
+                peaks[y, x] = most / 2

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvseg_cli.field.kernels.grid import halve_rows, rescale_rows
-from curvseg_cli.jit.arrays import Flags, Indices, Pixels
+from curvseg_cli.jit.arrays import Indices, Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.blur import blur
 
@@ -47,14 +47,17 @@ def _between_nodes(size: int, nodes: int) -> tuple[Indices, Pixels]:
     return before, (place - before).astype(np.float32)
 
 
-def rescale(grey: Pixels, zero: Pixels, unit: Pixels, out: Pixels) -> Pixels:
+def rescale(grey: Pixels, zero: Pixels, unit: Pixels | None, out: Pixels) -> Pixels:
     """(grey - zero) / unit into `out`, which may be `grey`. Both are grids of one shape over the image."""
     height, width = grey.shape
     if zero.size == 1:
         for band in bands(height, width):
-            np.divide(np.subtract(grey[band], zero.item(), out[band]), unit.item(), out[band])
+            np.subtract(grey[band], zero.item(), out[band])
+            if unit is not None:
+                out[band] /= unit.item()
         return out
-    surfaces, work = np.array((zero, unit), np.float32), np.empty((4, width), np.float32)
+    surfaces = np.array((zero,) if unit is None else (zero, unit), np.float32)
+    work = np.ones((4, width), np.float32)
     (rows, down), (columns, across) = map(_between_nodes, grey.shape, zero.shape)
     for band in bands(height, width):
         rescale_rows(grey[band], surfaces, rows[band], down[band], columns, across, work, out[band])
@@ -62,9 +65,7 @@ def rescale(grey: Pixels, zero: Pixels, unit: Pixels, out: Pixels) -> Pixels:
 
 
 def subtracted(image: Pixels, grid: Pixels) -> Pixels:
-    if grid.size == 1:
-        return image - grid.item()
-    return rescale(image, grid, np.ones_like(grid), np.empty_like(image))
+    return rescale(image, grid, None, np.empty_like(image))
 
 
 def widened(grid: Pixels, shape: tuple[int, int]) -> Pixels:

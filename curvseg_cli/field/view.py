@@ -82,10 +82,10 @@ class View:
     def _negative(self) -> "View":
         return replace(self, grey=-self.grey, smooth=-self.smooth)
 
-    def width(self, sign: int) -> float:
-        """In px of the view: how wide most objects are."""
+    def width(self, sign: int, longest: float) -> float:
+        """In px of the view: how wide most objects are, up to `longest`."""
         widths = np.empty(len(self.edges.places))
-        measure_widths(self.smooth, self.edges.places, sign, widths)
+        measure_widths(self.smooth, self.edges.places, sign, int(longest), widths)
         return max(*weighted_quantiles(widths, self.edges.weights(STRONG), MOST_OBJECTS), 1.0)
 
     def core(self, mask: Flags, depth: int) -> Flags:
@@ -139,10 +139,14 @@ class Pyramid:
 
     def fitted_view(self, view: View, sign: int) -> View:
         """The upright view in which most objects are WIDTH px wide. A finer one may show them thinner."""
-        fitted = self.view(view.block * view.width(sign) / WIDTH)
-        if fitted is None or (fitted.block < view.block and fitted.clarity < CLEAR):
-            return view.upright(sign)
-        return self.fitted_view(fitted, sign) if fitted.block < view.block else fitted.upright(sign)
+        longest = WIDTH * self._blocks[-1] / view.block  # at which the coarsest is taken
+        while True:
+            fitted = self.view(view.block * view.width(sign, longest) / WIDTH)
+            if fitted is None or (fitted.block < view.block and fitted.clarity < CLEAR):
+                return view.upright(sign)
+            if fitted.block >= view.block:
+                return fitted.upright(sign)
+            view, longest = fitted, 2 * WIDTH
 
 
 def _filled(values: Pixels, missing: Flags) -> tuple[Pixels, Pixels]:

@@ -79,7 +79,7 @@ def test_the_level_lines_of_a_cone_bend_span_and_rise_as_circles_do(sign):
         np.empty(len(chosen)),
     )
     edges.describe_edges(cone, chosen, described)
-    edges.measure_widths(cone, chosen, sign, widths)
+    edges.measure_widths(cone, chosen, sign, 100, widths)
     np.testing.assert_allclose(described[2], sign / radii.take(chosen), rtol=0.02)
     np.testing.assert_allclose(widths, 2 * radii.take(chosen), atol=0.8)
     assert edges.rise_from_border(cone, (radii < 30).astype(np.float32), 0.5) == pytest.approx(sign, abs=0.05)

@@ -81,8 +81,8 @@ def rise_from_border(smooth: Pixels, slopes: Pixels, steep: float) -> float:
     return total / max(met, 1)
 
 
-@kernel("void(f4[:, ::1], i8[::1], f8, f8[::1])")
-def measure_widths(smooth: Pixels, places: Indices, sign: float, widths: Floats) -> None:
+@kernel("void(f4[:, ::1], i8[::1], f8, i8, f8[::1])")
+def measure_widths(smooth: Pixels, places: Indices, sign: float, longest: int, widths: Floats) -> None:
     """From each place uphill, or downhill for sign -1: how far it is until its grey comes again."""
     height, width = smooth.shape
     for i in range(len(places)):
@@ -90,13 +90,13 @@ def measure_widths(smooth: Pixels, places: Indices, sign: float, widths: Floats)
         dx, dy = gradient(smooth, x, y)
         scale = sign / (math.sqrt(dx * dx + dy * dy) + FLAT)
         way, rise, last_rise = 0, 1.0, 1.0
-        while rise > 0.0 and way < height + width:
+        while rise > 0.0 and way < longest:
             way += 1
             column, row = x + 0.5 + way * scale * dx, y + 0.5 + way * scale * dy
             last_rise, rise = rise, 0.0
             if 0.0 <= column < width and 0.0 <= row < height:
                 rise = sign * (smooth[int(row), int(column)] - smooth[y, x])
-        widths[i] = way + rise / (last_rise - rise)
+        widths[i] = way + rise / (last_rise - rise) if rise <= 0.0 else longest
 
 
 @kernel("void(f4[:, ::1], f4[:, ::1], i8[::1], f8[::1], f8[::1])")

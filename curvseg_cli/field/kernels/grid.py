@@ -50,12 +50,12 @@ def rescale_rows(
     """out = (grey - surfaces[0]) / surfaces[1], the two surfaces read bilinearly. `out` may be `grey`.
 
     Pixel row y lies the share down[y] of the way from node row rows[y] to the next; columns likewise.
-    `work` has four rows as wide as the image.
+    `work` has four rows as wide as the image. Without a second surface, its last two must hold ones.
     """
     last, widened = surfaces.shape[1] - 1, -1
     for y in range(len(grey)):
         for node in range(max(widened + 1, rows[y]), rows[y] + 2):
-            for k in range(2):
+            for k in range(len(surfaces)):
                 _widen(surfaces[k, min(node, last)], columns, across, work[2 * k + node % 2])
         widened, upper = rows[y] + 1, rows[y] % 2
         zero_above, zero_below = work[upper], work[1 - upper]

@@ -30,9 +30,6 @@ def _warm(segment: tuple[object, ...], folder: Path, rounds: int) -> str:
         "`curvseg segment`": partial(run, *segment, env=usual),
         "the scikit-image recipe as a script": partial(run, *recipe, env=usual),
         "the same with `OPENBLAS_NUM_THREADS=1`": partial(run, *recipe, env=one_thread),
-        "loading curvseg's libraries and one kernel": partial(
-            run, python, SCRIPTS / "one_kernel.py", env=usual
-        ),
     }
     times = fastest(calls, rounds, time.perf_counter)
     ours, script, *others = times.values()

@@ -93,9 +93,7 @@ def _widened(pyramid: Pyramid, trial: _Trial, sign: int, noise: float) -> _Trial
     if not (is_eaten and (view := pyramid.view(2 * trial.view.block, sign))):
         return trial
     other = _try(view, noise)
-    is_better = (
-        other.levels and other.levels.misfit < UNEXPLAINED and other.softness < SHARPER * trial.softness
-    )
+    is_better = other.levels and other.levels.misfit < UNEXPLAINED and other.softness < trial.softness
     return other if is_better else trial
 
 

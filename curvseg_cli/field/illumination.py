@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
-from curvseg_cli.field.grid import SAMPLE, lattice
-from curvseg_cli.field.view import View
+from curvseg_cli.field.grid import lattice
+from curvseg_cli.field.view import NODES, View
 from curvseg_cli.jit.arrays import Flags, Indices, Pixels
 
 RIDGE = 1e-5  # of the total weight; holds at 0 the terms that no pixel pins down
@@ -52,6 +52,6 @@ def _powers(degree: int) -> tuple[Indices, ...]:
 @lru_cache(maxsize=32)
 def _bases(size: int, degree: int) -> tuple[NDArray[Any], ...]:
     """Legendre polynomials along one axis: at the nodes, the products of each two there, and on the grid."""
-    at_nodes = legvander((2 * lattice(size - 2, SAMPLE) + 3) / size - 1, degree)
+    at_nodes = legvander((2 * lattice(size - 2, NODES) + 3) / size - 1, degree)
     products = (at_nodes[:, :, None] * at_nodes[:, None]).reshape(len(at_nodes), -1)
     return at_nodes, products, legvander((2 * np.arange(size // 2) + 1) / (size // 2) - 1, degree)

@@ -23,6 +23,7 @@ from curvseg_cli.notices import listener
 
 VIEW_PIXELS = (2000, 85_000, 1 << 22)  # fewer tell little; as many as are looked at first; the most
 EDGE_SAMPLES = 4096  # pixels at most that stand for the edges
+NODES = 64  # rows and columns of those that stand for all the rest, which are about as many
 EDGE, CLEAR = 3.0, 7.0  # σ of the noise from which a slope is an edge, and that Gaussian noise never reaches
 ORDINARY = 1.25  # the power of its slope that an edge counts with: over 1, or grain outvotes the objects
 STRONG = 1.75  # the power for their widths, where grain must count less still
@@ -206,5 +207,5 @@ def _edges(grey: Pixels, smooth: Pixels, slopes: Pixels, least: float, whole: Gr
 
 @lru_cache(maxsize=32)
 def _nodes(height: int, width: int) -> Indices:
-    rows, columns = (lattice(size - 2, SAMPLE) + 1 for size in (height, width))
+    rows, columns = (lattice(size - 2, NODES) + 1 for size in (height, width))
     return np.add.outer(rows * width, columns).ravel()

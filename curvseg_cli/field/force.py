@@ -34,6 +34,7 @@ LEAST_SMOOTHING = 0.3  # px; a sampled Gaussian that is narrower does nothing
 SMOOTHING = 2.6  # px more for each unit of white noise, which then stays 4.6 σ from the half level
 MOST_SMOOTHING = 4.0  # px, where no objects were seen; else half a block, or a quarter with texture
 SMALLEST_RADIUS = 0.125  # px, that the force rounds a clean image's corners to: F = 1600
+CRISP = 0.01  # of plain objects' outline; with less on gentle slopes, only specks misfit, not the edges
 SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts over the half level
 # px that the smallest radius grows by for each px of smoothing on a textured image, in the place of 1/8:
 TEXTURE_RADIUS = 0.75
@@ -108,6 +109,7 @@ def _intensity_field(picture: Picture, parameters: Parameters) -> Field:
     smoothing = 0.0 if is_dither else _smoothing(noise, found, textured)
     force = UNIT / (SMALLEST_RADIUS + (TEXTURE_RADIUS if textured else SMALLEST_RADIUS) * smoothing)
     speck = SPECK * max(smoothing, found.block / 2 if found and textured else 0) ** 2
+    is_crisp = textured and found is not None and found.plain and found.off_edges < CRISP
     calibrated = automatic or (are_plateaus(coverage) and not contradicts(grey, found, levels))
     may_sharpen = calibrated and not (found and found.block > 2)
     filtered = coverage if published else _filtered(coverage, smoothing, may_sharpen)
@@ -115,10 +117,10 @@ def _intensity_field(picture: Picture, parameters: Parameters) -> Field:
         coverage=coverage,
         filtered=_without_missing(filtered, picture),
         smoothing=0.0 if published else smoothing,
-        noise=noise,
+        noise=min(seen.noise / contrast, noise) if is_crisp else noise,
         two_valued=two_valued and not smoothing,
         calibrated=calibrated,
-        textured=textured,
+        textured=textured and not is_crisp,
         f_min=parameters.f_min or -force,
         f_max=parameters.f_max or force,
         min_area=speck if parameters.min_area is None else parameters.min_area,

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from curvseg_cli import CurvsegError, segment
+from sample_images import catalogue
 from tests import figures
 from tests.field.scenes import blurred, dice, disc, eight_bit, field_of, noise, particles, places, texture
 
@@ -192,3 +193,9 @@ def test_two_phases_that_leave_no_quiet_place_are_cut_with_a_warning():
     field = field_of(phases / phases.std() + noise(SHAPE, 0.3), object="bright")
     assert dice(field.filtered > 0.5, phases > 0) > 0.75
     assert "hardly separates" in field.warnings[0]
+
+
+def test_a_plain_letter_among_blotches_is_one_object_and_keeps_its_corners():
+    polygons = segment(catalogue.image_path("noisy-s")).polygons
+    assert len(polygons) == 1
+    assert catalogue.error(polygons, catalogue.truth("noisy-s")) < 0.15

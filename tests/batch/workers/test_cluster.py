@@ -45,9 +45,16 @@ def start_cluster(workers):
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
+def cluster(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("workers")), start_cluster(2) as cluster:
-        yield cluster.scheduler_address
+        yield cluster
+
+
+@pytest.fixture
+def address(cluster):
+    """The workers that an earlier test killed may still be starting again."""
+    cluster.wait_for_workers(2, timeout=PATIENCE)
+    return cluster.scheduler_address
 
 
 def test_the_same_bytes_as_on_one_machine_though_a_worker_dies(address):

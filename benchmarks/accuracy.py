@@ -1,7 +1,6 @@
 """Error against the number of vertices, for curvseg and its peers."""
 
 import functools
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from matplotlib.ticker import NullFormatter
 
 import curvseg_cli
 from benchmarks import peers, plots
-from benchmarks.cases import VERSIONS, Case, cases
+from benchmarks.cases import VERSIONS, Case, mean_scores
 from benchmarks.scripts.scikit_recipe import level_lines
 from benchmarks.tables import table
 from sample_images.catalogue import error
@@ -149,11 +148,7 @@ def _against_the_best(means: Means, version: str, share: float) -> str:
 
 
 def measure(short: bool) -> list[str]:
-    scores = defaultdict(list)
-    for case in cases(short):
-        for method, share, score in _scores(case):
-            scores[case.version, method, share].append(score)
-    means = {key: Score(*np.mean(values, axis=0)) for key, values in scores.items()}
+    means = {key: Score(*mean) for key, mean in mean_scores(_scores, short).items()}
     figure = _plot(means)
     if not short:
         plots.save(figure, "accuracy")

@@ -1,6 +1,7 @@
 """Generated shapes in several versions, with their exact outlines."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,17 @@ def cases(short: bool) -> Iterator[Case]:
         exact, budget = coverage(truth, SIDE, SIDE), vertices(truth.simplify(BUDGET_TOLERANCE))
         for name, version in VERSIONS.items():
             yield Case(name, truth, budget, *_exposed(exact, version, np.random.RandomState(seed)))
+
+
+def mean_scores(
+    scored: Callable[[Case], Iterator[tuple[str, float, tuple[float, ...]]]], short: bool
+) -> dict[tuple[str, str, float], NDArray[np.float64]]:
+    """Over the shapes, for each version, method and setting."""
+    scores = defaultdict(list)
+    for case in cases(short):
+        for method, setting, score in scored(case):
+            scores[case.version, method, setting].append(score)
+    return {key: np.mean(values, axis=0) for key, values in scores.items()}
 
 
 def _exposed(

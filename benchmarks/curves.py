@@ -2,7 +2,6 @@
 
 import functools
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from matplotlib.ticker import NullFormatter
 import curvseg_cli
 from benchmarks import curve_peers, plots
 from benchmarks.accuracy import BLURS, SPECK
-from benchmarks.cases import VERSIONS, Case, cases
+from benchmarks.cases import VERSIONS, Case, mean_scores
 from benchmarks.curve_peers import Ring, flattened, rings_of, shape_of
 from benchmarks.tables import at_most, table
 from sample_images import catalogue
@@ -111,11 +110,7 @@ def _times(repeats: int) -> str:
 
 
 def measure(short: bool) -> list[str]:
-    scores = defaultdict(list)
-    for case in cases(short):
-        for method, setting, score in _scores(case):
-            scores[case.version, method, setting].append(score)
-    means = {key: Score(*np.mean(values, axis=0)) for key, values in scores.items()}
+    means = {key: Score(*mean) for key, mean in mean_scores(_scores, short).items()}
     figure = _plot(means)
     if not short:
         plots.save(figure, "curves-accuracy")

@@ -68,7 +68,7 @@ def subtracted(image: Pixels, grid: Pixels) -> Pixels:
     return rescale(image, grid, None, np.empty_like(image))
 
 
-def widened(grid: Pixels, shape: tuple[int, int]) -> Pixels:
+def widened(grid: Pixels, shape: tuple[int, ...]) -> Pixels:
     """The same surface on a grid of this shape."""
     return grid if grid.shape == shape else subtracted(np.zeros(shape, np.float32), -grid)
 

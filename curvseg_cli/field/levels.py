@@ -34,11 +34,11 @@ class Levels:
     typical: tuple[float, float]  # background and object
     block: int = 1  # px on a side of the blocks that they were read from
     misfit: float = 0.0  # of the contrast: the scatter of those blocks about the levels
-    plain: bool = False  # most of the objects' middles vary no more than the pixels' noise makes them
-    has_dim_parts: bool = False  # all that is wide has one grey, and the rest may only be too thin to show it
     textured: bool = False  # that scatter is more than noise; only then are the next two measured
     edge_width: float = 0.0  # blocks in which edges rise from a third to three quarters of the contrast
     off_edges: float = 0.0  # the share of the outline that lies on under half the typical slope
+    plain: bool = False  # most of the objects' middles vary no more than the pixels' noise makes them
+    has_dim_parts: bool = False  # all that is wide has one grey, and the rest may only be too thin to show it
 
     @property
     def typical_contrast(self) -> float:
@@ -63,7 +63,6 @@ class _Classes(NamedTuple):
 
     smooth: Pixels  # the view's, above the cut's background
     heights: Pixels  # the same, not blurred
-    light: Pixels  # that background, on a grid of half the view's size
     inside: Flags
     plateau: Flags  # what lies `depth` px inside
     depth: int
@@ -76,7 +75,6 @@ class _Classes(NamedTuple):
 def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     """Of an upright view. None if no part of it stands out."""
     smooth, heights = subtracted(view.smooth, cut.background), subtracted(view.grey, cut.background)
-    light = widened(cut.background, (len(smooth) // 2, smooth.shape[1] // 2))
     inside = smooth > cut.threshold
     depth = max(round(DEPTH * cut.threshold / view.edges.slope(2)), 2) + 1
     plateau, ground = view.core(inside, depth), view.core(~inside, depth)
@@ -85,7 +83,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     (top, texture), (floor, noise) = _mean_and_scatter(heights, plateau), _mean_and_scatter(heights, ground)
     contrast = max(min(top - floor, 4 * cut.threshold), cut.threshold)  # a scale bar has a wide plateau too
     texture, noise = texture / contrast, noise / contrast
-    classes = _Classes(smooth, heights, light, inside, plateau, depth, floor, top, noise, texture)
+    classes = _Classes(smooth, heights, inside, plateau, depth, floor, top, noise, texture)
     background = _mean_and_scatter(view.grey, plateau)[0] - top + floor
     most_plain = GRAINY * pixel_noise / view.block + EXACT * contrast
     typical = Levels(
@@ -99,8 +97,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     )
     if cut.is_flat(view) and texture <= ROUGHER[0] * noise + ROUGHER[1]:
         is_noise = noise <= 2 * SLIGHT or noise * contrast * view.block <= ROUGHER[0] * pixel_noise
-        one = _one_contrast(typical, classes, view, cut) if is_noise else None
-        if one and not (one.has_dim_parts and texture > SLIGHT):
+        if is_noise and (one := _one_contrast(typical, classes, view, cut)):
             return one
         if texture <= SLIGHT:
             return _own_levels(typical, classes, cut)
@@ -122,19 +119,23 @@ def _one_contrast(typical: Levels, classes: _Classes, view: View, cut: Cut) -> L
     contrast = np.maximum(mean + gain * (light - background), mean / 4)
     is_dim = eroded(subtracted(view.grey, light + DIMMER * contrast) < 0, classes.depth)
     if (is_dim & eroded(classes.inside, 1)).any():
+        if classes.texture > SLIGHT:
+            return None
         return replace(_own_levels(typical, classes, cut), has_dim_parts=True)
-    one = replace(
+    return replace(
         typical,
+        background=light,
+        contrast=contrast,
         misfit=classes.noise,
         model=f"{cut.model} background, one contrast",
         typical=(background, background + mean),
     )
-    return replace(one, background=light, contrast=contrast)
 
 
 def _own_levels(typical: Levels, classes: _Classes, cut: Cut) -> Levels:
     contrasts = _own_contrasts((classes.heights,) * 2, RIM, classes.inside, cut, classes.floor)
-    return replace(typical, background=classes.light + classes.floor, contrast=contrasts)
+    light = widened(cut.background, contrasts.shape)
+    return replace(typical, background=light + classes.floor, contrast=contrasts)
 
 
 def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels:
@@ -142,7 +143,8 @@ def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Level
     # At full size nothing finer shows how high thin strokes are, so they are blurred half as much.
     blend = classes.smooth, classes.heights if view.block == 1 else classes.smooth
     contrast = _own_contrasts(blend, 1, classes.inside, cut)
-    coverage = rescale(view.smooth, classes.light, contrast, classes.smooth)
+    light = widened(cut.background, contrast.shape)
+    coverage = rescale(view.smooth, light, contrast, classes.smooth)
     covered = coverage > HALF
     rim = covered & ~eroded(covered, 1)
     length = max(int(np.count_nonzero(rim)), 1)
@@ -150,7 +152,7 @@ def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Level
     are_lines = length > ALL_EDGE * np.count_nonzero(covered) and classes.noise <= SLIGHT
     return replace(
         typical,
-        background=classes.light,
+        background=light,
         contrast=contrast,
         misfit=classes.noise if are_lines else typical.misfit,
         textured=True,

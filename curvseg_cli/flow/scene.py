@@ -10,7 +10,7 @@ from curvseg_cli.field.field import Field
 from curvseg_cli.field.force import build_field
 from curvseg_cli.flow.start_outlines import StartOutlines
 from curvseg_cli.jit.arrays import Flags, LabelImage
-from curvseg_cli.parameters import OBJECTS, STARTS, Parameters
+from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Parameters
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
 from curvseg_cli.regions.labels import Labels, find_labels
@@ -66,7 +66,7 @@ def _decided_pixels(picture: Picture, field: Field, parameters: Parameters) -> L
     if not parameters.pixel_edges or parameters.start != "auto":
         return None
     inside = field.coverage > HALF
-    if parameters.kind not in ("probability", "logits"):
+    if parameters.kind not in DECISION_KINDS:
         present = True if picture.missing is None else ~picture.missing
         values = picture.grey[present]
         low, high = (values.min(), values.max()) if values.size else (0, 0)

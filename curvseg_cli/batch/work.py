@@ -22,8 +22,10 @@ if TYPE_CHECKING:
 
 def load_code(job: Job) -> None:
     """Import the stages and the writers that the job needs."""
-    import curvseg_cli.pipeline  # noqa: F401
+    import curvseg_cli.pipeline
 
+    if job.parameters.curves:  # now, so that a first run begins with their kernels, which take longest
+        import curvseg_cli.curves.missing  # noqa: F401
     writers.load(job.formats, job.coordinates)
 
 

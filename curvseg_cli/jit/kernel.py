@@ -1,10 +1,12 @@
 """A kernel is loaded from the cache, or compiled, when it is first called. No image is charged for that."""
 
+import contextlib
 import functools
+import gc
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +25,16 @@ PATIENCE_SECONDS = 60.0  # with another process that compiles the same kernel; i
 KEPT_HEAP = 1 << 24
 
 imported_kernels: list["Kernel"] = []
-_loading = threading.Lock()
+_loading = threading.RLock()
 
 
 class Kernel:
     """An entry point with one signature."""
 
-    def __init__(self, function: Callable[..., Any], signature: str, options: dict[str, Any]) -> None:
-        self.py_func = function
+    def __init__(
+        self, function: Callable[..., Any], signature: str, options: dict[str, Any], is_common: bool = False
+    ) -> None:
+        self.py_func, self.is_common = function, is_common
         self.source = Path(function.__code__.co_filename)
         self._signature, self._options = signature, options
         self._compiled: Callable[..., Any] | None = None
@@ -45,8 +49,8 @@ class Kernel:
                 entry = self._entry()
                 if not entry.is_intact():
                     listener.get().compiling({other.py_func.__module__ for other in imported_kernels})
-                    with loading(compiles=True), entry.locked(PATIENCE_SECONDS):
-                        self._fill(entry)
+                    with loading(compiles=True):
+                        self._compile(entry)
                 self._compiled = self._compiled or self._through_cache(entry)
             return self._compiled
 
@@ -61,13 +65,24 @@ class Kernel:
             if is_ours:
                 self._fill(entry)
 
+    def _compile(self, entry: CacheEntry) -> None:
+        """While another process is at it, this one compiles the common kernels that are yet to come."""
+        for other in filter(lambda other: other.is_common, _in_order()):
+            self.compile_if_free()
+            if self._compiled or entry.is_intact():
+                return
+            other.compile_if_free()
+        with entry.locked(PATIENCE_SECONDS):
+            self._fill(entry)
+
     def _entry(self) -> CacheEntry:
         return CacheEntry(self.source, self.py_func.__name__, _settings())
 
     def _fill(self, entry: CacheEntry) -> None:
-        if not entry.is_intact():
+        if not (self._compiled or entry.is_intact()):
             entry.clear()
-            self._compiled = self._through_cache(entry, seal=True)
+            with _without_collections():
+                self._compiled = self._through_cache(entry, seal=True)
 
     def _through_cache(self, entry: CacheEntry, *, seal: bool = False) -> Any:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(entry.folder)
@@ -90,9 +105,26 @@ class Kernel:
 
 
 def compile_missing() -> None:
-    """Fill the cache for all imported kernels. Long sources go first, so that processes end together."""
-    for entry in sorted(imported_kernels, key=lambda entry: -entry.source.stat().st_size):
+    """Fill the cache for all imported kernels."""
+    for entry in _in_order():
         entry.compile_if_free()
+
+
+def _in_order() -> list[Kernel]:
+    """The common kernels first, and of those the long sources, so that processes end together."""
+    return sorted(imported_kernels, key=lambda entry: (not entry.is_common, -entry.source.stat().st_size))
+
+
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """The compiler makes so many objects that collecting them on the way takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @functools.cache

@@ -1,3 +1,4 @@
+import gc
 import random
 import time
 
@@ -105,3 +106,29 @@ def test_a_lock_that_is_never_lifted_only_delays(home, monkeypatch):
     with Kernel(double, "f8(f8)", OPTIONS)._entry().locked(0) as is_held:
         assert is_held
         assert compiles()
+
+
+def triple(value):
+    return 3 * value
+
+
+def negate(value):
+    return -value
+
+
+def test_while_another_process_compiles_a_kernel_the_common_ones_are_compiled(home, monkeypatch):
+    wanted, rare = Kernel(double, "f8(f8)", OPTIONS), Kernel(negate, "f8(f8)", OPTIONS)
+    common = Kernel(triple, "f8(f8)", OPTIONS, is_common=True)
+    monkeypatch.setattr("curvseg_cli.jit.kernel.imported_kernels", [rare, wanted, common])
+    monkeypatch.setattr("curvseg_cli.jit.kernel.PATIENCE_SECONDS", 0.0)
+    with wanted._entry().locked(0.0):
+        assert wanted(2.0) == 4.0
+    assert common._entry().is_intact() and not rare._entry().is_intact()
+    assert gc.isenabled()
+
+
+def test_a_kernel_that_is_free_is_all_that_its_caller_compiles(home, monkeypatch):
+    wanted, common = Kernel(double, "f8(f8)", OPTIONS), Kernel(triple, "f8(f8)", OPTIONS, is_common=True)
+    monkeypatch.setattr("curvseg_cli.jit.kernel.imported_kernels", [wanted, common])
+    assert wanted(2.0) == 4.0
+    assert not common._entry().is_intact()

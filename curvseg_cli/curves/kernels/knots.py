@@ -171,7 +171,8 @@ def best_ending(chain: Chain, scratch: Scratch, final: int, closed: bool) -> tup
 
 @kernel(
     "void(f8[:, ::1], i8[::1], f8[:, ::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[:, :, ::1], i8[::1],"
-    " Tuple((f8[:, :, :, ::1], i8[:, :, ::1], f8[:, ::1], f8[:, ::1])))"
+    " Tuple((f8[:, :, :, ::1], i8[:, :, ::1], f8[:, ::1], f8[:, ::1])))",
+    common=True,
 )
 def choose_knots(
     nodes: Floats,

@@ -7,7 +7,7 @@ from curvseg_cli.jit.arrays import Floats, Indices
 from curvseg_cli.jit.decorators import kernel
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], f8, i8[::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], f8, i8[::1])", common=True)
 def nearest_beyond(
     x: Floats,
     y: Floats,

@@ -49,7 +49,7 @@ def gather(samples: Floats, first: int, pieces: int, chosen: Floats) -> tuple[in
     return count, length / INNER_SHARE, weight / INNER_SHARE
 
 
-@kernel("void(f8[:, ::1], i8[::1], i8[::1], i8[::1], f8[::1], f8[:, ::1])")
+@kernel("void(f8[:, ::1], i8[::1], i8[::1], i8[::1], f8[::1], f8[:, ::1])", common=True)
 def sample_pieces(
     dense: Floats, following: Indices, firsts: Indices, lasts: Indices, weights: Floats, samples: Floats
 ) -> None:

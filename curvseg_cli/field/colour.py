@@ -42,7 +42,7 @@ def clearest_mix(picture: Picture) -> Mix | None:
     )
     texture, rounding = steps @ steps.T / steps.shape[1], np.eye(3) * 1e-6
     for _ in range(2):
-        sizes = (np.linalg.inv(texture + rounding) @ steps * steps).sum(axis=0)
+        sizes = (np.linalg.inv(texture + rounding) @ steps * steps).sum(axis=0).astype(np.float32)
         quiet = steps[:, sizes <= quantile(sizes, QUIET)]
         texture = quiet @ quiet.T / quiet.shape[1] + rounding
     steep = steps[:, sizes >= quantile(sizes, STEEP)]

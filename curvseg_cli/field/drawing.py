@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import SAMPLE, dilated, eroded, sampled
+from curvseg_cli.field.grid import SAMPLE, dilated, eroded
 from curvseg_cli.field.kernels.drawing import count_marks
 from curvseg_cli.field.polarity import vote_by_share
 from curvseg_cli.jit.arrays import Flags, Pixels
@@ -20,9 +20,8 @@ FAINTEST = 0.15  # of the contrast; a fill this far from the background is an ob
 
 
 def has_two_values(grey: Grey) -> bool:
-    glance = sampled(grey.values, SAMPLE)
     parts = (grey.values[band] for band in bands(*grey.values.shape))
-    return not _between(glance, grey).any() and not any(_between(part, grey).any() for part in parts)
+    return not grey.between and not any(_between(part, grey).any() for part in parts)
 
 
 def drawing_model(grey: Grey, sign: int | None) -> tuple[str, int | None] | None:
@@ -30,7 +29,7 @@ def drawing_model(grey: Grey, sign: int | None) -> tuple[str, int | None] | None
     values, low, high = grey.values, grey.low, grey.high
     if values.size <= TINY or min(values.shape) < 3:
         return "drawing", sign
-    if _between(sampled(values, SAMPLE), grey).mean() > 1 - BUSY:  # turns most images away at no cost
+    if grey.between > 1 - BUSY:  # turns most images away at no cost
         return None
     dim, pale = low + FAINTEST * (high - low), high - FAINTEST * (high - low)
     greys, patches, steps = _marks(values, (low, dim, (low + high) / 2, pale, high))

@@ -159,7 +159,7 @@ def _found_coverage(grey: Grey, found: Levels | None) -> Pixels:
     if found is None:
         grey.values.fill(0)
         return grey.values
-    coverage = rescale(grey.values, found.background, found.contrast, grey.values)
+    coverage = rescale(grey.values, found.background, found.contrast)
     if found.model == "fills":
         even_out(coverage)
     return coverage
@@ -182,8 +182,8 @@ def _smoothing(noise: float, found: Levels | None, textured: bool) -> float:
 
 def _filtered(coverage: Pixels, smoothing: float, may_sharpen: bool) -> Pixels:
     if may_sharpen and not smoothing:
-        return convolve(coverage, SHARPENING, np.empty_like(coverage))
-    return blur(coverage, smoothing, np.empty_like(coverage))
+        return convolve(coverage, SHARPENING)
+    return blur(coverage, smoothing)
 
 
 def _without_missing(values: Pixels, picture: Picture) -> Pixels:

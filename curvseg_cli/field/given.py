@@ -27,7 +27,7 @@ def given_coverage(grey: Grey, background: float, figure: float) -> Pixels:
         (figure - background) / grey.scale,
     )
     if max(abs(grey.low - zero), abs(grey.high - zero), 1.0) < FARTHEST * abs(unit) < LARGEST_UNIT:
-        return rescale(values, uniform(zero), uniform(unit), values)
+        return rescale(values, uniform(zero), uniform(unit))
     with np.errstate(over="ignore"):
         for band in bands(*values.shape):
             in_file = grey.offset + grey.scale * values[band].astype(np.float64)

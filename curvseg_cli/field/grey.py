@@ -1,8 +1,10 @@
 """The grey values as float32, rid of what would spoil every estimate: huge ranges, gaps and hot pixels."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from curvseg_cli.field.grid import SAMPLE, sampled
 from curvseg_cli.jit.arrays import Flags, Indices, Pixels
@@ -31,6 +33,7 @@ class Grey:
     high: float
     step: float  # between neighbouring values that the file could hold
     full_range: tuple[float, float]  # black and white of the file's type, as `values` would hold them
+    between: float  # the share of a sample of the pixels that lies between the extremes
 
     def in_file(self, value: float) -> float:
         return self.offset + self.scale * value
@@ -43,40 +46,46 @@ def load_grey(picture: Picture, *, mend: bool) -> Grey:
     if floating and max(values.max(), -values.min()) > HEADROOM * np.finfo(np.float32).max:
         values *= HEADROOM
         scale /= HEADROOM
-    sample = _histogram(values, missing)
+    # Whole numbers are searched and sorted as they are stored, in a fifth of the time.
+    source = values if floating or missing is not None else picture.grey
+    sample = _histogram(source, missing)
     middle = float(sample[len(sample) // 2])
     if missing is not None:
         np.copyto(values, middle, where=missing)
-    low, high = (_extreme(values, sample, side, mend) for side in (-1, 1))
-    gaps = np.diff(sample)
+    low, high = (_extreme(values, source, sample, side, mend) for side in (-1, 1))
+    gaps = sample[1:] - sample[:-1]
     step = float(gaps.min(initial=(high - low) / FEWEST_STEPS, where=gaps > 0))
+    between = max(int(sample.searchsorted(high) - sample.searchsorted(low, "right")), 0) / len(sample)
     black, white = (end / scale for end in picture.full_range)
     if floating and high > low:
         span = high - low
         values -= low
         values /= span
         ends = (black - low) / span, (white - low) / span
-        return Grey(values, missing, scale * low, scale * span, 0.0, float(values.max()), step / span, ends)
-    return Grey(values, missing, offset, scale, low, high, step, (black, white))
+        return Grey(
+            values, missing, scale * low, scale * span, 0.0, float(values.max()), step / span, ends, between
+        )
+    return Grey(values, missing, offset, scale, low, high, step, (black, white), between)
 
 
-def _histogram(values: Pixels, missing: Flags | None) -> Pixels:
+def _histogram(values: NDArray[Any], missing: Flags | None) -> Pixels:
     """A sorted sample of the values that are not missing; one zero if all are."""
     sample = sampled(values, SAMPLE).ravel()
     if missing is not None:
         sample = sample[~sampled(missing, SAMPLE).ravel()]
         if len(sample) < SAMPLE:
             sample = values[~missing]
-    return np.sort(sample) if len(sample) else np.zeros(1, np.float32)
+    ordered = np.sort(sample, kind=None if sample.dtype.kind == "f" else "stable")
+    return ordered.astype(np.float32) if len(sample) else np.zeros(1, np.float32)
 
 
-def _extreme(values: Pixels, sample: Pixels, side: int, mend: bool) -> float:
+def _extreme(values: Pixels, source: NDArray[Any], sample: Pixels, side: int, mend: bool) -> float:
     """The highest value for side 1, the lowest for -1; with `mend`, once the hot pixels there are gone."""
     tail = int(TAIL * len(sample))
     near, far = (float(sample[rank]) for rank in (tail, -1 - tail)[::side])
     middle = float(sample[len(sample) // 2])
     usual = side * (far - middle) + abs(far - near) / 2
-    place = values.argmax() if side > 0 else values.argmin()
+    place = source.argmax() if side > 0 else source.argmin()
     suspect = mend and side * (float(values.flat[place]) - middle) > HOT * usual
     if suspect and _suspects(values, np.array([place]), middle, side)[1][0]:
         _mend(values, middle, usual, side)

@@ -6,13 +6,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.field.kernels.grid import halve_rows, rescale_rows
+from curvseg_cli.field.kernels.grid import Cells, halve_rows, widen_rows
+from curvseg_cli.field.kernels.ranks import BINS, select_by_weight
 from curvseg_cli.jit.arrays import Indices, Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.blur import blur
 
 SAMPLE = 64  # rows and columns that stand for an image; a quantile of them is good to about 2%
 NEGLIGIBLE = 0.002  # of a Gaussian's weight: what lies about 3 σ beyond a straight edge
+UNWEIGHTED = np.empty(0, np.float32)
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
@@ -39,38 +41,39 @@ def halved(image: Pixels) -> Pixels:
     return out
 
 
-@lru_cache(maxsize=8)
-def _between_nodes(size: int, nodes: int) -> tuple[Indices, Pixels]:
+@lru_cache(maxsize=16)
+def _between_nodes(size: int, nodes: int) -> tuple[Cells, Pixels]:
     """For each pixel the node before it and its share of the way to the next. Nodes are cell centres."""
     place = ((np.arange(size) + 0.5) * (nodes / size) - 0.5).clip(0, nodes - 1)
-    before = place.astype(np.int64)
+    before = np.minimum(place, max(nodes - 2, 0)).astype(np.uint32)
     return before, (place - before).astype(np.float32)
 
 
-def rescale(grey: Pixels, zero: Pixels, unit: Pixels | None, out: Pixels) -> Pixels:
-    """(grey - zero) / unit into `out`, which may be `grey`. Both are grids of one shape over the image."""
-    height, width = grey.shape
-    if zero.size == 1:
-        for band in bands(height, width):
-            np.subtract(grey[band], zero.item(), out[band])
-            if unit is not None:
-                out[band] /= unit.item()
-        return out
-    surfaces = np.array((zero,) if unit is None else (zero, unit), np.float32)
-    work = np.ones((4, width), np.float32)
-    (rows, down), (columns, across) = map(_between_nodes, grey.shape, zero.shape)
-    for band in bands(height, width):
-        rescale_rows(grey[band], surfaces, rows[band], down[band], columns, across, work, out[band])
+def _rows_of(grid: Pixels, shape: tuple[int, ...], band: slice) -> Pixels:
+    """A band of the image of this shape that the grid spans."""
+    (rows, down), (columns, across) = map(_between_nodes, shape, grid.shape)
+    out = np.empty((band.stop - band.start, shape[1]), np.float32)
+    widen_rows(grid, rows[band], down[band], columns, across, np.empty((2, shape[1]), np.float32), out)
     return out
 
 
+def rescale(grey: Pixels, zero: Pixels, unit: Pixels) -> Pixels:
+    """(grey - zero) / unit, in the place of `grey`. Both are grids over the image."""
+    for band in bands(*grey.shape):
+        for apply, grid in ((np.subtract, zero), (np.divide, unit)):
+            apply(grey[band], grid.item() if grid.size == 1 else _rows_of(grid, grey.shape, band), grey[band])
+    return grey
+
+
 def subtracted(image: Pixels, grid: Pixels) -> Pixels:
-    return rescale(image, grid, None, np.empty_like(image))
+    return image - (grid.item() if grid.size == 1 else widened(grid, image.shape))
 
 
 def widened(grid: Pixels, shape: tuple[int, ...]) -> Pixels:
     """The same surface on a grid of this shape."""
-    return grid if grid.shape == shape else subtracted(np.zeros(shape, np.float32), -grid)
+    if grid.size == 1:
+        return np.full(shape, grid.item(), np.float32)
+    return grid if grid.shape == shape else _rows_of(grid, shape, slice(0, shape[0]))
 
 
 def uniform(value: float) -> Pixels:
@@ -79,8 +82,7 @@ def uniform(value: float) -> Pixels:
 
 
 def blurred(image: NDArray[Any], sigma: float) -> Pixels:
-    source = np.ascontiguousarray(image, np.float32)
-    return blur(source, sigma, np.empty_like(source))
+    return blur(np.ascontiguousarray(image, np.float32), sigma)
 
 
 def local_mean(weighted: Pixels, weights: Pixels, sigma: float, usual: float) -> Pixels:
@@ -116,18 +118,12 @@ def _ranked(image: Array, radius: int, pick: np.ufunc, margin: float) -> Array:
     return line[: height * stride].reshape(height, stride)[:, :width].copy()  # type: ignore[return-value]
 
 
-def weighted_quantiles(values: NDArray[Any], weights: NDArray[Any], *shares: float) -> list[float]:
-    """The values with those shares of the weight below them."""
-    order = values.argsort()
-    ordered = weights[order]
-    below = ordered.cumsum(dtype=np.float64)
-    found: list[float] = np.interp(
-        np.multiply(shares, below[-1]), below - ordered / 2, values[order]
-    ).tolist()
-    return found
+def weighted_quantile(values: Pixels, weights: Pixels, share: float) -> float:
+    """The least value with that share of the weight at or below it."""
+    return select_by_weight(values, weights, share, np.empty((2, len(values)), np.float32), np.empty(BINS))
 
 
 def quantile(values: NDArray[Any], share: float) -> float:
-    """The value with that share of the others below it; a tenth of the overhead of numpy's own."""
-    rank = int(share * (values.size - 1))
-    return float(np.partition(values, rank, axis=None)[rank])
+    """The value with that share of the others below it, in single precision."""
+    middle_of_rank = (int(share * (values.size - 1)) + 0.5) / values.size
+    return weighted_quantile(values.astype(np.float32, copy=False).ravel(), UNWEIGHTED, middle_of_rank)

@@ -8,25 +8,20 @@ from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
 from curvseg_cli.field.grid import lattice
+from curvseg_cli.field.kernels.light import TERMS, add_gradients
 from curvseg_cli.field.view import NODES, View
-from curvseg_cli.jit.arrays import Flags, Indices, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 
 RIDGE = 1e-5  # of the total weight; holds at 0 the terms that no pixel pins down
 
 
 def rough_light(view: View) -> Pixels:
     """The quadratic whose gradient is that of the view away from its edges. It needs no classes."""
-    smooth, some = view.smooth, view.nodes[::5]
-    height, width = smooth.shape
-    calm = some[view.slopes.take(some) <= view.typical_slope / 3]
-    rises = np.concatenate([smooth.take(calm + step) - smooth.take(calm - step) for step in (width, 1)]) / 2
-    y, x = np.divmod(calm, width)
-    one, zero = np.ones(len(calm)), np.zeros(len(calm))
-    slopes = np.hstack(([one, zero, 2 * y, x, zero], [zero, one, zero, y, 2 * x]))  # of the five terms
-    of_y, of_x, of_yy, of_xy, of_xx = np.linalg.solve(slopes @ slopes.T + RIDGE * np.eye(5), slopes @ rises)
-    down, across = np.arange(0.5, height - 1, 2)[:, None], np.arange(0.5, width - 1, 2)
-    light = down * (of_y + of_yy * down) + across * (of_x + of_xx * across + of_xy * down)
-    return np.asarray(light, np.float32)
+    (height, width), equations = view.grey.shape, RIDGE * np.eye(TERMS, TERMS + 1)
+    add_gradients(view.smooth, view.slopes, view.nodes[::5].copy(), view.typical_slope / 3, equations)
+    of_y, of_x, of_yy, of_xy, of_xx = np.linalg.solve(equations[:, :-1], equations[:, -1]).tolist()
+    terms = np.array([[0, of_x, of_xx], [of_y, of_xy, 0], [of_yy, 0, 0]], np.float32)
+    return _monomials(height).T @ (terms @ _monomials(width))
 
 
 def fitted_light(view: View, chosen: Flags, degree: int) -> Pixels:
@@ -35,18 +30,27 @@ def fitted_light(view: View, chosen: Flags, degree: int) -> Pixels:
         _bases(size, degree) for size in view.grey.shape
     )
     weights = chosen.reshape(len(rows), len(columns)).astype(np.float64)
-    ys, xs = _powers(degree)
-    moments = (row_products.T @ weights @ column_products).reshape((degree + 1,) * 4)
-    normal = moments[ys[:, None], ys, xs[:, None], xs] + np.diag(RIDGE * (1 + (ys + xs > 0) * weights.sum()))
+    terms, pairs, ridge = _terms(degree)
+    normal = (row_products.T @ weights @ column_products).take(pairs) + ridge * (1 + np.count_nonzero(chosen))
+    normal[0, 0] += RIDGE
     values = weights * view.smooth.take(view.nodes).reshape(weights.shape)
-    terms = np.linalg.solve(normal, (rows.T @ values @ columns)[ys, xs])
-    return np.asarray((down[:, ys] * terms) @ across[:, xs].T, np.float32)
+    solution = np.zeros((degree + 1, degree + 1), np.float32)
+    solution.put(terms, np.linalg.solve(normal, (rows.T @ values @ columns).take(terms)))
+    return np.asarray(down @ (solution @ across.T))
 
 
 @lru_cache
-def _powers(degree: int) -> tuple[Indices, ...]:
-    """Of y and of x, in each term."""
-    return np.nonzero(np.add.outer(range(degree + 1), range(degree + 1)) <= degree)
+def _terms(degree: int) -> tuple[Indices, Indices, Floats]:
+    """Flat indices of the terms by their powers of y and x, and of their products; the ridge on them."""
+    ys, xs = np.nonzero(np.add.outer(range(degree + 1), range(degree + 1)) <= degree)
+    pairs = np.ravel_multi_index((ys[:, None], ys, xs[:, None], xs), (degree + 1,) * 4)
+    return ys * (degree + 1) + xs, pairs, np.diag(RIDGE * (ys + xs > 0))
+
+
+@lru_cache(maxsize=32)
+def _monomials(size: int) -> Pixels:
+    """1, z and z² along one axis of the grid, for z in px of the view."""
+    return (np.arange(0.5, size - 1, 2) ** np.arange(3)[:, None]).astype(np.float32)
 
 
 @lru_cache(maxsize=32)
@@ -54,4 +58,5 @@ def _bases(size: int, degree: int) -> tuple[NDArray[Any], ...]:
     """Legendre polynomials along one axis: at the nodes, the products of each two there, and on the grid."""
     at_nodes = legvander((2 * lattice(size - 2, NODES) + 3) / size - 1, degree)
     products = (at_nodes[:, :, None] * at_nodes[:, None]).reshape(len(at_nodes), -1)
-    return at_nodes, products, legvander((2 * np.arange(size // 2) + 1) / (size // 2) - 1, degree)
+    on_grid = legvander((2 * np.arange(size // 2) + 1) / (size // 2) - 1, degree)
+    return at_nodes, products, np.ascontiguousarray(on_grid, np.float32)

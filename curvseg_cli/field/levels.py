@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.field.grid import eroded, halved, local_mean, quantile, rescale, subtracted, uniform, widened
-from curvseg_cli.field.kernels.classes import class_sums, find_peaks
+from curvseg_cli.field.grid import eroded, local_mean, quantile, subtracted, uniform, widened
+from curvseg_cli.field.kernels.classes import class_sums, gather_peaks
 from curvseg_cli.field.threshold import Cut
 from curvseg_cli.field.view import View
 from curvseg_cli.jit.arrays import Flags, Pixels
@@ -74,13 +74,13 @@ class _Classes(NamedTuple):
 
 def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     """Of an upright view. None if no part of it stands out."""
-    smooth, heights = subtracted(view.smooth, cut.background), subtracted(view.grey, cut.background)
+    smooth, heights = _above(view, cut.background)
     inside = smooth > cut.threshold
     depth = max(round(DEPTH * cut.threshold / view.edges.slope(2)), 2) + 1
-    plateau, ground = view.core(inside, depth), view.core(~inside, depth)
-    if not (plateau.any() and ground.any()):
+    plateau, outside = view.core(inside, depth), view.core(~inside, depth)
+    if not (plateau.any() and outside.any()):
         return None
-    (top, texture), (floor, noise) = _mean_and_scatter(heights, plateau), _mean_and_scatter(heights, ground)
+    (top, texture), (floor, noise) = _mean_and_scatter(heights, plateau), _mean_and_scatter(heights, outside)
     contrast = max(min(top - floor, 4 * cut.threshold), cut.threshold)  # a scale bar has a wide plateau too
     texture, noise = texture / contrast, noise / contrast
     classes = _Classes(smooth, heights, inside, plateau, depth, floor, top, noise, texture)
@@ -102,6 +102,12 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
         if texture <= SLIGHT:
             return _own_levels(typical, classes, cut)
     return _textured(typical, classes, view, cut)
+
+
+def _above(view: View, background: Pixels) -> tuple[Pixels, Pixels]:
+    """The view's smooth and its plain grey, less a grid."""
+    ground = background.item() if background.size == 1 else widened(background, view.grey.shape)
+    return view.smooth - ground, view.grey - ground
 
 
 def _one_contrast(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels | None:
@@ -143,16 +149,15 @@ def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Level
     # At full size nothing finer shows how high thin strokes are, so they are blurred half as much.
     blend = classes.smooth, classes.heights if view.block == 1 else classes.smooth
     contrast = _own_contrasts(blend, 1, classes.inside, cut)
-    light = widened(cut.background, contrast.shape)
-    coverage = rescale(view.smooth, light, contrast, classes.smooth)
+    coverage = np.divide(classes.smooth, widened(contrast, view.grey.shape), out=classes.smooth)
     covered = coverage > HALF
-    rim = covered & ~eroded(covered, 1)
+    rim = covered > eroded(covered, 1)
     length = max(int(np.count_nonzero(rim)), 1)
     # Thin lines are all edge, which is no texture. A weak force would shorten them.
     are_lines = length > ALL_EDGE * np.count_nonzero(covered) and classes.noise <= SLIGHT
     return replace(
         typical,
-        background=light,
+        background=widened(cut.background, contrast.shape),
         contrast=contrast,
         misfit=classes.noise if are_lines else typical.misfit,
         textured=True,
@@ -165,10 +170,10 @@ def _own_contrasts(
     blend: tuple[Pixels, Pixels], radius: int, inside: Flags, cut: Cut, floor: float = 0.0
 ) -> Pixels:
     """On a grid of half the size: the height over `floor` that objects reach just behind their outlines."""
-    rim, peaks = inside & ~eroded(inside, RIM), np.zeros(inside.shape, np.float32)
-    find_peaks(*blend, rim, radius, peaks)
-    shares = halved(rim.astype(np.float32))
-    contrast = local_mean(halved(peaks) - floor * shares, shares, RIM / 4, 2 * cut.threshold)
+    (height, width), rim = inside.shape, np.flatnonzero(inside > eroded(inside, RIM))
+    peaks, shares = halves = np.zeros((2, height // 2, width // 2), np.float32)
+    gather_peaks(*blend, rim, radius, halves)
+    contrast = local_mean(peaks - floor * shares if floor else peaks, shares, RIM / 4, 2 * cut.threshold)
     least = 2 * cut.threshold if cut.model == "nested" else cut.threshold
     return np.maximum(contrast, np.float32(least), out=contrast)
 

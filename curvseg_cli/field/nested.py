@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvseg_cli.field.grid import eroded, quantile, subtracted, uniform, weighted_quantiles
+from curvseg_cli.field.grid import eroded, quantile, subtracted, uniform, weighted_quantile
 from curvseg_cli.field.threshold import Cut, Judge, opening
 from curvseg_cli.field.view import CLEAR, STRONGEST, Pyramid, View
 from curvseg_cli.jit.arrays import Flags
@@ -28,8 +28,8 @@ def inner_objects(pyramid: Pyramid, view: View, cut: Cut, sign: int) -> tuple[Vi
         return None
     judge, weights = Judge(finer), finer.edges.weights(STRONGEST)
     large, small = judge.cut("even", uniform(0)), judge.cut("nested", opening(finer))
-    (half,) = weighted_quantiles(small.edge_heights, weights, 0.5)
-    (lift,) = weighted_quantiles(large.edge_heights - small.edge_heights, weights, 0.5)
+    half = weighted_quantile(small.edge_heights, weights, 0.5)
+    lift = weighted_quantile(large.edge_heights - small.edge_heights, weights, 0.5)
     if not LIFT[0] * half < lift < LIFT[1] * half:
         return None
     inner = subtracted(finer.smooth, small.background) > half

@@ -3,19 +3,26 @@
 The view is upright here: its objects are bright.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from curvseg_cli.field.grid import blurred, dilated, eroded, halved, quantile, uniform
 from curvseg_cli.field.illumination import fitted_light, rough_light
-from curvseg_cli.field.kernels.edges import measure_heights, sum_along_level_lines
+from curvseg_cli.field.kernels.cuts import (
+    GAIN,
+    LOSS_SAY,
+    PADDED_LEVELS,
+    SAMPLE_ROWS,
+    best_level,
+    measure_heights,
+    pick_background,
+    read_samples,
+)
 from curvseg_cli.field.view import EDGE, View
-from curvseg_cli.jit.arrays import Flags, Floats, Pixels
+from curvseg_cli.jit.arrays import Flags, Pixels
 
-LEVELS = 64  # thresholds that are tried
-OFF_EDGE = 0.4  # of the typical slope; where a level line lies on a gentler one, that counts against it
-AS_GOOD = 0.98  # of the best score; the lowest threshold that is as good keeps faint and shaded objects
 NEARLY = 0.9  # of an uneven background's score, that light must reach if it leaves a flat one
 EVIDENCE = 0.02  # of the score, that a freer background must gain
 FLAT = (2.5, 0.04)  # scatter of a background that is explained: in the noise's slopes, or of the threshold
@@ -33,7 +40,7 @@ class Cut:
     background: Pixels  # a grid over the view
     threshold: float  # above the background
     score: float  # px of its level line on edges, less those off them
-    edge_heights: Floats  # above the background, of the view's edges
+    edge_heights: Pixels  # above the background, of the view's edges
     outside: Flags  # which of the view's nodes are background, and clear of edges
     scatter: float  # of their heights
 
@@ -83,35 +90,32 @@ class Judge:
     def __init__(self, view: View) -> None:
         edges, at_nodes = view.edges, view.slopes.take(view.nodes)
         is_known = True if view.known is None else view.known.take(view.nodes)
-        self._view, self._places = view, np.concatenate((edges.places, view.nodes))
+        self._view, self._weights = view, edges.weights(1)
         self._is_calm = (at_nodes <= max(EDGE * view.noise_slope, CALM * view.typical_slope)) & is_known
-        self._weights = edges.weights(1) / edges.weights(1).sum()
-        gains = np.minimum(np.concatenate((edges.slopes, at_nodes)) / view.typical_slope, 1.0) - OFF_EDGE
-        says = np.concatenate((edges.says, np.full(len(at_nodes), 0.5)))
-        node_counts = (at_nodes <= edges.least) * is_known * view.grey.size / len(at_nodes)
-        counts = np.concatenate((np.full(len(edges.says), edges.stride), node_counts))  # of pixels, for each
-        says = np.where(gains > 0, says, np.maximum(says, 0.5))  # losses count anywhere
-        self._gains = gains * counts * says
+        places, first_node = np.concatenate((edges.places, view.nodes)), len(edges.places)
+        counts, says = np.empty((2, len(places)), np.float32)
+        counts[:first_node], says[:first_node], says[first_node:] = edges.stride, edges.says, LOSS_SAY
+        counts[first_node:] = (at_nodes <= edges.least) & is_known
+        counts[first_node:] *= view.grey.size / len(at_nodes)
+        self._samples = np.empty((SAMPLE_ROWS, len(places)), np.float32)
+        read_samples(view.smooth, places, counts, says, view.typical_slope, self._samples)
 
     def cut(self, model: str, background: Pixels) -> Cut:
         """The threshold whose level line follows the edges best. The background moves to its own median."""
-        view, (heights, slopes) = self._view, np.empty((2, len(self._places)))
-        measure_heights(view.smooth, background, self._places, heights, slopes)
-        on_edges, at_nodes = heights[: len(self._weights)], heights[len(self._weights) :]
-        mean = on_edges @ self._weights
-        reach = 2.5 * np.abs(on_edges - mean) @ self._weights + view.typical_slope / 2
-        lowest, step, changes = mean - reach, 2 * reach / LEVELS, np.zeros(LEVELS + 1)
-        sum_along_level_lines(heights, slopes, self._gains, lowest, step, changes)
-        scores = np.convolve(changes[:-1].cumsum(), np.array([1, 2, 3, 2, 1]) / 9, "same")
-        best = float(scores.max())
-        threshold = lowest + step * int((scores >= best - (1 - AS_GOOD) * abs(best)).argmax())
+        view, samples, weights = self._view, self._samples, self._weights
+        heights, slopes = np.empty_like(samples[GAIN]), np.empty_like(samples[GAIN])
+        measure_heights(samples, background, view.grey.shape, heights, slopes)
+        slack, scratch = (
+            view.typical_slope / 2,
+            (np.empty((2, len(heights)), np.int32), np.zeros(PADDED_LEVELS)),
+        )
+        threshold, best, step = best_level(heights, slopes, samples[GAIN], weights, slack, *scratch)
 
-        below = at_nodes <= max(threshold, at_nodes.min())
-        outside = below & self._is_calm
-        outside = outside if 20 * np.count_nonzero(outside) > np.count_nonzero(below) else below
-        ground = at_nodes[outside]
+        on_edges, at_nodes = heights[: len(weights)], heights[len(weights) :]
+        outside, ground = np.empty(len(at_nodes), np.bool_), np.empty_like(at_nodes)
+        ground = ground[: pick_background(at_nodes, self._is_calm, threshold, outside, ground)]
         middle = quantile(ground, 0.5)
         ground -= middle
-        scatter = float(np.sqrt(ground @ ground / len(ground)))
-        background, threshold = background + np.float32(middle), float(max(threshold - middle, step))
+        scatter = math.sqrt(ground @ ground / len(ground))
+        background, threshold = background + np.float32(middle), max(threshold - middle, step)
         return Cut(model, background, threshold, best, on_edges - middle, outside, scatter)

@@ -15,14 +15,15 @@ from curvseg_cli.field.grid import (
     lattice,
     local_mean,
     quantile,
-    weighted_quantiles,
+    weighted_quantile,
 )
 from curvseg_cli.field.kernels.edges import MARGIN, describe_edges, measure_slopes, measure_widths
-from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Flags, Indices, Pixels
 from curvseg_cli.notices import listener
 
 VIEW_PIXELS = (2000, 85_000, 1 << 22)  # fewer tell little; as many as are looked at first; the most
 EDGE_SAMPLES = 4096  # pixels at most that stand for the edges
+WIDTH_SAMPLES = 1024  # of them, drawn by weight, tell the objects' width to a few percent
 NODES = 64  # rows and columns of those that stand for all the rest, which are about as many
 EDGE, CLEAR = 3.0, 7.0  # σ of the noise from which a slope is an edge, and that Gaussian noise never reaches
 ORDINARY = 1.25  # the power of its slope that an edge counts with: over 1, or grain outvotes the objects
@@ -33,29 +34,39 @@ MOST_OBJECTS = 0.7  # of the edges; the narrower ones may be texture
 ROUNDING_SLOPE = 0.08  # per px and grey step: that of the bands in a rounded ramp, which are noise
 CROWDED = 1.0  # slope per px for each grey value of noise; white noise makes a fifth of that
 BYTES_PER_VIEW_PIXEL = 44  # at the peak, with the levels that are read from it
+ROUNDING = float(np.finfo(np.float32).eps)  # keeps a weight above 0
 RAYLEIGH_QUARTILE = math.sqrt(-2 * math.log(0.75))  # of the slopes of noise, in σ of one component
 
 
 @dataclass(frozen=True, kw_only=True)
 class Edges:
-    """An even sample of the pixels on edges, in the order of their slopes."""
+    """An even sample of the pixels on edges."""
 
     places: Indices  # in the flattened view
     slopes: Pixels
     least: float  # the slope from which a pixel is on an edge
+    excesses: Pixels  # of the slopes over that, as shares of the greatest
     stride: int  # pixels that each stands for
-    says: Floats  # how much each counts: little near the border, and along rows and columns
-    curvatures: Floats  # 1/px; positive where the image's bright side is convex
+    says: Pixels  # how much each counts: little near the border, and along rows and columns
+    curvatures: Pixels  # 1/px; positive where the image's bright side is convex
 
-    def weights(self, power: float) -> Floats:
+    def weights(self, power: float) -> Pixels:
         """The say, times that power of the slope's excess over the least."""
-        shares = (self.slopes - self.least) / (self.slopes[-1] - self.least) + np.finfo(np.float32).eps
-        return np.asarray(self.says * shares**power, np.float64)
+        return self.says * self.excesses**power
 
     def slope(self, power: float) -> float:
         """The median by those weights."""
-        below = self.weights(power).cumsum()
-        return float(self.slopes[below.searchsorted(below[-1] / 2)])
+        return weighted_quantile(self.slopes, self.weights(power), 0.5)
+
+    def drawn(self, power: float, count: int) -> tuple[Indices, Pixels]:
+        """At most `count` of the places, with weights that stand for those of all."""
+        weights = self.weights(power)
+        if len(weights) <= count:
+            return self.places, weights
+        draws = np.rint(weights.cumsum() * (count / weights.sum()))
+        draws[1:] = draws[1:] - draws[:-1]
+        (chosen,) = (draws > 0).nonzero()
+        return self.places.take(chosen), draws.take(chosen)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,15 +96,16 @@ class View:
 
     def width(self, sign: int, longest: float) -> float:
         """In px of the view: how wide most objects are, up to `longest`."""
-        widths = np.empty(len(self.edges.places))
-        measure_widths(self.smooth, self.edges.places, sign, int(longest), widths)
-        return max(*weighted_quantiles(widths, self.edges.weights(STRONG), MOST_OBJECTS), 1.0)
+        places, weights = self.edges.drawn(STRONG, WIDTH_SAMPLES)
+        widths = np.empty(len(places), np.float32)
+        measure_widths(self.smooth, places, sign, int(longest), widths)
+        return max(weighted_quantile(widths, weights, MOST_OBJECTS), 1.0)
 
     def core(self, mask: Flags, depth: int) -> Flags:
         """The known pixels that lie `depth` px inside a mask, or as deep as a twentieth of it does."""
         mask = mask if self.known is None else mask & self.known
         area = np.count_nonzero(mask)
-        for radius in range(depth, 0, -1):
+        for radius in range(min(depth, max(mask.shape)), 0, -1):
             if 20 * np.count_nonzero(inner := eroded(mask, radius)) > area:
                 return inner
         return mask
@@ -116,7 +128,7 @@ class Pyramid:
 
     def view(self, block: float, sign: int = 1) -> View | None:
         """The one whose blocks are nearest to this size, as a negative for sign -1. None if it is flat."""
-        nearest = min(self._blocks, key=lambda other: abs(math.log(other / block)))
+        nearest = min(max(1 << round(math.log2(max(block, 1))), self._blocks[0]), self._blocks[-1])
         if nearest not in self._views:
             listener.get().reserve(BYTES_PER_VIEW_PIXEL * self._layers[nearest][0].size)
             self._views[nearest] = _view(*self._layers[nearest], nearest, self._grey)
@@ -187,18 +199,19 @@ def _view(grey: Pixels, gaps: Pixels | None, block: int, whole: Grey) -> View | 
 def _edges(grey: Pixels, smooth: Pixels, slopes: Pixels, least: float, whole: Grey) -> Edges:
     places = np.flatnonzero(slopes > least)
     stride = len(places) // EDGE_SAMPLES + 1
-    places = places[::stride]
-    places = places[slopes.take(places).argsort()]
-    says, central, curvatures = described = np.empty((3, len(places)))
+    places = places[::stride].copy()
+    says, central, curvatures = described = np.empty((3, len(places)), np.float32)
     describe_edges(smooth, places, described)
     is_pure = (grey <= whole.low) | (grey >= whole.high)
     if SAMPLE < np.count_nonzero(is_pure) < MARGIN * grey.size:  # black or white was laid over the image
         says *= np.where(eroded(~is_pure, 3).take(places), 1, central)
-    least = float(np.float32(least))
+    least, on_edges = float(np.float32(least)), slopes.take(places)
+    excesses = (on_edges - least) / (on_edges.max() - least) + ROUNDING
     return Edges(
         places=places,
-        slopes=slopes.take(places),
+        slopes=on_edges,
         least=least,
+        excesses=excesses,
         stride=stride,
         says=says,
         curvatures=curvatures,

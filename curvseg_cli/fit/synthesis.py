@@ -59,7 +59,7 @@ class Camera:
     def offsets(self, samples: Samples[Rings], near: float) -> Floats:
         """How far outside each sample the image has the edge, read `near` spreads to either side."""
         excess, spread = np.empty(len(samples.x)), self.spread
-        margin = math.ceil(FAR * spread + REACH * self._sigma) + 2  # rows that a band's samples depend on
+        margin = math.ceil(FAR * spread + REACH * self._sigma) + 3  # rows that a band's samples depend on
         height, width = self._coverage.shape
         for band in bands(height, width):  # a whole canvas would take 4 bytes a pixel
             top = max(band.start - margin, 0)
@@ -79,4 +79,4 @@ class Camera:
             )
             polygon = polygon.moved(polygon.x, polygon.y - top).take(begins & ends)
         render(polygon, canvas)
-        return blur(canvas, self._sigma, canvas) if self._sigma else canvas
+        return blur(canvas, self._sigma) if self._sigma else canvas

@@ -69,7 +69,7 @@ class Boundaries(Chains):
     def with_vertices(self, x: Floats, y: Floats, starts: Indices) -> Self:
         other = type(self)(x, y, starts, self.closed, self.left, self.right)
         if self.ends.size:
-            other.junctions = self.junctions
+            other.junctions, other.by_junction = self.junctions, self.by_junction
         return other
 
     def take(self, chosen: Flags) -> Self:

@@ -7,11 +7,11 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from curvseg_cli.geometry.edges import expand
-from curvseg_cli.geometry.kernels.rings import measure_rings
+from curvseg_cli.geometry.kernels.rings import find_least, measure_rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 
 NO_ENDS: Indices = np.empty((2, 0), np.int64)
-LINKS = {"following", "preceding", "owners", "siblings"}
+LINKS = {"following", "preceding", "owners", "siblings", "closed"}
 
 
 class Sizes(NamedTuple):
@@ -62,13 +62,17 @@ class Chains(ABC):
         return np.unique(spots, return_inverse=True)[1].reshape(self.ends.shape)
 
     @cached_property
+    def by_junction(self) -> Indices:
+        """The flattened `ends` in the order of their junctions."""
+        return np.argsort(self.junctions, axis=None, kind="stable")
+
+    @cached_property
     def siblings(self) -> Indices:
         """For each vertex, the next in a cycle through all that lie on its junction; or else itself."""
         siblings = np.arange(self.points)
         if self.ends.size:
-            order = np.argsort(self.junctions, axis=None, kind="stable")
-            ends = self.ends.ravel()[order]
-            siblings[ends] = ends[next_in_group(self.junctions.ravel()[order])]
+            ends = self.ends.ravel()[self.by_junction]
+            siblings[ends] = ends[next_in_group(self.junctions.ravel()[self.by_junction])]
         return siblings
 
     def shared(self, flags: Flags) -> Flags:
@@ -105,7 +109,7 @@ class Chains(ABC):
     def sizes(self) -> Sizes:
         edges, table = np.empty(self.points), np.empty((len(Sizes._fields) - 1, len(self)))
         measure_rings(self.x, self.y, self.starts, edges, table)
-        sizes = Sizes(edges, *table)
+        sizes = Sizes(edges, table[0], table[1], table[2], table[3])
         if self.ends.size:
             sizes.perimeters[~self.closed] -= edges[self.ends[1]]
             edges[self.ends[1]] = 0.0
@@ -124,7 +128,7 @@ class Chains(ABC):
     def moved(self, x: Floats, y: Floats) -> Self:
         """The same vertices in other places. They share what has been worked out of their LINKS."""
         other = self.with_vertices(x, y, self.starts)
-        vars(other).update({name: known for name, known in vars(self).items() if name in LINKS})
+        vars(other).update({name: vars(self)[name] for name in LINKS & vars(self).keys()})
         return other
 
     def total(self, values: Floats | Flags) -> Floats:
@@ -132,10 +136,8 @@ class Chains(ABC):
         return np.add.reduceat(values, self.starts[:-1], dtype=np.float64)
 
     def least(self, values: Floats) -> Indices:
-        """The vertex of each chain that has its least value."""
-        lowest = np.minimum.reduceat(values, self.starts[:-1])
-        candidates = np.flatnonzero(values == lowest.repeat(self.counts))
-        return candidates[np.searchsorted(candidates, self.starts[:-1])]
+        """The first vertex of each chain that has its least value."""
+        return least_of(values, self.starts)
 
     def keep_vertices(self, kept: Flags) -> Self:
         """The chosen vertices, among which must be the `ends`."""
@@ -160,3 +162,10 @@ def next_in_group(groups: Indices) -> Indices:
     firsts = np.flatnonzero(np.diff(groups, prepend=-1))
     ahead[np.roll(firsts, -1) - 1] = firsts
     return ahead
+
+
+def least_of(values: Floats, starts: Indices) -> Indices:
+    """The place of the first least value in each group, where group g begins at starts[g]."""
+    least = np.empty(len(starts) - 1, np.int64)
+    find_least(values, starts, least)
+    return least

@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.geometry.boundaries import Boundaries
-from curvseg_cli.geometry.chains import next_in_group, starts_of
+from curvseg_cli.geometry.chains import least_of, next_in_group, starts_of
 from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.topology import GRID, cycles, nested
 from curvseg_cli.jit.arrays import Floats, Indices
@@ -63,7 +63,9 @@ class Faces:
         chains, junctions = self.boundaries, self.boundaries.junctions.ravel()
         inner = chains.ends + np.array([[1], [-1]])
         dx, dy = (np.rint((z[inner] - z[chains.ends]) * GRID).ravel() + 0.0 for z in (chains.x, chains.y))
-        order = np.lexsort((np.arctan2(dy, dx), junctions))
+        # Complex numbers sort by both parts. Nearly in order, they take a tenth of the time of `lexsort`.
+        order = chains.by_junction
+        order = order[np.argsort((junctions + 1j * np.arctan2(dy, dx))[order], kind="stable")]
         leaving = self._open_sides.ravel()[order]
         self.onward[leaving[next_in_group(junctions[order])] ^ 1] = leaving
 
@@ -91,11 +93,13 @@ class Faces:
             parents = chains.grid.parents.repeat(2)
             return np.where(outer & (parents >= 0), 2 * parents + outer[2 * parents], faces)
         leftmost = chains.least(chains.x)[self._sides // 2]
-        by_cycle = np.lexsort((chains.x[leftmost], self.cycle[self._sides]))
-        leftmost, clusters = leftmost[by_cycle[self._starts[:-1]]][outer], np.flatnonzero(outer)
+        leftmost, clusters = (
+            leftmost[least_of(chains.x[leftmost], self._starts)][outer],
+            np.flatnonzero(outer),
+        )
         order = np.argsort(chains.x[leftmost])
         hits, downwards = chains.grid.hits(leftmost[order])
-        seen = np.where(hits < 0, -1, self.cycle[2 * chains.owners[hits] + downwards])
+        seen = np.where(hits < 0, -1, self.cycle[2 * hits + downwards])
         parents = nested(clusters[order], seen, ~outer[seen], self.areas)[0]
         return np.where(outer, parents, faces)
 

@@ -14,8 +14,11 @@ def faulty_edges(moved: Boundaries, model: Faces, mendable: Flags) -> Flags:
     They touch others, leave a junction in the wrong order, go round a face that turned inside out, or
     pass a cluster of chains on the wrong side. Of the last kind, only the nearest `mendable` one is named.
     """
-    faulty, faces = np.zeros(moved.points, np.bool_), Faces(moved)
-    faulty[np.concatenate(moved.grid.crossings(touching=True))] = True
+    faulty, (first, second) = np.zeros(moved.points, np.bool_), moved.grid.crossings(touching=True)
+    if not (len(first) or moved.ends.size) and moved.grid.nests_like(model.boundaries.grid):
+        return faulty
+    faulty[first] = faulty[second] = True
+    faces = Faces(moved)
     if (twisted := (faces.onward != model.onward).nonzero()[0]).size:
         chains, backwards = np.divmod(twisted, 2)
         faulty[np.where(backwards, moved.starts[chains], moved.starts[chains + 1] - 2)] = True

@@ -8,7 +8,7 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import GRID, exact_grid, snapped, untangle
-from curvseg_cli.jit.arrays import Geometries, Indices
+from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices
 
 MAX_SHAKES = 30  # rounds; each parts most of the edges that touch, so a few are the rule
 
@@ -63,14 +63,26 @@ def to_polygons(rings: Rings) -> list[shapely.Polygon]:
 
 
 def _nested(rings: Rings) -> NDArray[np.object_]:
-    if not len(rings):
-        return np.empty(0, object)
-    holes, objects = rings.sizes.areas < 0, np.arange(len(rings))
+    holes, order = rings.sizes.areas < 0, np.arange(len(rings))
     if holes.any():
-        objects[holes] = exact_grid(rings).parents[holes]
-    order = np.lexsort((holes, objects))
-    closed = np.asarray(shapely.linearrings(rings.x, rings.y, indices=rings.owners))
-    return np.asarray(shapely.polygons(closed[order], indices=np.cumsum(~holes[order]) - 1))
+        order = np.lexsort((holes, np.where(holes, exact_grid(rings).parents, order)))
+    lengths = rings.counts[order] + 1
+    starts = starts_of(lengths)
+    vertices = np.arange(starts[-1]) + (rings.starts[order] - starts[:-1]).repeat(lengths)
+    vertices[starts[1:] - 1] = vertices[starts[:-1]]
+    return assembled(rings.x[vertices], rings.y[vertices], starts, holes[order])
+
+
+def assembled(x: Floats, y: Floats, starts: Indices, holes: Flags) -> Geometries:
+    """Polygons from rings that repeat their first vertex, with each one's holes after it.
+
+    This takes a third of the time of `shapely.linearrings` and `shapely.polygons`.
+    """
+    if not len(holes):
+        return np.empty(0, object)
+    corners, (firsts,) = np.empty((len(x), 2)), np.concatenate((~holes, [True])).nonzero()
+    corners[:, 0], corners[:, 1] = x, y
+    return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, corners, (starts, firsts)))
 
 
 def enclosed_faces(polygons: Geometries, lines: Geometries) -> tuple[Geometries, Indices]:

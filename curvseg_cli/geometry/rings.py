@@ -36,9 +36,9 @@ class Rings(Chains):
     def from_tips(self) -> "Rings":
         """The same rings, each begun at the vertex furthest from its middle, as its mirror image is."""
         across, down = self.from_middles()
-        shifts = self.least(-(across**2) - down**2) - self.starts[:-1]
-        order = np.arange(self.points) + shifts.repeat(self.counts)
-        order -= (order >= self.starts[1:].repeat(self.counts)) * self.counts.repeat(self.counts)
+        tips, firsts, beyond = self.least(-(across**2) - down**2), self.starts[:-1], self.starts[1:]
+        shifts, lengths = np.array(((tips - firsts, tips - beyond), (beyond - tips, tips - firsts)))
+        order = np.arange(self.points) + shifts.T.repeat(lengths.T.ravel())
         return self.moved(self.x[order], self.y[order])
 
     def take(self, chosen: Flags) -> "Rings":

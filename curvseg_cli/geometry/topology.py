@@ -54,21 +54,21 @@ class EdgeGrid:
             found = find_crossings(rings.x, rings.y, rings.following, self._entries, touching, pairs)
         if not found:
             return pairs[:0], pairs[:0]
-        first, second = np.divmod(np.unique(pairs[:found]), rings.points)
-        if not rings.ends.size:
-            return first, second
-        nodes = np.arange(rings.points)
-        nodes[rings.ends] = rings.points + rings.junctions
-        a, b, c, d = nodes[[first, rings.following[first], second, rings.following[second]]]
-        apart = (a != c) & (a != d) & (b != c) & (b != d)
-        return first[apart], second[apart]
+        pairs = pairs[:found]
+        if rings.ends.size:
+            nodes, (first, second) = np.arange(rings.points), np.divmod(pairs, rings.points)
+            nodes[rings.ends] = rings.points + rings.junctions
+            a, b, c, d = nodes[[first, rings.following[first], second, rings.following[second]]]
+            pairs = pairs[(a != c) & (a != d) & (b != c) & (b != d)]
+        first, second = np.divmod(np.unique(pairs), rings.points)
+        return first, second
 
     def hits(self, vertices: Indices) -> tuple[Indices, Flags]:
-        """The edge of another chain that lies next to the left of each vertex, or -1; and if it runs down."""
-        rings, hits = self.rings, np.empty_like(vertices)
+        """The other chain that lies next to the left of each vertex, or -1; and if it runs down there."""
+        rings, hits, downwards = self.rings, np.empty_like(vertices), np.empty(len(vertices), np.bool_)
         grid = self._frame, self._cells, self._entries
-        cast_rays(rings.x, rings.y, rings.following, rings.owners, *grid, vertices, hits)
-        return hits, rings.y[rings.following[hits]] > rings.y[hits]
+        cast_rays(rings.x, rings.y, rings.following, rings.owners, *grid, vertices, hits, downwards)
+        return hits, downwards
 
     @cached_property
     def _nesting(self) -> Indices:
@@ -76,9 +76,8 @@ class EdgeGrid:
         if len(rings) < 2:
             return np.array([[-1], [0]]).repeat(len(rings), axis=1)
         leftmost = rings.least(rings.x)
-        order = np.argsort(rings.x[leftmost])
-        hits, downwards = self.hits(leftmost[order])
-        seen = np.where(hits < 0, -1, rings.owners[hits])
+        order = rings.x[leftmost].argsort()
+        seen, downwards = self.hits(leftmost[order])
         return nested(order, seen, downwards != (areas[seen] > 0), areas)
 
     @property
@@ -86,6 +85,11 @@ class EdgeGrid:
         """The ring that directly encloses each ring, or -1. The rings must not cross."""
         parents: Indices = self._nesting[0]
         return parents
+
+    def nests_like(self, other: "EdgeGrid") -> bool:
+        """Whether each ring has the same parent in both, and turns the same way. None may cross."""
+        turns_alike = self.rings.sizes.areas * other.rings.sizes.areas > 0
+        return bool((turns_alike & (self.parents == other.parents)).all())
 
     @property
     def bounding(self) -> Flags:

@@ -1,6 +1,6 @@
 """Gaussian blur."""
 
-import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,25 +11,22 @@ from curvseg_cli.raster.kernels.blur import filter_rows
 REACH = 3.0  # σ; the weights beyond add up to under 0.3%
 
 
-def blur(source: Pixels, sigma: float, out: Pixels) -> Pixels:
-    """Blur by `sigma` px into `out`, which may be `source`, and return it. Edge pixels continue outwards."""
-    return convolve(source, gaussian_weights(sigma), out)
+def blur(source: Pixels, sigma: float) -> Pixels:
+    """A copy that is blurred by `sigma` px. Edge pixels continue outwards."""
+    return convolve(source, gaussian_weights(sigma)) if sigma > 0 else source.copy()
 
 
+@lru_cache(maxsize=8)
 def gaussian_weights(sigma: float) -> Pixels:
-    """A sampled Gaussian from its centre outwards."""
-    if sigma <= 0:
-        return np.ones(1, np.float32)
-    weights = np.exp(-0.5 * (np.arange(math.ceil(REACH * sigma) + 1) / sigma) ** 2)
+    """A sampled Gaussian from its centre outwards, to an odd radius."""
+    weights = np.exp(-0.5 * (np.arange((round(REACH * sigma) | 1) + 1) / sigma) ** 2)
     return np.asarray(weights / (2 * weights.sum() - 1), np.float32)
 
 
-def convolve(source: Pixels, weights: Pixels, out: Pixels) -> Pixels:
-    """Filter along both axes with symmetric `weights`, given from the centre outwards."""
-    height, width = source.shape
-    radius = len(weights) - 1
-    padded = np.empty(width + 2 * radius, np.float32)
-    recent = np.empty((min(2 * radius + 1, height), width), np.float32)
-    for band in bands(height + radius, width):
-        filter_rows(source, weights, band.start, band.stop, padded, recent, out)
+def convolve(source: Pixels, weights: Pixels) -> Pixels:
+    """Filter along both axes with symmetric `weights`, given from the centre outwards to an odd radius."""
+    (height, width), out = source.shape, np.empty_like(source)
+    padded = np.empty(width + 2 * (len(weights) - 1), np.float32)
+    for band in bands(height, width):
+        filter_rows(source, weights, band.start, band.stop, padded, out)
     return out

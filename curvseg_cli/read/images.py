@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
 from curvseg_cli.read.decoders.channels import Channel, is_grey, take_channel
 from curvseg_cli.read.decoders.no_data import without_ignored, without_untagged
@@ -184,7 +185,7 @@ def _picture(
         missing=None if channel.missing is None else _for_kernels(_upright(channel.missing, orientation)),
         channel=channel.name,
         colour=None if channel.colour is None else _upright(channel.colour, orientation),
-        stored=_stored(replace(exact, missing=raster.missing), channel, wanted, orientation),
+        stored=_stored(exact, raster.missing, channel, wanted, orientation),
         dpi=dpi,
         pixel_size=size,
         map_grid=header.map_grid if orientation == 1 else None,
@@ -195,7 +196,9 @@ def _picture(
     )
 
 
-def _stored(exact: Raster, channel: Channel, wanted: str | int, orientation: int) -> Stored:
+def _stored(
+    exact: Raster, missing: Flags | None, channel: Channel, wanted: str | int, orientation: int
+) -> Stored:
     colour, palette = colour_bands(exact.samples), None
     if wanted == "alpha" or (wanted != "auto" and colour.shape[2] > 1):
         values = channel.values
@@ -206,9 +209,7 @@ def _stored(exact: Raster, channel: Channel, wanted: str | int, orientation: int
         values = colour
     else:
         values = colour[..., 0]
-    return Stored(values, palette, channel.alpha, exact.missing).each(
-        lambda pixels: _upright(pixels, orientation)
-    )
+    return Stored(values, palette, channel.alpha, missing).each(lambda pixels: _upright(pixels, orientation))
 
 
 def _upright(values: Samples, orientation: int) -> Samples:

@@ -29,8 +29,8 @@ class _OpenImage:
 
     decoder: Decoder
 
-    def __init__(self, source: Path | bytes) -> None:
-        self.state = _state(source)
+    def __init__(self, source: Path | bytes, keep_open: bool) -> None:
+        self.state = _state(source) if keep_open else None
         stream = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
         self.close = weakref.finalize(self, stream.close)
         self.file: BinaryIO = stream if stream.seekable() else io.BytesIO(stream.read())
@@ -49,7 +49,7 @@ def opened(source: Path | bytes, keep_open: bool = False) -> Iterator[Decoder]:
         with no_library_logs():
             if image is None or image.state != _state(source):
                 image = None
-                image = _OpenImage(source)
+                image = _OpenImage(source, keep_open)
                 image.decoder = _decoder(image.file, image.kind)
             yield image.decoder
         if keep_open and image.decoder.pages > 1:

@@ -85,11 +85,11 @@ def _totals(groups: Indices, sums: Floats) -> Floats:
 def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> tuple[Indices, Basins, Necks]:
     """The basin of each of the objects' pixels, which climb to the peaks of depth × brightness."""
     exact = depths(objects)
-    depth = relief = blur(exact, STAIRS, np.empty_like(exact))
+    depth = relief = blur(exact, STAIRS)
     if coverage is not None:
         sigma = max(STAIRS, TEXTURE * float(depth.flat[pixels].mean()))
         # Clipped, since the darkness between two bright spots in a nucleus is no seam.
-        relief = depth * blur(coverage.clip(0, 1), sigma, np.empty_like(coverage)).clip(DIMMEST)
+        relief = depth * blur(coverage.clip(0, 1), sigma).clip(DIMMEST)
     peaks = np.empty(objects.size, np.int64)
     find_peaks(relief, objects, pixels, peaks)
     reached = peaks[pixels]

@@ -77,7 +77,7 @@ def _scaled(grey: Grey, inside: Flags) -> Pixels:
     level = grey.mean(where=inside, dtype=np.float64)
     background = grey.min() if inside.all() else np.median(grey[~inside])
     image = np.asarray((grey - level) / (abs(level - background) or 1.0), np.float32)
-    return blur(image, NOISE, image)
+    return blur(image, NOISE)
 
 
 def _painted(outlines: Geometries, shape: tuple[int, ...]) -> LabelImage:

@@ -43,8 +43,20 @@ def test_level_lines_enclose_just_the_pixels_above_one_half(shape, seed):
     np.testing.assert_array_equal(shapely.contains_xy(region, columns, rows), image > 0.5)
 
 
-def test_level_lines_of_a_cone_are_its_circle_however_little_room_they_get_at_first(monkeypatch):
-    monkeypatch.setattr("curvseg_cli.raster.level_lines.FIRST_ROOM", 8)
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (8, 1), (2, 2), (9, 12)])
+@pytest.mark.parametrize("pattern", ["full", "rows", "columns", "checkers"])
+def test_level_lines_have_a_vertex_between_each_two_nodes_on_unlike_sides(shape, pattern, monkeypatch):
+    monkeypatch.setattr("curvseg_cli.raster.bands.BAND_PIXELS", 30)
+    rows, columns = np.indices(shape)
+    inside = {"full": 0 * rows, "rows": rows, "columns": columns, "checkers": rows + columns}[
+        pattern
+    ] % 2 == 0
+    nodes = np.pad(np.pad(inside, 1, "edge"), 1)
+    crossings = sum(np.count_nonzero(np.diff(nodes, axis=axis)) for axis in (0, 1))
+    assert level_lines(inside.astype(np.float32), 1.0).points == crossings
+
+
+def test_level_lines_of_a_cone_are_its_circle():
     rows, columns = np.mgrid[:60, :60] + 0.5
     lines = level_lines((1 - np.hypot(columns - 30.2, rows - 29.4) / 40).astype(np.float32), 0.0)
     assert len(lines) == 1

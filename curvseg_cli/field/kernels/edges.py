@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from curvseg_cli.jit.arrays import Floats, Indices, Pixels
+from curvseg_cli.jit.arrays import Indices, Pixels
 from curvseg_cli.jit.decorators import helper, kernel
-from curvseg_cli.raster.kernels.sampling import bilinear
 
 ALONG_AXIS = 0.05  # the say of an edge along a row or a column, and of one on the border; at best it is 1
 MARGIN = 0.2  # of each side, in which edges lose their say: scale bars, labels and vignettes lie there
@@ -25,14 +24,23 @@ def measure_slopes(smooth: Pixels, slopes: Pixels) -> None:
 
 
 @helper
+def row_and_column(place: int, width: int) -> tuple[int, int]:
+    """Of a flat index. Unlike `divmod`, it emits no code for negative numbers."""
+    row = np.int64(np.uint32(place) // np.uint32(width))
+    return int(row), int(np.int64(np.uint32(place - row * width)))
+
+
+@helper
 def gradient(smooth: Pixels, x: int, y: int) -> tuple[float, float]:
-    return 0.5 * (smooth[y, x + 1] - smooth[y, x - 1]), 0.5 * (smooth[y + 1, x] - smooth[y - 1, x])
+    row, column, one = np.uint64(y), np.uint64(x), np.uint64(1)
+    dx = smooth[row, column + one] - smooth[row, column - one]
+    return 0.5 * dx, 0.5 * (smooth[row + one, column] - smooth[row - one, column])
 
 
 @helper
 def taper(place: int, size: int) -> float:
     """1 in the middle, and falling to ALONG_AXIS within the margins."""
-    inwards = min(min(place + 0.5, size - place - 0.5) / (MARGIN * size), 1.0)
+    inwards = min(min(place + 0.5, size - place - 0.5) * (1 / (MARGIN * size)), 1.0)
     return ALONG_AXIS + (1 - ALONG_AXIS) * inwards * inwards
 
 
@@ -45,11 +53,11 @@ def say(smooth: Pixels, x: int, y: int) -> tuple[float, float]:
     return central * (ALONG_AXIS + oblique), central
 
 
-@kernel("void(f4[:, ::1], i8[::1], f8[:, ::1])")
-def describe_edges(smooth: Pixels, places: Indices, out: Floats) -> None:
+@kernel("void(f4[:, ::1], i8[::1], f4[:, ::1])")
+def describe_edges(smooth: Pixels, places: Indices, out: Pixels) -> None:
     """Rows 0 and 1 get the `say`. Row 2 gets the level line's curvature, positive round the bright side."""
     for i in range(len(places)):
-        y, x = divmod(places[i], smooth.shape[1])
+        y, x = row_and_column(places[i], smooth.shape[1])
         above, row, below = smooth[y - 1], smooth[y], smooth[y + 1]
         dx, dy = gradient(smooth, x, y)
         dxx, dyy = row[x + 1] - 2.0 * row[x] + row[x - 1], below[x] - 2.0 * row[x] + above[x]
@@ -81,12 +89,12 @@ def rise_from_border(smooth: Pixels, slopes: Pixels, steep: float) -> float:
     return total / max(met, 1)
 
 
-@kernel("void(f4[:, ::1], i8[::1], f8, i8, f8[::1])")
-def measure_widths(smooth: Pixels, places: Indices, sign: float, longest: int, widths: Floats) -> None:
+@kernel("void(f4[:, ::1], i8[::1], f8, i8, f4[::1])")
+def measure_widths(smooth: Pixels, places: Indices, sign: float, longest: int, widths: Pixels) -> None:
     """From each place uphill, or downhill for sign -1: how far it is until its grey comes again."""
     height, width = smooth.shape
     for i in range(len(places)):
-        y, x = divmod(places[i], width)
+        y, x = row_and_column(places[i], width)
         dx, dy = gradient(smooth, x, y)
         scale = sign / (math.sqrt(dx * dx + dy * dy) + FLAT)
         way, rise, last_rise = 0, 1.0, 1.0
@@ -97,30 +105,3 @@ def measure_widths(smooth: Pixels, places: Indices, sign: float, longest: int, w
             if 0.0 <= column < width and 0.0 <= row < height:
                 rise = sign * (smooth[int(row), int(column)] - smooth[y, x])
         widths[i] = way + rise / (last_rise - rise) if rise <= 0.0 else longest
-
-
-@kernel("void(f4[:, ::1], f4[:, ::1], i8[::1], f8[::1], f8[::1])")
-def measure_heights(smooth: Pixels, ground: Pixels, places: Indices, heights: Floats, slopes: Floats) -> None:
-    """The view less a grid that spans it, and the slope of that, at each place."""
-    down, across = ground.shape[0] / smooth.shape[0], ground.shape[1] / smooth.shape[1]
-    for i in range(len(places)):
-        y, x = divmod(places[i], smooth.shape[1])
-        level, along_x, along_y = bilinear(ground, (x + 0.5) * across, (y + 0.5) * down)
-        dx, dy = gradient(smooth, x, y)
-        dx, dy = dx - along_x * across, dy - along_y * down
-        heights[i], slopes[i] = smooth[y, x] - level, math.sqrt(dx * dx + dy * dy)
-
-
-@kernel("void(f8[::1], f8[::1], f8[::1], f8, f8, f8[::1])")
-def sum_along_level_lines(
-    heights: Floats, slopes: Floats, gains: Floats, lowest: float, step: float, changes: Floats
-) -> None:
-    """How the sum of the gains along the level `lowest` + i `step` differs from that for i - 1.
-
-    A pixel holds 1 px of every level line that passes within half a px of it. `changes` is 0 on entry.
-    """
-    last = len(changes) - 1.0
-    for i in range(len(heights)):
-        middle, reach = (heights[i] - lowest) / step + 1.0, 0.5 * slopes[i] / step
-        changes[int(min(max(middle - reach, 0.0), last))] += gains[i]
-        changes[int(min(max(middle + reach, 0.0), last))] -= gains[i]

@@ -1,9 +1,12 @@
 """Passes between an image and a coarser grid."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from curvseg_cli.jit.arrays import Indices, Pixels
+from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.jit.decorators import inlined, kernel
+
+Cells = NDArray[np.uint32]  # unsigned, so that no code is emitted for negative indices
 
 
 @inlined
@@ -28,41 +31,23 @@ def halve_rows(source: Pixels, start: int, stop: int, out: Pixels) -> None:
             row[left] = (first[skip - 1] + second[skip - 1] + first[skip + 1] + second[skip + 1]) / 4
 
 
-@inlined
-def _widen(nodes: Pixels, cells: Indices, shares: Pixels, out: Pixels) -> None:
-    last = len(nodes) - 1
-    for x in range(len(out)):
-        left = nodes[np.uint64(cells[x])]  # unsigned, an index needs no test for wrapping round
-        out[x] = left + shares[x] * (nodes[np.uint64(min(cells[x] + 1, last))] - left)
-
-
-@kernel("void(f4[:, ::1], f4[:, :, ::1], i8[::1], f4[::1], i8[::1], f4[::1], f4[:, ::1], f4[:, ::1])")
-def rescale_rows(
-    grey: Pixels,
-    surfaces: Pixels,
-    rows: Indices,
-    down: Pixels,
-    columns: Indices,
-    across: Pixels,
-    work: Pixels,
-    out: Pixels,
+@kernel("void(f4[:, ::1], u4[::1], f4[::1], u4[::1], f4[::1], f4[:, ::1], f4[:, ::1])")
+def widen_rows(
+    grid: Pixels, rows: Cells, down: Pixels, columns: Cells, across: Pixels, recent: Pixels, out: Pixels
 ) -> None:
-    """out = (grey - surfaces[0]) / surfaces[1], the two surfaces read bilinearly. `out` may be `grey`.
+    """Read a grid bilinearly. `recent` is scratch, of two rows as wide as `out`.
 
-    Pixel row y lies the share down[y] of the way from node row rows[y] to the next; columns likewise.
-    `work` has four rows as wide as the image. Without a second surface, its last two must hold ones.
+    Row y of `out` lies the share down[y] of the way from the grid's row rows[y] to the next, and its
+    columns likewise. Those are not the grid's last, unless it has only one.
     """
-    last, widened = surfaces.shape[1] - 1, -1
-    for y in range(len(grey)):
-        for node in range(max(widened + 1, rows[y]), rows[y] + 2):
-            for k in range(len(surfaces)):
-                _widen(surfaces[k, min(node, last)], columns, across, work[2 * k + node % 2])
-        widened, upper = rows[y] + 1, rows[y] % 2
-        zero_above, zero_below = work[upper], work[1 - upper]
-        unit_above, unit_below = work[2 + upper], work[3 - upper]
-        row, share = out[y], down[y]
+    last, step, widened = len(grid) - 1, np.uint32(grid.shape[1] > 1), -1
+    for y in range(len(out)):
+        for node in range(max(widened + 1, int(rows[y])), int(rows[y]) + 2):
+            nodes, row = grid[min(node, last)], recent[node % 2]
+            for x in range(len(row)):
+                left = nodes[columns[x]]
+                row[x] = left + across[x] * (nodes[columns[x] + step] - left)
+        widened = int(rows[y]) + 1
+        above, below, row, share = recent[1 - widened % 2], recent[widened % 2], out[y], down[y]
         for x in range(len(row)):
-            row[x] = grey[y, x]
-        for x in range(len(row)):
-            zero = zero_above[x] + share * (zero_below[x] - zero_above[x])
-            row[x] = (row[x] - zero) / (unit_above[x] + share * (unit_below[x] - unit_above[x]))
+            row[x] = above[x] + share * (below[x] - above[x])

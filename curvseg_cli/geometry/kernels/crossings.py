@@ -30,7 +30,7 @@ def enter(cells: Links, entries: Links, end: int, cell: int, edge: int) -> int:
     return end + 1
 
 
-@kernel(f"i8(f8[::1], f8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1])", exact=True)
+@kernel(f"i8(f8[::1], f8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1])", exact=True, common=True)
 def index_edges(x: Floats, y: Floats, following: Indices, frame: Frame, cells: Links, entries: Links) -> int:
     """List the edges that pass through each cell, and return where the entries end. `cells` is zero on entry.
 
@@ -76,7 +76,7 @@ def meet(x: Floats, y: Floats, a: Vertex, b: Vertex, c: Vertex, d: Vertex, touch
     return bool((side_c < 0.0) != (side_d < 0.0) and (side_a < 0.0) != (side_b < 0.0))
 
 
-@kernel("i8(f8[::1], f8[::1], i8[::1], i4[:, ::1], b1, i8[::1])", exact=True)
+@kernel("i8(f8[::1], f8[::1], i8[::1], i4[:, ::1], b1, i8[::1])", exact=True, common=True)
 def find_crossings(
     x: Floats, y: Floats, following: Indices, entries: Links, touching: bool, pairs: Indices
 ) -> int:
@@ -98,7 +98,8 @@ def find_crossings(
 
 
 @kernel(
-    f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1], i8[::1], i8[::1])", exact=True
+    f"void(f8[::1], f8[::1], i8[::1], i8[::1], {FRAME}, i4[::1], i4[:, ::1], i8[::1], i8[::1], b1[::1])",
+    exact=True,
 )
 def cast_rays(
     x: Floats,
@@ -110,14 +111,15 @@ def cast_rays(
     entries: Links,
     vertices: Indices,
     hits: Indices,
+    downwards: Flags,
 ) -> None:
-    """The first edge of another chain that a ray meets from each vertex to the left, or -1.
+    """The first other chain that a ray meets from each vertex to the left, or -1, and if it runs down there.
 
     The ray passes just below the vertex, so of edges that it meets on one spot the slope decides.
     """
     left, top, scale, columns, _ = frame
     for ray, vertex in enumerate(vertices):
-        level, nearest, nearest_slope, hits[ray] = y[vertex], -math.inf, 0.0, -1
+        level, nearest, nearest_slope, hits[ray], downwards[ray] = y[vertex], -math.inf, 0.0, -1, False
         row, column = int((level - top) * scale), int((x[vertex] - left) * scale)
         while column >= 0 and (nearest - left) * scale < column + 1:
             entry = cells[row * columns + column]
@@ -129,7 +131,8 @@ def cast_rays(
                     crossing = x[a] + slope * (level - y[a])
                     nearer = crossing > nearest or (crossing == nearest and slope > nearest_slope)
                     if nearer and (crossing < x[vertex] or (crossing == x[vertex] and slope < 0.0)):
-                        nearest, nearest_slope, hits[ray] = crossing, slope, edge
+                        nearest, nearest_slope = crossing, slope
+                        hits[ray], downwards[ray] = owners[edge], a == edge
             column -= 1
 
 

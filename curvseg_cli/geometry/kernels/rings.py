@@ -7,7 +7,7 @@ from curvseg_cli.jit.decorators import helper, kernel
 from curvseg_cli.units import TINY
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], f8[:, ::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], f8[:, ::1])", common=True)
 def measure_rings(x: Floats, y: Floats, starts: Indices, edges: Floats, sizes: Floats) -> None:
     """The length of the edge from each vertex; each ring's area, perimeter, shortest and longest edge."""
     for ring in range(len(starts) - 1):
@@ -28,7 +28,7 @@ def measure_rings(x: Floats, y: Floats, starts: Indices, edges: Floats, sizes: F
         sizes[2, ring], sizes[3, ring] = shortest, longest
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], b1[::1], f8[::1], f8[::1], i8[::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], f8[::1], b1[::1], f8[::1], f8[::1], i8[::1])", common=True)
 def resample_rings(
     x: Floats,
     y: Floats,
@@ -60,6 +60,17 @@ def resample_rings(
             ahead = edge + 1 if edge + 1 < b else a
             new_x[at + i] = x[edge] + share * (x[ahead] - x[edge])
             new_y[at + i] = y[edge] + share * (y[ahead] - y[edge])
+
+
+@kernel("void(f8[::1], i8[::1], i8[::1])", common=True)
+def find_least(values: Floats, starts: Indices, least: Indices) -> None:
+    """The first vertex of each ring that has its least value."""
+    for ring in range(len(least)):
+        own, lowest, place = values[starts[ring] : starts[ring + 1]], math.inf, 0
+        for i in range(len(own)):
+            if own[i] < lowest:
+                lowest, place = own[i], i
+        least[ring] = starts[ring] + place
 
 
 @helper

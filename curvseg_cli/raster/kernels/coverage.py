@@ -9,7 +9,7 @@ from curvseg_cli.jit.decorators import kernel
 from curvseg_cli.units import TINY
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], f4[:, ::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], f4[:, ::1])", common=True)
 def render_coverage(x: Floats, y: Floats, following: Indices, canvas: Pixels) -> None:
     """The exact share of each pixel that the rings enclose. The canvas is zero on entry.
 

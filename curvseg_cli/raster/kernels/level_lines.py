@@ -12,13 +12,14 @@ from curvseg_cli.units import HALF
 
 CLEARANCE = 0.02  # px; a line stays this far from every node, so that lines never touch
 SADDLE_BIAS = 1.02  # diagonal neighbours join only if clearly the stronger pair, whatever the rounding
-CHUNK = 64  # pixels that are tested at once for a crossing
 
 
 @helper
 def excess(image: Pixels, column: int, row: int) -> float:
     """How far a node is above the half level."""
     height, width = image.shape
+    if (np.uint64(column) < np.uint64(width)) & (np.uint64(row) < np.uint64(height)):
+        return float(image[np.uint64(row), np.uint64(column)]) - HALF
     if column < -1 or row < -1 or column > width or row > height:
         return -1.0
     return float(image[min(max(row, 0), height - 1), min(max(column, 0), width - 1)]) - HALF
@@ -34,7 +35,7 @@ def position(index: int, size: int, margin: float) -> float:
 
 @helper
 def follow(image: Pixels, margin: float, seen: Flags, column: int, row: int, x: Floats, y: Floats) -> int:
-    """Trace the ring that passes left of an object node. Returns its vertex count, or -1 without room."""
+    """Trace the ring that passes left of an object node. Returns its vertex count."""
     height, width = image.shape
     first_column, first_row, out_x, out_y = column, row, -1, 0
     inside, outside = excess(image, column, row), excess(image, column - 1, row)
@@ -58,36 +59,23 @@ def follow(image: Pixels, margin: float, seen: Flags, column: int, row: int, x: 
             out_x, out_y, outside = on_x, on_y, ahead
         if column == first_column and row == first_row and out_x == -1:
             return count + 1
-    return -1
+    return len(x)
 
 
-@kernel("i8(f4[:, ::1], f8, b1[:, ::1], f8[::1], f8[::1], i8[::1])")
+@kernel("i8(f4[:, ::1], f8, i8[::1], b1[:, ::1], f8[::1], f8[::1], i8[::1])", common=True)
 def trace_level_lines(
-    image: Pixels, margin: float, seen: Flags, x: Floats, y: Floats, starts: Indices
+    image: Pixels, margin: float, entries: Indices, seen: Flags, x: Floats, y: Floats, starts: Indices
 ) -> int:
-    """Write all the rings of the half level. Returns their number, or -1 if `x` is too short.
+    """Write all the rings of the half level, and return their number.
 
-    `seen` is all False on entry. A ring has 4 vertices or more, which bounds `starts`.
+    `entries` are the object's pixels that have none to their left, as flat indices. `seen` is all False.
+    `x` and `y` have room for all the vertices.
     """
-    height, width = image.shape
-    half = np.float32(HALF)
-    rings = 0
-    starts[0] = 0
-    for row in range(height):
-        for left in range(0, width, CHUNK):
-            pixels = image[row, max(left - 1, 0) : left + CHUNK]
-            above = np.int32(0)
-            for i in range(len(pixels)):
-                above = np.int32(above + (pixels[i] > half))
-            if above == 0 or (above == len(pixels) and left > 0):
-                continue
-            for column in range(left, min(left + CHUNK, width)):
-                enters = image[row, column] > half and not (column > 0 and image[row, column - 1] > half)
-                if enters and not seen[row, column]:
-                    at = starts[rings]
-                    count = follow(image, margin, seen, column if column else -1, row, x[at:], y[at:])
-                    if count < 0:
-                        return -1
-                    rings += 1
-                    starts[rings] = at + count
+    rings = starts[0] = 0
+    for entry in entries:
+        row, column = divmod(entry, image.shape[1])
+        if not seen[row, column]:
+            at = starts[rings]
+            rings += 1
+            starts[rings] = at + follow(image, margin, seen, column if column else -1, row, x[at:], y[at:])
     return rings

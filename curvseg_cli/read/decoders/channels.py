@@ -42,6 +42,8 @@ def take_channel(raster: Raster, wanted: str | int) -> Channel:
     bands = raster.samples.shape[2]
     colour = colour_bands(raster.samples)
     alpha = raster.samples[..., -1] if bands in (2, 4) else None
+    if raster.is_opaque and wanted == "alpha":
+        alpha = np.full_like(colour[..., 0], raster.full_range[1])
     if isinstance(wanted, int):
         return Channel(wanted, colour[..., 0], raster.missing)
     if alpha is None and wanted == "alpha" and raster.missing is not None:

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 STILL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 ANIMATION_CHUNKS = (b"acTL", b"fcTL", b"fdAT")
-GREY, INDEXED = 0, 3  # colour types
+GREY, INDEXED, RGBA = 0, 3, 6  # colour types
 # The passes of an interlaced image: the first column and row of each, and the steps between them.
 ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
 
@@ -54,8 +54,8 @@ class PngDecoder:
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._index = file, 0
         self._chunks = list(_chunks(file))
-        fields = struct.unpack(">IIBBxx?", self._body(b"IHDR"))
-        self._width, self._height, self._depth, self._colour_type, self._interlaced = fields
+        fields = struct.unpack(">IIBB2s?", self._body(b"IHDR"))
+        self._width, self._height, self._depth, self._colour_type, self._methods, self._interlaced = fields
         self.pages = self._count_frames()
 
     def _count_frames(self) -> int:
@@ -77,7 +77,7 @@ class PngDecoder:
         return data
 
     def _body(self, name: bytes) -> bytes:
-        return b"".join(self._read(chunk)[8:-4] for chunk in self._chunks if chunk.name == name)
+        return b"".join(memoryview(self._read(chunk))[8:-4] for chunk in self._chunks if chunk.name == name)
 
     def _file_of(self, names: tuple[bytes, ...]) -> bytes:
         if self._chunks[-1].name != b"IEND":
@@ -106,15 +106,16 @@ class PngDecoder:
             is_small = self._width * self._height <= IMAGEIO_PIXELS
             indices = self._indices_by_imageio() if is_small else self._indices_by_libpng()
             return from_palette(indices, self._palette())
-        samples = self._by_shorter_way()
+        samples = None if band else self._by_shorter_way()
         if samples is None:
             samples = png_decode(self._file_of(STILL_CHUNKS))
-        return Raster(np.atleast_3d(samples), range_of(samples.dtype))
+        is_opaque = self._colour_type == RGBA and samples.shape[2] == 3
+        return Raster(np.atleast_3d(samples), range_of(samples.dtype), is_opaque=is_opaque)
 
     def _by_shorter_way(self) -> Samples | None:
         names = {chunk.name for chunk in self._chunks}
         is_plain = self._depth == 8 and self._colour_type in png_rows.BANDS and b"tRNS" not in names
-        has_usual_methods = self._body(b"IHDR")[10:] == bytes(3)  # of compression, filtering and interlacing
+        has_usual_methods = self._methods == bytes(2) and not self._interlaced  # of compression and filtering
         is_small = 0 < self._width * self._height <= png_rows.MOST_PIXELS
         if not (is_plain and has_usual_methods and is_small and b"IEND" in names):
             return None
@@ -154,7 +155,7 @@ class PngDecoder:
         header = bytearray(self._body(b"IHDR"))
         header[9] = GREY
         pixels = self._file_of((b"IDAT", b"IEND"))[len(SIGNATURE) :]
-        grey = png_decode(SIGNATURE + png_rows.chunk(b"IHDR", header) + pixels)
+        grey = png_decode(b"".join([SIGNATURE, *png_rows.chunk(b"IHDR", header), pixels]))
         return np.asarray(grey // (255 // (2**self._depth - 1)))
 
     def _palette(self) -> Samples:

@@ -19,6 +19,8 @@ SAMPLE_PIXELS = 1 << 16  # px from which a median is taken
 def narrowed(raster: Raster) -> Raster:
     """The raster in a type that Picture allows: finite, with a typical value where data are missing."""
     samples, missing = raster.samples, _missing(raster)
+    if missing is raster.missing is None and samples.dtype in (np.uint8, np.uint16, np.float32):
+        return raster
     if missing is not None and missing.all():
         blank = replace(raster, samples=np.zeros(samples.shape, np.float32), missing=missing)
         return blank.warned("no pixel has a value: all are NaN or no-data")

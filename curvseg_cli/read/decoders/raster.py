@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -41,6 +42,7 @@ class Raster:
     palette: Samples | None = None  # (n, 3)
     band: int | None = None  # counted from 1, where the samples are the one band that was asked for
     is_bare: bool = False  # an array, in which nothing says that a band is a colour or alpha
+    is_opaque: bool = False  # the file has an alpha band that is white throughout, which the samples lack
 
     def without(self, pixels: NDArray[np.bool_]) -> "Raster":
         """With these pixels missing too."""
@@ -90,6 +92,7 @@ def unread_bands(count: int, used: int) -> tuple[str, ...]:
     return (f"only the first {used} of {count} bands were read: --channel N takes any one",) * (count > used)
 
 
+@cache
 def range_of(dtype: np.dtype[Any]) -> tuple[float, float]:
     """Black and white of a type."""
     if dtype.kind in "iu":

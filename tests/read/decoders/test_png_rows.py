@@ -49,3 +49,34 @@ def test_equal_colours_still_answer_to_their_names(ignore, channel):
     assert ours.channel == plain.channel
     assert np.array_equal(ours.grey, plain.grey)
     assert np.array_equal(ours.missing, plain.missing)
+
+
+def opaque(width=13):
+    samples = pixels(4, width)
+    samples[..., 3] = 255
+    return samples
+
+
+@pytest.mark.parametrize("name", FILTERS)
+@pytest.mark.parametrize("width", [2, 3, 13])
+def test_opaque_grey_is_read_as_one_band(width, name):
+    raster = decoded(samples := opaque(width), name)
+    assert raster.is_opaque and raster.samples.strides[2] == 0
+    assert np.array_equal(raster.samples, samples[..., :3])
+
+
+@pytest.mark.parametrize("name", FILTERS)
+@pytest.mark.parametrize("part", [(0, 0), (0, 1), (7, 2), (20, 12), np.s_[5, :], np.s_[:, 2:], np.s_[:, :]])
+@pytest.mark.parametrize("alpha", [0, 254])
+def test_any_transparency_is_kept(alpha, part, name):
+    samples = opaque()
+    samples[(*part, 3)] = alpha
+    assert np.array_equal(decoded(samples, name).samples, samples)
+
+
+@pytest.mark.parametrize("channel", ["auto", "alpha", "red", 4])
+def test_an_opaque_image_still_has_its_alpha(channel):
+    ours = read_picture(imagecodecs.png_encode(opaque()), channel=channel)
+    plain = picture_from_array(opaque(), channel=channel)
+    assert (ours.channel, ours.warnings) == (plain.channel, plain.warnings)
+    assert np.array_equal(ours.grey, plain.grey)

@@ -57,4 +57,4 @@ def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatc
         raise InputError(f"{path}: {error}") from error
     if page is None and picture.pages > 1:
         report = report.warned(f"only the first of {picture.pages} pages was read: page=N takes another")
-    return Result(list(regions.polygons), replace(report, input=str(path)).as_dict(with_files=False), regions)
+    return Result(list(regions.polygons), report.as_dict(with_files=False) | {"input": str(path)}, regions)

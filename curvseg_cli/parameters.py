@@ -6,7 +6,7 @@ import numbers
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, cast
 
 from curvseg_cli.errors import ParameterError
@@ -101,13 +101,15 @@ class Parameters:
 
     def as_report(self) -> dict[str, Any]:
         """The options as JSON values, keyed like their flags."""
-        values = {field.name.rstrip("_"): getattr(self, field.name) for field in fields(self)}
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+        values = vars(self).items()
+        return {
+            name.rstrip("_"): list(value) if isinstance(value, tuple) else value for name, value in values
+        }
 
 
 def resolve(**options: Any) -> Parameters:
     """Check the options that were given (None means not given) and fill in the rest from the preset."""
-    if unknown := sorted(set(options) - {field.name for field in fields(Parameters)}):
+    if unknown := sorted(options.keys() - Parameters.__annotations__.keys()):
         raise ParameterError(f"unknown option: {', '.join(unknown)}")
     given = {name: _checked(name, value) for name, value in options.items() if value is not None}
     preset = given.setdefault("preset", "paper" if given.keys() & SCHEME_OPTIONS else "auto")

@@ -20,7 +20,7 @@ BATCH = 0.7  # of the vertices still to be removed go in one round; the others a
 SEED_SHARE = 0.2  # of a vertex's penalty is the error of a first stretch: on an arc, three then become two
 FEWEST_SEEDS = 8  # stretches of a ring, so that merging can still choose among a small one's corners
 FEWEST_OPEN_SEEDS = 2  # of a chain between junctions, which is only one side of its regions
-MERGE_SHARES = (0.5, 1.0)  # of the penalty: the breaks adjust once before the last of them go
+MERGE_SHARE = 0.9  # of the penalty is enough for a break to stay, as it saves more once it has been moved
 TOLERANCE_ROUNDS = 3  # of merging under a tolerance; breaks that have moved let a few more go
 TOLERANCE_SHARE = 0.97  # of the tolerance is spent on the lines; joining and rounding them takes the rest
 NO_REFERENCE = np.empty((0, 2))
@@ -65,9 +65,8 @@ class Breaks(Generic[AnyChains]):
         self._breaks, self._starts = np.empty(outline.points, np.int64), np.empty_like(outline.starts)
         penalties = np.minimum(penalty, np.maximum(SMALL_RING_PENALTY * perimeters**3, noise_penalty))
         seed_breaks(*self._choice(), SEED_SHARE * penalties, longest)
-        for share in MERGE_SHARES:
-            self._merge(share * penalties)
-            self._relax()
+        self._merge(MERGE_SHARE * penalties)
+        self._relax()
         self._staying, self._fewest = needed, fewest  # a ceiling or a tolerance may take the corners too
 
     def __len__(self) -> int:

@@ -69,8 +69,8 @@ def smoothed(corners: Boundaries, exact: Flags, width: int, height: int) -> Stai
     spots = corners.x * (height + 1) + corners.y
     shared = sharp.copy()
     shared[corners.ends] = False
-    ordered = np.sort(spots)
-    shared[shared] = ordered.searchsorted(spots[shared], "right") > ordered.searchsorted(spots[shared]) + 1
+    ordered = np.append(np.sort(spots), -1.0)
+    shared[shared] = ordered[ordered[:-1].searchsorted(spots[shared]) + 1] == spots[shared]
     x[firsts[:-1][shared]] += (tx - tx[behind])[shared] / GRID
     y[firsts[:-1][shared]] += (ty - ty[behind])[shared] / GRID
     square = sharp & (sharp[ahead] | sharp[behind])
@@ -92,10 +92,13 @@ def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: 
     normal_x, normal_y = scale * normal_x, scale * normal_y
     room = np.maximum(HALF * np.abs(np.where(level, normal_y, normal_x)) - CLEARANCE, 0.0)
     for _ in range(PROJECTIONS):
-        offsets = normal_x * (dense.x - x) + normal_y * (dense.y - y)
-        excess = OVERRELAXATION * (offsets - np.minimum(np.maximum(offsets, -room), room))
+        excess = normal_x * (dense.x - x)
+        excess += normal_y * (dense.y - y)
+        excess -= excess.clip(-room, room)
+        excess *= OVERRELAXATION
         dx, dy = smoother.smoothed(excess * normal_x, excess * normal_y)
-        x, y = x + dx * ~held, y + dy * ~held
+        dx[held] = dy[held] = 0.0
+        x, y = np.add(x, dx, out=dx), np.add(y, dy, out=dy)
     return edge.moved(x, y)
 
 

@@ -1,6 +1,7 @@
 """The numbers of one evolution, converted from the paper's units to px."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,11 +56,11 @@ class Scheme:
 
     @property
     def strongest(self) -> float:
-        return max(self.f_max, -self.f_min, np.finfo(float).eps)
+        return max(self.f_max, -self.f_min, sys.float_info.epsilon)
 
     @property
     def weakest(self) -> float:
-        return max(min(self.f_max, -self.f_min), np.finfo(float).eps)
+        return max(min(self.f_max, -self.f_min), sys.float_info.epsilon)
 
     @property
     def margin(self) -> float:

@@ -37,14 +37,9 @@ class Spacing:
     def renewed(self, rings: Rings, stale: Flags, moving: Flags) -> tuple[Rings, Flags]:
         """Resample the stale rings and the moving ones that have drifted, and say which those were."""
         rings = _without_collapsed_edges(rings, moving)
-        sizes = rings.sizes
         if self.points is None:
-            counts = np.maximum(np.rint(sizes.perimeters / self.step), FREE_MIN_POINTS).astype(np.int64)
-            drifted = _far_from(rings.counts, counts)
-            if self.epsilon == 0:
-                mean = sizes.perimeters / rings.counts
-                drifted |= (sizes.shortest * EDGE_DRIFT < mean) | (sizes.longest > EDGE_DRIFT / 2 * mean)
-            chosen = stale | (drifted & moving)
+            counts = np.maximum(np.rint(rings.sizes.perimeters / self.step), FREE_MIN_POINTS).astype(np.int64)
+            chosen = stale if stale.all() else stale | (self._have_drifted(rings, counts) & moving)
         else:
             counts = self._shares(rings, self.points)
             # A ring that vanished leaves its vertices to the others, unless those are as dense as can be.
@@ -52,6 +47,13 @@ class Spacing:
             share_out = stale.any() or vertices_spare or _far_from(rings.counts, counts).any()
             chosen = stale | (share_out & (counts != rings.counts))
         return (rings.resampled(counts, self._weights(rings), chosen) if chosen.any() else rings), chosen
+
+    def _have_drifted(self, rings: Rings, counts: Indices) -> Flags:
+        sizes, drifted = rings.sizes, _far_from(rings.counts, counts)
+        if self.epsilon == 0:
+            mean = sizes.perimeters / rings.counts
+            drifted |= (sizes.shortest * EDGE_DRIFT < mean) | (sizes.longest > EDGE_DRIFT / 2 * mean)
+        return drifted
 
     def _shares(self, rings: Rings, points: int) -> Indices:
         """Vertices in proportion to ∫ φ(k) ds, as one curve would spread them."""

@@ -73,7 +73,8 @@ def strays(line: Line, reference: Floats, first: int, last: int, limit: float) -
 
 @kernel(
     "void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[:, ::1],"
-    " f8[::1], i8, i8[::1], f8[:, ::1], f8)"
+    " f8[::1], i8, i8[::1], f8[:, ::1], f8)",
+    common=True,
 )
 def merge_edges(
     moments: Floats,
@@ -140,7 +141,7 @@ def merge_edges(
         starts[ring + 1] = at
 
 
-@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], b1[::1])")
+@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], b1[::1])", common=True)
 def relax_breaks(
     moments: Floats, point_starts: Indices, staying: Flags, breaks: Indices, starts: Indices, settled: Flags
 ) -> None:

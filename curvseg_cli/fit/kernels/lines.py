@@ -61,7 +61,7 @@ def joint_error(moments: Floats, point: int, before: Line, after: Line) -> float
     return TETHER * misfit / (p * q - cosine * cosine)
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], b1[::1], f8[:, ::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], b1[::1], f8[:, ::1])", common=True)
 def accumulate_moments(x: Floats, y: Floats, starts: Indices, closed: Flags, moments: Floats) -> None:
     for ring in range(len(starts) - 1):
         a, b = starts[ring], starts[ring + 1]
@@ -82,7 +82,7 @@ def accumulate_moments(x: Floats, y: Floats, starts: Indices, closed: Flags, mom
             u, v = u + dx, v + dy
 
 
-@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[::1], i8[::1])")
+@kernel("void(f8[:, ::1], i8[::1], b1[::1], i8[::1], i8[::1], f8[::1], i8[::1])", common=True)
 def seed_breaks(
     moments: Floats,
     point_starts: Indices,

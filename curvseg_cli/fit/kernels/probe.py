@@ -5,7 +5,7 @@ from curvseg_cli.jit.decorators import kernel
 from curvseg_cli.raster.kernels.sampling import bilinear
 
 
-@kernel("void(f8[:, ::1], f4[:, ::1], f4[:, ::1], f8, f8, f8, f8, f8, f8[::1])")
+@kernel("void(f8[:, ::1], f4[:, ::1], f4[:, ::1], f8, f8, f8, f8, f8, f8[::1])", common=True)
 def probe_edges(
     samples: Floats,
     coverage: Pixels,

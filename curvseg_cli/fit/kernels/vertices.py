@@ -8,7 +8,7 @@ from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import kernel
 from curvseg_cli.units import TINY
 
-SWEEPS = 6  # of Gauss–Seidel; neighbours are coupled by a half at most
+SWEEPS = 4  # of Gauss–Seidel; neighbours are coupled by a half at most, and more gained nothing
 RIGID = 1e12  # px; a tether that holds a vertex on the image's border
 # A vertex's point and tethers are copied beside its line: fetching them in every sweep missed the cache.
 HOME_X, HOME_Y, HOLD_X, HOLD_Y, PLACING_COLUMNS = range(LINE_COLUMNS, LINE_COLUMNS + 5)
@@ -17,7 +17,8 @@ SAMPLE_ROWS = 6  # that `spread_points` fills
 
 @kernel(
     "void(f8[:, ::1], i8[::1], b1[:, ::1], i8[::1], i8[::1],"
-    " i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1])"
+    " i8[::1], i8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1])",
+    common=True,
 )
 def place_vertices(
     moments: Floats,
@@ -50,6 +51,8 @@ def place_vertices(
             )
     for sweep in range(SWEEPS):
         for k in range(len(x)):
+            if siblings[k] > k:  # a junction is placed once, at the last of its vertices
+                continue
             home_x, home_y, xx, yy = lines[k, HOME_X], lines[k, HOME_Y], lines[k, HOLD_X], lines[k, HOLD_Y]
             xy, pull_x, pull_y, vertex = 0.0, 0.0, 0.0, k
             while True:
@@ -71,7 +74,10 @@ def place_vertices(
                 x[vertex], y[vertex] = x[k], y[k]
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")
+@kernel(
+    "void(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])",
+    common=True,
+)
 def measure_gaps(
     dense_x: Floats,
     dense_y: Floats,
@@ -108,7 +114,7 @@ def measure_gaps(
         gaps[1, k] = math.sqrt(gaps[1, k])
 
 
-@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])")
+@kernel("void(f8[::1], f8[::1], i8[::1], i8[::1], i8[::1], f8[:, ::1], i8[::1])", common=True)
 def spread_points(
     x: Floats, y: Floats, ahead: Indices, points: Indices, onward: Indices, samples: Floats, edges: Indices
 ) -> None:

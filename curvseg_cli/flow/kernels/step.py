@@ -112,7 +112,8 @@ def move(x: Floats, y: Floats, work: Floats, at: int, tau: float, damped: bool) 
 
 @kernel(
     "Tuple((f8, i8, f8))(f8[::1], f8[::1], i8[::1], b1[::1], f8[:, ::1], f4[:, ::1],"
-    " UniTuple(f8, 7), b1, f8, f8, i8)"
+    " UniTuple(f8, 7), b1, f8, f8, i8)",
+    common=True,
 )
 def advance(
     x: Floats,

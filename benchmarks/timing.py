@@ -17,7 +17,8 @@ Key = TypeVar("Key")
 
 CURVSEG = Path(sys.executable).with_name("curvseg")
 WITH_PEAK = Path(__file__).parent / "scripts" / "with_peak.py"
-POLL = 0.05  # s between two looks at a process's memory; the kernel keeps the peak in between
+# s between two looks at a process's memory. The kernel keeps the peak, and looking takes time from a worker.
+POLL = 0.2
 
 
 def cpu_clock() -> float:
@@ -68,13 +69,14 @@ class Usage(NamedTuple):
 def watched(*command: object) -> Usage:
     peaks: dict[int, int] = {}
     began = time.perf_counter()
-    with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL) as process:
+    with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE) as process:
         while process.poll() is None:
             with contextlib.suppress(psutil.NoSuchProcess, OSError):
                 for member in (process, *process.children(recursive=True)):
                     if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{member.pid}/status").read_text()):
                         peaks[member.pid] = 1024 * int(peak[1])
-            time.sleep(POLL)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.communicate(timeout=POLL)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
     return Usage(time.perf_counter() - began, sum(peaks.values()))

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from curvseg_cli.field.kernels.grid import Cells, halve_rows, widen_rows
+from curvseg_cli.field.kernels.grid import DIVIDE, SUBTRACT, WRITE, Cells, halve_rows, widen_rows
 from curvseg_cli.field.kernels.ranks import BINS, select_by_weight
 from curvseg_cli.jit.arrays import Indices, Pixels
 from curvseg_cli.raster.bands import bands
@@ -49,19 +49,22 @@ def _between_nodes(size: int, nodes: int) -> tuple[Cells, Pixels]:
     return before, (place - before).astype(np.float32)
 
 
-def _rows_of(grid: Pixels, shape: tuple[int, ...], band: slice) -> Pixels:
-    """A band of the image of this shape that the grid spans."""
-    (rows, down), (columns, across) = map(_between_nodes, shape, grid.shape)
-    out = np.empty((band.stop - band.start, shape[1]), np.float32)
-    widen_rows(grid, rows[band], down[band], columns, across, np.empty((2, shape[1]), np.float32), out)
-    return out
+def _apply(grid: Pixels, action: int, image: Pixels) -> Pixels:
+    """Take the action on an image with the grid that spans it."""
+    (rows, down), (columns, across) = map(_between_nodes, image.shape, grid.shape)
+    recent = np.empty((2, image.shape[1]), np.float32)
+    for band in bands(*image.shape):
+        widen_rows(grid, rows[band], down[band], columns, across, recent, action, image[band])
+    return image
 
 
 def rescale(grey: Pixels, zero: Pixels, unit: Pixels) -> Pixels:
     """(grey - zero) / unit, in the place of `grey`. Both are grids over the image."""
-    for band in bands(*grey.shape):
-        for apply, grid in ((np.subtract, zero), (np.divide, unit)):
-            apply(grey[band], grid.item() if grid.size == 1 else _rows_of(grid, grey.shape, band), grey[band])
+    for grid, action, ufunc in ((zero, SUBTRACT, np.subtract), (unit, DIVIDE, np.divide)):
+        if grid.size == 1:
+            ufunc(grey, grid.item(), grey)
+        else:
+            _apply(grid, action, grey)
     return grey
 
 
@@ -73,7 +76,7 @@ def widened(grid: Pixels, shape: tuple[int, ...]) -> Pixels:
     """The same surface on a grid of this shape."""
     if grid.size == 1:
         return np.full(shape, grid.item(), np.float32)
-    return grid if grid.shape == shape else _rows_of(grid, shape, slice(0, shape[0]))
+    return grid if grid.shape == shape else _apply(grid, WRITE, np.empty(shape, np.float32))
 
 
 def uniform(value: float) -> Pixels:

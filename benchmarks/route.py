@@ -23,7 +23,7 @@ from benchmarks.timing import fastest
 from sample_images import catalogue
 
 SHIPPED = Path(skimage.__file__).parent / "data"  # the real images in scikit-image's wheel
-ROUNDS = 7
+ROUNDS = 21
 SNAKE_POINTS = 250  # as in the paper's preset
 CHAN_VESE_STEPS = 35  # as in scikit-image's example
 MEAN_RATIO, WORST_RATIO = 0.5, 0.9  # of scikit-image's time
@@ -115,7 +115,7 @@ def measure(short: bool) -> list[str]:
     rounds = 2 if short else ROUNDS
     with tempfile.TemporaryDirectory() as name:
         usual = compared(_usual_kinds(Path(name)), rounds)
-        busy, _ = _timed("Busy image", _busy_kinds(Path(name)), rounds // 2)
+        busy, _ = _timed("Busy image", _busy_kinds(Path(name)), max(rounds // 4, 2))
     slow = zip(SLOW, _milliseconds(SLOW, catalogue.image_path("kanji"), 1), strict=True)
     rows = ([name, f"{time:,.0f}"] for name, time in slow)
     return [*usual, busy, table(["Other moving curves, on the kanji", "CPU time in ms"], rows)]

@@ -17,7 +17,7 @@ from benchmarks.timing import cost, fastest
 
 SIDE, OBJECTS, PAGES = 2000, 10_000, 1000
 MOST_GROWTH = 12  # for 10 times the input
-ROUNDS = 3
+ROUNDS = 7
 
 
 def _traced_peak(image: np.ndarray, **options: Any) -> int:

@@ -16,7 +16,7 @@ from benchmarks.timing import CURVSEG, fastest, run
 from sample_images import catalogue
 
 SCRIPTS = Path(__file__).parent / "scripts"
-ROUNDS = 15
+ROUNDS = 30
 COLD_SECONDS = 15
 IDLE_COMMANDS = ("--help", "--version", "segment --no-such-flag")
 

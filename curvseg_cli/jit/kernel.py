@@ -89,6 +89,7 @@ class Kernel:
         try:
             dispatcher = numba.njit(cache=True, **self._options)(self.py_func)
             _load_without_compiler(dispatcher)
+            _save_without_bitcode(dispatcher)
             dispatcher.compile(self._signature)
             dispatcher.disable_compile()
             if seal:
@@ -152,3 +153,21 @@ def _load_without_compiler(dispatcher: Any) -> None:
     cache: Any = getattr(dispatcher, "_cache", None)
     if hasattr(cache, "_load_overload"):
         cache.load_overload = cache._load_overload
+
+
+def _save_without_bitcode(dispatcher: Any) -> None:
+    """Beside the machine code Numba stores bitcode for callers to inline, and reads it in 7 % of a short run.
+
+    Only Python calls a kernel, so the names of its functions are all that is needed of that.
+    """
+    cache: Any = getattr(dispatcher, "_cache", None)
+    if not (save := getattr(cache, "save_overload", None)):
+        return
+
+    def save_names(signature: Any, compiled: Any) -> None:
+        functions = compiled.library.get_defined_functions()
+        names = "".join(f'define void @"{function.name}"() {{ ret void }}\n' for function in functions)
+        compiled.library._shared_module = binding.parse_assembly(names)
+        save(signature, compiled)
+
+    cache.save_overload = save_names

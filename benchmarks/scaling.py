@@ -17,7 +17,7 @@ from benchmarks.timing import cost, fastest
 
 SIDE, OBJECTS, PAGES = 2000, 10_000, 1000
 MOST_GROWTH = 12  # for 10 times the input
-ROUNDS = 7
+ROUNDS, PAGE_ROUNDS = 7, 3
 
 
 def _traced_peak(image: np.ndarray, **options: Any) -> int:
@@ -34,10 +34,14 @@ def _growth(name: str, seconds: list[float], peaks: list[int]) -> list[str]:
 
 
 def _of_arrays(name: str, small: np.ndarray, large: np.ndarray, **options: Any) -> list[str]:
-    calls = {
-        size: partial(curvseg_cli.segment, image, **options) for size, image in enumerate((small, large))
-    }
-    seconds = list(fastest(calls, ROUNDS).values())
+    """The small one runs ten times in a row, or it alone would fit between the machine's slow spells."""
+
+    def segment(image: np.ndarray, times: int) -> None:
+        for _ in range(times):
+            curvseg_cli.segment(image, **options)
+
+    best = fastest({"small": partial(segment, small, 10), "large": partial(segment, large, 1)}, ROUNDS)
+    seconds = [best["small"] / 10, best["large"]]
     return _growth(name, seconds, [_traced_peak(image, **options) for image in (small, large)])
 
 
@@ -45,10 +49,10 @@ def _of_pages(pages: int) -> list[str]:
     """Whole commands. The time of a stack of two pages, which is nearly all start-up, is taken off."""
     page, seconds, peaks = fields.blobs(64, 4), [], []
     with tempfile.TemporaryDirectory() as name:
-        for count, rounds in ((2, ROUNDS), (2 + pages // 10, ROUNDS), (2 + pages, 1)):
+        for count in (2, 2 + pages // 10, 2 + pages):
             tifffile.imwrite(path := Path(name, f"{count}.tif"), np.stack([page] * count))
             command = "segment", path, "--page", "all", "--jobs", 1, "-q", "-o"
-            least = min(cost(*command, Path(name, f"{count}-{turn}")) for turn in range(rounds))
+            least = min(cost(*command, Path(name, f"{count}-{turn}")) for turn in range(PAGE_ROUNDS))
             seconds.append(least.seconds)
             peaks.append(least.peak)
     return _growth(f"Pages: {pages:,} of 64 × 64", [time - seconds[0] for time in seconds[1:]], peaks[1:])

@@ -9,8 +9,10 @@ import shapely
 
 from curvseg_cli.flow.kernels import step
 from curvseg_cli.flow.kernels.curvature import angle
+from curvseg_cli.flow.kernels.force import sample_force
 from curvseg_cli.flow.kernels.tridiagonal import solve_cyclic
 from curvseg_cli.flow.scheme import Scheme
+from curvseg_cli.jit.decorators import REORDERED
 from tests import figures, naive
 
 CENTRE = 1.5
@@ -163,3 +165,25 @@ def test_the_vectorised_angle_is_atan2():
     turns = np.concatenate((np.linspace(-3.14, 3.14, 2001), 10.0 ** -np.arange(1, 15)))
     found = [angle.py_func(math.sin(turn), math.cos(turn)) for turn in turns]
     np.testing.assert_allclose(found, turns, rtol=1e-12, atol=1e-17)
+
+
+@numba.njit(fastmath=REORDERED)
+def sampled_force(*arguments):
+    sample_force(*arguments)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 6), (5, 1), (2, 2), (7, 9)])
+def test_the_force_is_bilinear_up_to_the_borders_and_reads_no_other_memory(shape):
+    (height, width), random = shape, np.random.default_rng(3)
+    fenced = np.full(3 * height * width + 2, np.nan, np.float32)
+    image = fenced[height * width + 1 :][: height * width].reshape(shape)
+    image[:] = random.uniform(0.1, 0.9, shape)
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(4 * width + 1) / 4, np.arange(4 * height + 1) / 4))
+    force, slope, *scratch = np.empty((4, len(x)))
+    sampled_force(image, x, y, -3.0, 5.0, 0.0, force, slope, *scratch)
+    along_rows = np.array([np.interp(x, np.arange(width) + 0.5, row) for row in image])
+    wanted = [
+        np.interp(at, np.arange(height) + 0.5, column) for at, column in zip(y, along_rows.T, strict=True)
+    ]
+    np.testing.assert_allclose(force, 5 - 8 * np.array(wanted), atol=1e-6)
+    assert np.isfinite(slope).all()

@@ -40,7 +40,7 @@ def prepare(
     length, inverse, inverse_dual = work[LENGTH, at:end], work[INVERSE, at:end], work[INVERSE_DUAL, at:end]
     tx, ty = work[TX, at:end], work[TY, at:end]
     curvature, weight = work[CURVATURE, at:end], work[WEIGHT, at:end]
-    inverse_phi, loss = work[INVERSE_PHI, at:end], work[LOSS, at:end]
+    inverse_phi, loss, alpha = work[INVERSE_PHI, at:end], work[LOSS, at:end], work[ALPHA, at:end]
     measure_edges(x, y, length, inverse, tx, ty)
     for j in range(count + 1):
         inverse_dual[j] = 2.0 / (length[j] + length[j + 1])
@@ -49,7 +49,7 @@ def prepare(
         perimeter += length[j]
     epsilon *= perimeter > SPECK_PERIMETER
     slope = work[SLOPE, at + 1 : end if damped else at]
-    sample_force(filtered, x, y, f_min, f_max, margin, work[FORCE, at + 1 : end], slope)
+    sample_force(filtered, x, y, f_min, f_max, margin, work[FORCE, at + 1 : end], slope, inverse_phi, alpha)
     if epsilon > 0.0 or not damped:
         measure_curvature(inverse, tx, ty, curvature)
     if not damped:
@@ -57,9 +57,8 @@ def prepare(
         for i in range(count):
             middle_x[i] = x[i] - 0.5 * length[i + 1] * tx[i + 1]
             middle_y[i] = y[i] - 0.5 * length[i + 1] * ty[i + 1]
-        sample_force(
-            filtered, middle_x, middle_y, f_min, f_max, margin, work[EDGE_FORCE, at + 1 : end], slope
-        )
+        on_edges = work[EDGE_FORCE, at + 1 : end]
+        sample_force(filtered, middle_x, middle_y, f_min, f_max, margin, on_edges, slope, inverse_phi, alpha)
         wrap(work[EDGE_FORCE, at:end])
     weigh_edges(length, curvature, epsilon, weight, inverse_phi, loss)
     if damped:  # f is explicit and of fourth order, so unstable in a long step; at rest it is zero
@@ -67,7 +66,7 @@ def prepare(
             loss[j] = 0.0
     else:
         weight_loss(length, inverse_dual, curvature, work[EDGE_FORCE, at:end], weight, loss)
-    shortest, fastest = solve_alpha(length, weight, loss, inverse_phi, omega, work[ALPHA, at:end])
+    shortest, fastest = solve_alpha(length, weight, loss, inverse_phi, omega, alpha)
     return perimeter, shortest, fastest
 
 

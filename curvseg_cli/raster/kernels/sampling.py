@@ -22,7 +22,7 @@ def bilinear(image: Pixels, x: float, y: float) -> tuple[float, float, float]:
     """The value at (x, y) and its two slopes. The border pixels continue outwards."""
     height, width = image.shape
     u, v = x - 0.5, y - 0.5
-    if among_centres(image, x, y):  # sparing these the clamps takes a twentieth off the paper's step
+    if among_centres(image, x, y):  # nearly all points, which need no clamps
         return _between(image, u, v, True, True)
     u, v = (u if u > 0.0 else 0.0), (v if v > 0.0 else 0.0)
     u, v = (u if u < width - 1.0 else width - 1.0), (v if v < height - 1.0 else height - 1.0)
@@ -35,12 +35,20 @@ def _between(
 ) -> tuple[float, float, float]:
     """The same, measured from the first pixel's centre."""
     column, row = int(u), int(v)
-    u, v = u - column, v - row
+    u, v = u - np.floor(u), v - np.floor(v)
     # Unsigned, so that no code is emitted for negative indices.
     left, right = np.uint64(column), np.uint64(column + has_right)
     top, bottom = np.uint64(row), np.uint64(row + has_below)
-    top_slope, bottom_slope = image[top, right] - image[top, left], image[bottom, right] - image[bottom, left]
-    above, below = image[top, left] + u * top_slope, image[bottom, left] + u * bottom_slope
+    return blend(image[top, left], image[top, right], image[bottom, left], image[bottom, right], u, v)
+
+
+@inlined
+def blend(
+    top_left: float, top_right: float, bottom_left: float, bottom_right: float, u: float, v: float
+) -> tuple[float, float, float]:
+    """The value and its two slopes at the shares u and v of the way across and down between four pixels."""
+    top_slope, bottom_slope = top_right - top_left, bottom_right - bottom_left
+    above, below = top_left + u * top_slope, bottom_left + u * bottom_slope
     return above + v * (below - above), top_slope + v * (bottom_slope - top_slope), below - above
 
 

@@ -33,10 +33,9 @@ class Spline:
         spline.factorise(outline.starts, overlaps, steps, stiffness, factors)
         self._system, self._scratch = (outline.starts, overlaps, steps, factors), np.empty((rows.max(), 2))
 
-    def smoothed(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        x, y = x.copy(), y.copy()
+    def smooth(self, x: Floats, y: Floats) -> None:
+        """In place."""
         spline.solve(*self._system, x, y, self._scratch)
-        return x, y
 
 
 def denoised(samples: Samples[AnyChains], scatter: float, held: Flags) -> AnyChains:
@@ -68,8 +67,10 @@ def fitted_arcs(samples: Samples[AnyChains], scatter: float, held: Flags) -> tup
         stiffness[cut], cut = 0.0, outline.preceding[cut]
     rough = samples.shifted(np.where(straight[samples.edges] | held, 0.0, offsets))
     smoother = Spline(outline, samples.steps, stiffness)
-    x, y = smoother.smoothed(rough.x, rough.y)
-    return outline.moved(np.where(held, rough.x, x), np.where(held, rough.y, y)), smoother
+    x, y, kept = rough.x, rough.y, (rough.x[held], rough.y[held])
+    smoother.smooth(x, y)
+    x[held], y[held] = kept
+    return outline.moved(x, y), smoother
 
 
 def _scales(polygon: Chains, lengths: Floats, turns: Floats, corners: Flags) -> Floats:

@@ -96,7 +96,8 @@ def between_centres(edge: Boundaries, dense: Boundaries, held: Flags, smoother: 
         excess += normal_y * (dense.y - y)
         excess -= excess.clip(-room, room)
         excess *= OVERRELAXATION
-        dx, dy = smoother.smoothed(excess * normal_x, excess * normal_y)
+        dx, dy = excess * normal_x, np.multiply(excess, normal_y, out=excess)
+        smoother.smooth(dx, dy)
         dx[held] = dy[held] = 0.0
         x, y = np.add(x, dx, out=dx), np.add(y, dy, out=dy)
     return edge.moved(x, y)

@@ -60,8 +60,8 @@ def test_the_spline_agrees_with_a_dense_cyclic_solve(count):
         third = 6 * np.linalg.inv(np.vander(places))[0]
         matrix[np.ix_(near, near)] += stiffness[i] * steps[i] * np.outer(third, third)
     wanted = np.linalg.solve(matrix, (steps * sides).T).T
-    found = Spline(figures.ring(*sides), steps, stiffness).smoothed(*sides)
-    np.testing.assert_allclose(found, wanted, atol=1e-4)
+    Spline(figures.ring(*sides), steps, stiffness).smooth(*sides)
+    np.testing.assert_allclose(sides, wanted, atol=1e-4)
 
 
 def wavy_ring(seed, count=150):

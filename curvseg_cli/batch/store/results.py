@@ -158,9 +158,11 @@ class Store:
     def _contest(self, holder: Report) -> None:
         other = holder.input if holder.input != self._task.given else holder.input_uri
         if not self._job.overwrite:
+            is_alike = Path(holder.input or "").name.casefold() == self._task.relative.name.casefold()
+            remedy = "another -o" if is_alike else "--keep-suffix or another -o"
             raise CurvsegError(
                 f"the name {self._task.name} is taken by the results of {other}: "
-                "--keep-suffix or another -o keeps both, --overwrite replaces them"
+                f"{remedy} keeps both, --overwrite replaces them"
             )
         self.notes[f"replaced the results of {other}"] = None
 

@@ -21,6 +21,12 @@ def test_of_two_images_with_one_name_the_first_gets_it(jobs):
     assert (side_of("out/a"), report("out/a")["input"]) == (10, "in/a.bmp")
 
 
+def test_keep_suffix_is_not_suggested_for_files_of_one_name():
+    error = segment(draw("a.png", 10), draw("in/a.png", 20), "-o", "out").err
+    assert "another -o keeps both" in error
+    assert "--keep-suffix" not in error
+
+
 def test_keep_suffix_keeps_both():
     assert segment(draw("a.bmp", 10), draw("a.png", 20), "-o", "out", "--keep-suffix").status == 0
     assert (side_of("out/a.bmp"), side_of("out/a.png")) == (10, 20)

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from llvmlite.binding import get_host_cpu_name
+
 DOCS = Path(__file__).parent.parent / "docs"
 LIBRARIES = ("numba", "numpy", "scikit-image", "opencv-python-headless")
 BAR = re.compile(r" \[at (most|least) .*?\]")  # the docs give the figures alone
@@ -45,5 +47,7 @@ def rewrite(page: Path, part: str, text: str, command: str) -> None:
 def _machine() -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     libraries = ", ".join(f"{name.partition('-python')[0]} {version(name)}" for name in LIBRARIES)
-    processor = f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores"
-    return f"{processor}; Python {platform.python_version()}, {libraries}"
+    processor = f"{model[1] if model else platform.machine()} ({get_host_cpu_name()})"
+    return (
+        f"{processor}, {len(os.sched_getaffinity(0))} cores; Python {platform.python_version()}, {libraries}"
+    )

@@ -118,7 +118,8 @@ def _flow() -> list[Flag]:
               "The defaults: taken from each image, or the published ones. Giving --epsilon, --omega, "
               "--lambda or --t-end selects paper. Any flag overrides its preset."),
         _flag("--epsilon", "0..1",
-              f"0 spaces the vertices evenly; more draws them to corners (paper: {PAPER['epsilon']:g}).",
+              "0 spaces the vertices evenly; more, up to but not 1, draws them to corners "
+              f"(paper: {PAPER['epsilon']:g}).",
               float),
         _flag("--omega", "RATE",
               f"How fast the spacing relaxes; 0 keeps it as it starts (paper: {PAPER['omega']:g}).", float),

@@ -23,9 +23,7 @@ from benchmarks.timing import fastest
 from sample_images import catalogue
 
 SHIPPED = Path(skimage.__file__).parent / "data"  # the real images in scikit-image's wheel
-ROUNDS = 7
-# Calls in each turn. Right after curvseg, scikit-image can take twice its time for a call or two.
-IN_A_ROW = 5
+ROUNDS = 21
 SNAKE_POINTS = 250  # as in the paper's preset
 CHAN_VESE_STEPS = 35  # as in scikit-image's example
 MEAN_RATIO, WORST_RATIO = 0.5, 0.9  # of scikit-image's time
@@ -88,18 +86,16 @@ def _busy_kinds(folder: Path) -> Kinds:
     }
 
 
-def _milliseconds(
-    routes: dict[str, Callable[[Path], object]], path: Path, rounds: int, in_a_row: int
-) -> list[float]:
+def _milliseconds(routes: dict[str, Callable[[Path], object]], path: Path, rounds: int) -> list[float]:
     calls = {name: partial(route, path) for name, route in routes.items()}
-    return [1e3 * seconds for seconds in fastest(calls, rounds, in_a_row=in_a_row).values()]
+    return [1e3 * seconds for seconds in fastest(calls, rounds).values()]
 
 
 def _timed(title: str, kinds: Kinds, rounds: int) -> tuple[str, dict[str, float]]:
     """The table of each kind's mean time, and ours as a multiple of scikit-image's."""
     rows, ratios = [], {}
     for kind, paths in kinds.items():
-        times = np.mean([_milliseconds(QUICK, path, rounds, IN_A_ROW) for path in paths], axis=0)
+        times = np.mean([_milliseconds(QUICK, path, rounds) for path in paths], axis=0)
         ratios[kind] = times[0] / times[1]
         rows.append([kind, *(f"{time:.1f}" for time in times), f"{ratios[kind]:.2f} ×"])
     return table([f"{title}, CPU time in ms", *QUICK, "curvseg ÷ scikit-image"], rows), ratios
@@ -116,20 +112,18 @@ def compared(kinds: Kinds, rounds: int) -> list[str]:
 
 
 def measure(short: bool) -> list[str]:
-    rounds = 1 if short else ROUNDS
+    rounds = 2 if short else ROUNDS
     with tempfile.TemporaryDirectory() as name:
         usual = compared(_usual_kinds(Path(name)), rounds)
-        busy, _ = _timed("Busy image", _busy_kinds(Path(name)), min(rounds, 2))
-    slow = zip(SLOW, _milliseconds(SLOW, catalogue.image_path("kanji"), 1, 1), strict=True)
+        busy, _ = _timed("Busy image", _busy_kinds(Path(name)), max(rounds // 4, 2))
+    slow = zip(SLOW, _milliseconds(SLOW, catalogue.image_path("kanji"), 1), strict=True)
     rows = ([name, f"{time:,.0f}"] for name, time in slow)
     return [*usual, busy, table(["Other moving curves, on the kanji", "CPU time in ms"], rows)]
 
 
 @click.command(help=__doc__)
 @click.argument("folder", type=FOLDER)
-@click.option(
-    "--rounds", type=click.IntRange(1), default=1, help=f"Turns of {IN_A_ROW} runs; the least time counts."
-)
+@click.option("--rounds", type=click.IntRange(2), default=3, help="Runs of each; the least time counts.")
 def main(folder: Path, rounds: int) -> None:
     click.echo("\n\n".join(compared(images_by_kind(folder), rounds)))
 

@@ -28,19 +28,15 @@ def cpu_clock() -> float:
 
 
 def fastest(
-    calls: Mapping[Key, Callable[[], object]],
-    rounds: int,
-    clock: Callable[[], float] = cpu_clock,
-    in_a_row: int = 1,
+    calls: Mapping[Key, Callable[[], object]], rounds: int, clock: Callable[[], float] = cpu_clock
 ) -> dict[Key, float]:
     """The least seconds of each call. The calls take turns, so a slow spell of the machine hits them all."""
     best = dict.fromkeys(calls, math.inf)
     for _ in range(rounds):
         for key, call in calls.items():
-            for _ in range(in_a_row):
-                began = clock()
-                call()
-                best[key] = min(best[key], clock() - began)
+            began = clock()
+            call()
+            best[key] = min(best[key], clock() - began)
     return best
 
 

@@ -13,6 +13,7 @@ from curvseg_cli.field.view import NODES, View
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 
 RIDGE = 1e-5  # of the total weight; holds at 0 the terms that no pixel pins down
+ONE_THREAD = 1 << 18  # multiplications; more wake threads of OpenBLAS, whose spinning doubles the CPU time
 
 
 def rough_light(view: View) -> Pixels:
@@ -21,7 +22,7 @@ def rough_light(view: View) -> Pixels:
     add_gradients(view.smooth, view.slopes, view.nodes[::5].copy(), view.typical_slope / 3, equations)
     of_y, of_x, of_yy, of_xy, of_xx = np.linalg.solve(equations[:, :-1], equations[:, -1]).tolist()
     terms = np.array([[0, of_x, of_xx], [of_y, of_xy, 0], [of_yy, 0, 0]], np.float32)
-    return _monomials(height).T @ (terms @ _monomials(width))
+    return _product(_monomials(height).T, terms @ _monomials(width))
 
 
 def fitted_light(view: View, chosen: Flags, degree: int) -> Pixels:
@@ -36,7 +37,15 @@ def fitted_light(view: View, chosen: Flags, degree: int) -> Pixels:
     values = weights * view.smooth.take(view.nodes).reshape(weights.shape)
     solution = np.zeros((degree + 1, degree + 1), np.float32)
     solution.put(terms, np.linalg.solve(normal, (rows.T @ values @ columns).take(terms)))
-    return np.asarray(down @ (solution @ across.T))
+    return _product(down, solution @ across.T)
+
+
+def _product(left: Pixels, right: Pixels) -> Pixels:
+    """Of two matrices, a few rows at a time."""
+    product, rows = np.empty((len(left), right.shape[1]), np.float32), max(ONE_THREAD // right.size, 1)
+    for top in range(0, len(left), rows):
+        np.matmul(left[top : top + rows], right, out=product[top : top + rows])
+    return product
 
 
 @lru_cache

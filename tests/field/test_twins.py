@@ -24,6 +24,7 @@ SHAPES = [(1, 1), (1, 13), (2, 3), (7, 2), (16, 17), (18, 19), (23, 40)]
 @pytest.fixture(autouse=True)
 def narrow_bands(monkeypatch):
     monkeypatch.setattr(bands, "BAND_PIXELS", 100)
+    monkeypatch.setattr("curvseg_cli.field.illumination.ONE_THREAD", 1000)
 
 
 def pixels(shape, seed=0):

@@ -9,10 +9,10 @@ import math
 
 import shapely
 
+from curvseg_cli.measure.shapes import Columns
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.result import measurements
 from curvseg_cli.units import MEASURE_DECIMALS
-from curvseg_cli.writers.measure import Columns
 from curvseg_cli.writers.records import Record
 
 ROUNDING = 10.0**-MEASURE_DECIMALS  # px or px²; what each rounded figure may add to a difference

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from curvseg_cli.measure.shapes import equivalent_diameters, pixel_size, shape_columns
+from curvseg_cli.measure.table import completed
 from curvseg_cli.units import MEASURE_DECIMALS
 from curvseg_cli.writers import FORMATS
 from curvseg_cli.writers.csv import HEADER, columns_of, rows
-from curvseg_cli.writers.measure import equivalent_diameters, measure, pixel_size
 from curvseg_cli.writers.records import Record, stamp
 from curvseg_cli.writers.stored import stored_columns, stored_regions
 from curvseg_cli.writers.subject import Subject
@@ -50,9 +51,9 @@ def _rows(record: Record) -> bytes | None:
     columns = stored_columns(record)
     if "unit" not in columns:
         if regions := stored_regions(record):
-            columns = measure(regions, record.report) | columns
+            columns = shape_columns(regions, record.report) | columns
         elif columns:  # of a release that knew only px
             diameters = equivalent_diameters(np.array(columns["area"])).round(MEASURE_DECIMALS)
             columns |= {"unit": ["px"] * len(diameters), "equivalent_diameter": diameters.tolist()}
             columns |= {"scaled_area": columns["area"], "scaled_perimeter": columns["perimeter"]}
-    return rows(record.title, columns) if columns else None
+    return rows(record.title, completed(columns)) if columns else None

@@ -9,7 +9,6 @@ import shapely
 from curvseg_cli.raster import bands
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import render
-from curvseg_cli.writers.feret import feret_diameters
 from tests.writers.subjects import AWKWARD_NAMES, centres_in, random_polygons, subject_of
 
 
@@ -52,21 +51,6 @@ def test_sizes_on_pixels_that_are_not_square(scale, unit):
     assert float(row["scaled_area"]) / scale**2 == pytest.approx(6)
     lengths = {"scaled_perimeter": 12, "equivalent_diameter": 2.76395, "feret_max": 5, "feret_min": 2.4}
     assert {key: float(row[key]) / scale for key in lengths} == pytest.approx(lengths, abs=1e-4)
-
-
-def test_feret_diameters_are_those_of_a_search_through_all_vertices():
-    random = np.random.default_rng(0)
-    clouds = [random.normal(size=(count, 2)) * (9, 3) for count in range(3, 100)]
-    clouds += [random.integers(0, 6, (12, 2)) for _ in range(200)]  # rich in parallel edges
-    hulls = shapely.convex_hull([shapely.multipoints(cloud) for cloud in clouds])
-    longest, narrowest = feret_diameters(hulls)
-    assert longest == pytest.approx(
-        [np.linalg.norm(cloud - cloud[:, None], axis=2).max() for cloud in clouds]
-    )
-    for hull, width in zip(hulls, narrowest, strict=True):
-        points = shapely.get_coordinates(hull)
-        normals = np.diff(points, axis=0)[:, ::-1] * (1, -1)
-        assert width == pytest.approx((np.ptp(points @ normals.T, axis=0) / np.hypot(*normals.T)).min())
 
 
 def test_each_side_of_the_image_is_border():

@@ -11,8 +11,8 @@ PACKAGE = Path(curvseg_cli.__file__).parent
 # A folder or a module may import only what comes after it.
 LAYERS = [
     *("__main__", "cli", "batch", "compare", "writers", "__init__", "api", "pipeline", "result", "measure"),
-    *("curves", "fit", "flow", "regions", "field", "read", "report", "parameters"),
-    *("raster", "geometry", "jit", "stopwatch", "notices", "locks", "units", "errors", "version"),
+    *("curves", "fit", "flow", "regions", "field", "find", "read", "report", "parameters"),
+    *("raster", "geometry", "jit", "stopwatch", "notices", "locks", "units", "remarks", "errors", "version"),
 ]
 
 

@@ -30,11 +30,12 @@ def test_svg_has_lines_and_cubics_that_draw_the_shape():
     assert drawn(content, zoom=4)[..., 3].sum() / 255 / 16 == pytest.approx(SHAPE.area, rel=0.002)
 
 
-def test_dxf_has_a_closed_spline_of_the_same_shape():
+def test_dxf_has_a_spline_of_the_same_shape_that_closes_without_the_flag():
     drawing, auditor = recover.read(io.BytesIO(render("dxf", curved(dpi=(254, 127)))))
     (spline,) = drawing.modelspace()
     assert not auditor.has_errors and not auditor.has_fixes
-    assert (spline.dxftype(), spline.closed, spline.dxf.layer) == ("SPLINE", True, "OUTLINES")
+    assert (spline.dxftype(), spline.closed, spline.dxf.layer) == ("SPLINE", False, "OUTLINES")
+    assert tuple(spline.control_points[0]) == tuple(spline.control_points[-1])
     for points in (spline.construction_tool().approximate(600), path.make_path(spline).flattening(1e-4)):
         ring = np.array([(point.x, point.y) for point in points]) / (0.1, -0.2) + (0, HEIGHT)
         assert shapely.hausdorff_distance(shapely.LineString(ring), SHAPE.exterior) < 0.01

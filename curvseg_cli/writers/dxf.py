@@ -1,7 +1,9 @@
-"""DXF R2000: one closed polyline or spline a ring, with y up, in mm where the resolution is known."""
+"""DXF R2000: one closed polyline, circle or spline a ring, with y up, in mm where the resolution is known."""
 
 import io
 import logging
+import math
+from collections.abc import Sequence
 
 # On being imported, ezdxf complains if it cannot keep a list of fonts, which we have no use for.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -15,9 +17,10 @@ from ezdxf.document import Drawing
 from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from curvseg_cli.geometry.edges import open_rings
+from curvseg_cli.geometry.edges import Ring, open_rings
+from curvseg_cli.geometry.segments import CurveRing
 from curvseg_cli.regions.features import class_name, has_classes
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.palette import colours_of
@@ -29,7 +32,7 @@ RED = 1  # in AutoCAD's colour index
 INDEXED_COLOURS = np.array([aci2rgb(index) for index in range(1, 256)])  # all that R2000 knows
 APPLICATION, TEXT = "CURVSEG", 1000  # the owner and the group code of the extended data that holds a label
 UNITLESS = 0
-DECIMALS = 8  # of a mm or px; drops the noise of binary fractions and nothing else
+DECIMALS = 8  # of a pixel's size; drops the noise of binary fractions and nothing else
 CUBIC = 3
 
 
@@ -43,13 +46,19 @@ def render(subject: Subject) -> bytes:
         drawing.appids.add(APPLICATION)
     across, down = subject.pixel_mm or (1, 1)
     width, height = subject.picture.width * across, subject.picture.height * down
-    if regions.curves is None:
-        add, outlines = _add_polyline, open_rings(regions.polygons)
-    else:
-        add, outlines = _add_spline, [[ring.controls for ring in rings] for rings in regions.curves]
+
+    def placed(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.round(points * (across, -down) + (0, height), DECIMALS - int(math.log10(across))) + 0.0
+
+    outlines: Sequence[Sequence[CurveRing | Ring]] = regions.curves or open_rings(regions.polygons)
     for index, rings in enumerate(outlines):
         for rank, ring in enumerate(rings):
-            entity = add(space, np.round(ring * (across, -down) + (0, height), DECIMALS) + 0.0)
+            if not isinstance(ring, CurveRing):
+                entity = _add_polyline(space, placed(ring))
+            elif ring.bulges is None or across != down:  # pixels that are not square make ellipses of arcs
+                entity = _add_spline(space, placed(ring.controls))
+            else:
+                entity = _add_arcs(space, placed(ring.arcs[:, :2]), ring)
             entity.dxf.layer = layers[index][rank > 0]
             if regions.labels is not None:
                 entity.set_xdata(APPLICATION, [(TEXT, str(regions.labels[index]))])
@@ -79,18 +88,25 @@ def _add_layers(drawing: Drawing, regions: Regions) -> list[tuple[str, str]]:
     return [(names[label], names[label]) for label in labels]
 
 
-def _add_polyline(space: Modelspace, ring: NDArray[np.float64]) -> DXFGraphic:
+def _add_polyline(space: Modelspace, ring: NDArray[np.float64], bulges: ArrayLike = 0.0) -> DXFGraphic:
     vertices = np.zeros((len(ring), 5))  # x, y, two widths and a bulge
-    vertices[:, :2] = ring
+    vertices[:, :2], vertices[:, 4] = ring, bulges
     line = space.add_lwpolyline([], close=True)
     line.lwpoints.set(vertices)  # at once: adding them one by one takes quadratic time
     return line
 
 
+def _add_arcs(space: Modelspace, starts: NDArray[np.float64], ring: CurveRing) -> DXFGraphic:
+    if ring.is_circle:
+        return space.add_circle(starts.mean(axis=0).tolist(), math.dist(*starts) / 2)
+    return _add_polyline(space, starts, 0.0 - ring.arcs[:, 2])  # with y up, each turns the other way
+
+
 def _add_spline(space: Modelspace, ring: NDArray[np.float64]) -> DXFGraphic:
-    """A B-spline whose knots are triple is its Bézier segments exactly, corners included."""
+    """A B-spline whose knots are triple is its Bézier segments exactly, corners included.
+
+    It ends where it begins, but is not flagged as closed: LibreCAD would ignore its knots and draw a blob.
+    """
     points = np.concatenate([ring[:, :CUBIC].reshape(-1, 2), ring[-1, CUBIC:]])
     knots = [0, *np.arange(len(ring) + 1).repeat(CUBIC).tolist(), len(ring)]
-    spline = space.add_open_spline(points.tolist(), CUBIC, knots)
-    spline.closed = True
-    return spline
+    return space.add_open_spline(points.tolist(), CUBIC, knots)

@@ -8,7 +8,7 @@ from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.signatures import mask_beside
 from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import NO_OVERHEAD, Overhead
-from curvseg_cli.units import MM_PER_INCH
+from curvseg_cli.units import MM_PER_INCH, MM_PER_UNIT
 
 STDIO = "-"  # as an input standard input, as the output standard output
 
@@ -36,6 +36,14 @@ class Job:
         if self.pixel_size is None and self.dpi:
             return MM_PER_INCH / self.dpi, MM_PER_INCH / self.dpi, "mm"
         return self.pixel_size
+
+    @property
+    def given_dpi(self) -> tuple[float, float] | None:
+        """Along x and y, by --dpi or else by --pixel-size."""
+        if self.dpi or self.pixel_size is None:
+            return (self.dpi, self.dpi) if self.dpi else None
+        across, down, unit = self.pixel_size
+        return MM_PER_INCH / MM_PER_UNIT[unit] / across, MM_PER_INCH / MM_PER_UNIT[unit] / down
 
     @property
     def is_to_stdout(self) -> bool:

@@ -125,7 +125,7 @@ class _Attempt:
             picture=picture,
             page=task.page or 1,
             snapshots=snapshots,
-            dpi=(job.dpi, job.dpi) if job.dpi else picture.dpi,
+            dpi=job.given_dpi or picture.dpi,
             source=task.source,
             coordinates=job.coordinates,
         )

@@ -48,11 +48,12 @@ def _output() -> list[Flag]:
               multiple=True),
         _flag("--coordinates", "pixel|map",
               "map writes GeoJSON in longitude and latitude, from a GeoTIFF.", default="pixel"),
-        _flag("--dpi", "DPI", "Gives SVG and DXF their physical size (default: the file's resolution).",
+        _flag("--dpi", "DPI",
+              "Gives SVG and DXF their physical size (default: from --pixel-size, or the file's resolution).",
               float),
         _flag("--pixel-size", "SIZE",
-              "Gives -f csv and table physical units: 0.325um, or 2x3mm for width and height (default: from "
-              "--dpi, or the file's OME, ImageJ or GeoTIFF metadata)."),
+              "Gives tables, SVG and DXF physical units: 0.325um, or 2x3mm for width and height (default: "
+              "from --dpi, or the file's OME, ImageJ or GeoTIFF metadata)."),
         _flag("--snapshots", "DT",
               "Also draw the moving curve and its vertices every DT of time, in NAME.evolution.svg.", float),
     ]

@@ -102,6 +102,9 @@ def test_dpi_comes_from_the_flag_or_else_the_file():
     square(20).save("a.png", dpi=(254, 254))
     assert b'width="6.4mm"' in segment("a.png", "-o", "-", "-f", "svg").out
     assert b'width="12.8mm"' in segment("a.png", "-o", "-", "-f", "svg", "--dpi", "127").out
+    by_size = "a.png", "-o", "-", "-f", "svg", "--pixel-size", "500x250um"
+    assert b'width="32mm"' in segment(*by_size).out
+    assert b'width="12.8mm"' in segment(*by_size, "--dpi", "127").out
 
 
 def test_map_coordinates_need_a_coordinate_system():

@@ -1,10 +1,11 @@
 """SVG: one filled path an object."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from curvseg_cli.geometry.paths import paths_of
 from curvseg_cli.regions.features import class_name, has_classes
 from curvseg_cli.regions.regions import Regions
+from curvseg_cli.writers.ink import inks_of
 from curvseg_cli.writers.palette import Colour, colours_of, hex_code
 from curvseg_cli.writers.seams import seams_of
 from curvseg_cli.writers.subject import Subject
@@ -26,15 +27,15 @@ def render(subject: Subject) -> bytes:
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" {size}>',
         f"<title>{markup(subject.name)}</title>",
         *(_seams(regions, colours) if colours and is_drawing else ()),
-        *_paths(regions, colours),
+        *_paths(regions, colours or inks_of(regions.polygons, subject.picture)),
         "</svg>\n",
     ]
     return "\n".join(lines).encode()
 
 
-def _paths(regions: Regions, colours: list[Colour] | None) -> Iterator[str]:
+def _paths(regions: Regions, colours: Sequence[Colour | None]) -> Iterator[str]:
     for index, data in enumerate(paths_of(regions.polygons, regions.curves)):
-        fill = hex_code(colours[index]) if colours else FILL
+        fill = hex_code(colour) if (colour := colours[index]) else FILL
         element = f'<path id="object-{index + 1}" fill="{fill}" fill-rule="evenodd" d="{data}"'
         if regions.labels is None:
             yield f"{element}/>"

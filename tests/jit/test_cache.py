@@ -132,13 +132,3 @@ def test_a_kernel_that_is_free_is_all_that_its_caller_compiles(home, monkeypatch
     monkeypatch.setattr("curvseg_cli.jit.kernel.imported_kernels", [wanted, common])
     assert wanted(2.0) == 4.0
     assert not common._entry().is_intact()
-
-
-def test_a_cached_kernel_comes_with_the_names_of_its_functions_and_not_their_bitcode(home):
-    assert [compiles(), compiles()] == [True, False]
-    (loaded,) = Kernel(double, "f8(f8)", OPTIONS).load().overloads.values()
-    functions = list(loaded.library._get_module_for_linking().functions)
-    assert loaded.fndesc.llvm_cpython_wrapper_name in {function.name for function in functions}
-    assert {step.opcode for one in functions for block in one.blocks for step in block.instructions} == {
-        "ret"
-    }

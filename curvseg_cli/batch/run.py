@@ -1,7 +1,6 @@
 """A whole run: plan it, do it here, in workers or on a cluster, and write the files that cover it."""
 
 import gc
-import importlib.util
 import os
 import sys
 from collections.abc import Generator, Sequence
@@ -97,9 +96,7 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
     """A single image needs no workers, and no Numba if it is skipped or cannot be read."""
 
     def get_ready() -> None:
-        _put_off_metadata()
-        _import_numba_alone()
-        load_code(job)
+        _load_without_scipy(job, every_kernel=plan.total > 1)  # once, for all workers to share
         _start_collecting()
 
     for warning in location.take_warnings():
@@ -110,38 +107,29 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
             yield from (perform(task, job, get_ready) for task in plan)
             return
         from curvseg_cli.batch.workers.pool import Pool
-        from curvseg_cli.jit.kernel import imported_kernels
 
         get_ready()
-        for kernel in imported_kernels:  # once, for all workers to share
-            kernel.load_if_cached()
         watcher.started()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
             yield from schedule(plan, pool)
 
 
-def _put_off_metadata() -> None:
-    """Numba imports this but uses it only to compile. Loading it when used saves 3 % of a short run."""
-    name = "importlib.metadata"
-    if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
-        spec.loader = importlib.util.LazyLoader(spec.loader)
-        sys.modules[name] = vars(importlib)["metadata"] = module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
+def _load_without_scipy(job: Job, every_kernel: bool) -> None:
+    """Where SciPy is installed, Numba imports it along with the first kernel, in a quarter of a short run.
 
-
-def _import_numba_alone() -> None:
-    """Numba loads SciPy to check its version and PyYAML for a file of settings: 4 % of a short run.
-
-    They are hidden for this one import, so whatever needs them later finds them.
+    No stage needs it. It is hidden only for this while, so whatever needs it later finds it.
     """
-    unused = {"scipy"} if os.path.lexists(".numba_config.yaml") else {"scipy", "yaml"}
-    hidden = unused - set(sys.modules)
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     try:
-        import numba  # noqa: F401
+        from curvseg_cli.jit.kernel import imported_kernels
+
+        load_code(job)
+        for kernel in imported_kernels:
+            if kernel.load_if_cached() and not every_kernel:
+                break
     finally:
-        for name in hidden:
-            del sys.modules[name]
+        if sys.modules["scipy"] is None:
+            del sys.modules["scipy"]
 
 
 def _start_collecting() -> None:

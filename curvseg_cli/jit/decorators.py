@@ -8,20 +8,14 @@ helpers only from this package, as `from curvseg_cli.MODULE import ...`, which t
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.types.misc import unliteral
+from numba.extending import register_jitable
 
 from curvseg_cli.jit.kernel import Kernel, imported_kernels
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {
-    "nogil": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-    "no_rewrites": True,  # they are for whole-array expressions, and take 4 % of the time to compile
-}
+# `_nrt` is the one option that Numba's manual lacks, and a release without it would refuse it by name.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 # Lets sums vectorise. Without "nnan" and "ninf", tests for NaN stay in the code.
 REORDERED = {"reassoc", "contract", "nsz", "arcp"}
 
@@ -41,18 +35,12 @@ def kernel(signature: str, *, exact: bool = False, common: bool = False) -> Call
 
 
 def helper(function: Function) -> Function:
-    """A function that only kernels call. It takes its first caller's `exact`, so callers must agree."""
-    return _callee(function)
+    """A function for kernels to call. It is compiled into each, with that kernel's `exact`.
+
+    Left as a call, it would go to whichever copy the process linked first. Copies are optimised apart
+    and round differently, so results would depend on what was compiled or loaded before.
+    """
+    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
 
 
-def inlined(function: Function) -> Function:
-    """A helper in the body of a loop that would not vectorise around a call."""
-    return _callee(function, forceinline=True)
-
-
-def _callee(function: Function, **options: bool) -> Function:
-    """Numba would compile it again for each constant that it is called with: 7 % of a first run."""
-    dispatcher: Any = numba.njit(no_cpython_wrapper=True, **options, **OPTIONS)(function)
-    if template := getattr(dispatcher, "get_call_template", None):
-        dispatcher.get_call_template = lambda types, named: template(tuple(map(unliteral, types)), named)
-    return cast(Function, dispatcher)
+inlined = helper  # marks one whose caller's loop would not vectorise around a call

@@ -54,9 +54,8 @@ class Kernel:
                 self._compiled = self._compiled or self._through_cache(entry)
             return self._compiled
 
-    def load_if_cached(self) -> None:
-        if self._compiled is None and self._entry().is_intact():
-            self.load()
+    def load_if_cached(self) -> bool:
+        return bool(self._compiled or (self._entry().is_intact() and self.load()))
 
     def compile_if_free(self) -> None:
         """Put it into the cache, unless it is there or another process is at it."""
@@ -87,11 +86,7 @@ class Kernel:
     def _through_cache(self, entry: CacheEntry, *, seal: bool = False) -> Any:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(entry.folder)
         try:
-            dispatcher = numba.njit(cache=True, **self._options)(self.py_func)
-            _load_without_compiler(dispatcher)
-            _save_without_bitcode(dispatcher)
-            dispatcher.compile(self._signature)
-            dispatcher.disable_compile()
+            dispatcher = numba.njit(self._signature, cache=True, **self._options)(self.py_func)
             if seal:
                 entry.seal()
             return dispatcher
@@ -143,31 +138,3 @@ def _settings() -> str:
     processor = config.CPU_NAME or binding.get_host_cpu_name()
     features = config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
     return f"{sys.implementation.cache_tag} {numba.__version__} {config.BOUNDSCHECK} {processor} {features}"
-
-
-def _load_without_compiler(dispatcher: Any) -> None:
-    """Numba imports its whole compiler before it reads the cache, which is a third of a short run.
-
-    Kernels need none of it. A Numba that has other private names than these loads them in its own way.
-    """
-    cache: Any = getattr(dispatcher, "_cache", None)
-    if hasattr(cache, "_load_overload"):
-        cache.load_overload = cache._load_overload
-
-
-def _save_without_bitcode(dispatcher: Any) -> None:
-    """Beside the machine code Numba stores bitcode for callers to inline, and reads it in 7 % of a short run.
-
-    Only Python calls a kernel, so the names of its functions are all that is needed of that.
-    """
-    cache: Any = getattr(dispatcher, "_cache", None)
-    if not (save := getattr(cache, "save_overload", None)):
-        return
-
-    def save_names(signature: Any, compiled: Any) -> None:
-        functions = compiled.library.get_defined_functions()
-        names = "".join(f'define void @"{function.name}"() {{ ret void }}\n' for function in functions)
-        compiled.library._shared_module = binding.parse_assembly(names)
-        save(signature, compiled)
-
-    cache.save_overload = save_names

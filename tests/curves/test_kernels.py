@@ -30,6 +30,6 @@ def test_the_banded_solver_agrees_with_numpy(size):
     for offset in range(min(bezier.BAND, size)):
         band[: size - offset, offset] = np.diag(full, offset)
     band[:, bezier.RIGHT] = right
-    gain = bezier.solve.py_func(band, size)
+    gain = bezier.solve(band, size)
     assert band[:, bezier.RIGHT] == pytest.approx(np.linalg.solve(full, right))
     assert gain == pytest.approx(right @ np.linalg.solve(full, right))

@@ -21,7 +21,7 @@ def test_a_line_from_moments_is_the_principal_axis_of_its_stretch(first, last):
     ring = ring.moved(ring.x + np.random.default_rng(0).normal(0, 0.3, 64), ring.y)
     moments = np.empty((65, lines.COLUMNS))
     lines.accumulate_moments(ring.x, ring.y, ring.starts, ring.closed, moments)
-    nx, ny, offset, inverse_length, error = lines.fit_line.py_func(moments, first, last)
+    nx, ny, offset, inverse_length, error = lines.fit_line(moments, first, last)
 
     corners = ring.arrays()[0][np.arange(first, last + 1 + 64 * (last < first)) % 64]
     along = np.concatenate(([0], np.hypot(*np.diff(corners, axis=0).T).cumsum()))

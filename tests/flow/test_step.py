@@ -163,7 +163,7 @@ def solve(lower, diagonal, upper, x, y):
 
 def test_the_vectorised_angle_is_atan2():
     turns = np.concatenate((np.linspace(-3.14, 3.14, 2001), 10.0 ** -np.arange(1, 15)))
-    found = [angle.py_func(math.sin(turn), math.cos(turn)) for turn in turns]
+    found = [angle(math.sin(turn), math.cos(turn)) for turn in turns]
     np.testing.assert_allclose(found, turns, rtol=1e-12, atol=1e-17)
 
 

@@ -30,6 +30,7 @@ class Report:
     smoothing: float | None = None
     level_model: str | None = None
     channel_weights: tuple[float, ...] | None = None
+    confidence: float | None = None  # from 0 to 1; about the Dice to expect
     parameters: dict[str, Any] = field(default_factory=dict)
     objects: int | None = None
     holes: int | None = None

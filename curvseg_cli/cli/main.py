@@ -1,5 +1,8 @@
 """The `curvseg` command with its subcommands. Whatever ends it becomes one line and an exit status."""
 
+import glob
+import io
+import sys
 import traceback
 from collections.abc import Sequence
 
@@ -34,6 +37,10 @@ def main() -> None:
 
 
 def exit_status(arguments: Sequence[str]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # as standard error does, where the encoding lacks a letter
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if sys.platform == "win32":  # whose shells leave this to the program
+        arguments = [word for argument in arguments for word in _expanded(argument)]
     context = None
     try:
         with main.make_context("curvseg", list(arguments)) as context:
@@ -54,6 +61,13 @@ def exit_status(arguments: Sequence[str]) -> int:
             write_message("".join(printable(line) + "\n" for line in traceback.format_exc().splitlines()))
         return _complain(cause_of(error), FAILED)
     return 0
+
+
+def _expanded(argument: str) -> list[str]:
+    """Only by * and ?, which no name on Windows holds. Click would also expand [, % and $, which one may."""
+    is_pattern = not argument.startswith("-") and ("*" in argument or "?" in argument)
+    found = glob.glob(argument.replace("[", "[[]"), recursive=True) if is_pattern else []  # noqa: PTH207
+    return [f"./{path}" if path.startswith("-") else path for path in sorted(found)] or [argument]
 
 
 def _complain(cause: str, status: int) -> int:

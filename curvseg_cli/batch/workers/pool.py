@@ -25,6 +25,7 @@ FREE_BYTES = 10 << 20  # that an outline may take without asking; WORKER_BYTES i
 WORKER_BYTES = 50 << 20  # that a worker needs beside its image and what it shares with its parent
 FILES_PER_WORKER = 3  # pipes that the parent holds open, and that later workers inherit
 SPARE_FILES = 32  # for the streams, the libraries and one image's files
+WINDOWS_WORKERS = 61  # Windows waits on at most 63 handles at once; as in concurrent.futures
 GRACE_SECONDS = 0.4  # for workers to clear their hidden files before they are killed
 
 # A fork shares the loaded kernels. Elsewhere it is unsafe or missing, and workers load them from the cache.
@@ -191,7 +192,9 @@ def _send(connection: Connection, message: Task | _NextPage | None) -> None:
 
 def _most_workers() -> int | None:
     """As many as the limit on open files allows, if there is one."""
-    limit = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else -1
+    if sys.platform == "win32":
+        return WINDOWS_WORKERS
+    limit = os.sysconf("SC_OPEN_MAX")
     return max((limit - SPARE_FILES) // FILES_PER_WORKER, 1) if limit > 0 else None
 
 

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 from curvseg_cli.version import VERSION
 
 FORMAT_VERSION = 1  # stays while keys are only added
-FILE_KEYS = ("pages", "outputs", "input_uri", "settings_fingerprint", "output_fingerprints")
+FILE_KEYS = ("pages", "outputs", "input_uri", "settings_fingerprint", "output_fingerprints", "image")
 RESULT_KEYS = ("input", "input_uri", "fingerprint", "settings_fingerprint", "width", "height", "objects")
 
 
@@ -48,6 +48,7 @@ class Report:
     input_uri: str | None = None
     settings_fingerprint: str | None = None
     output_fingerprints: dict[str, str] = field(default_factory=dict)
+    image: str | None = None  # that the input is a mask of, by its path below the folder of --images
 
     def warned(self, *warnings: str) -> "Report":
         return replace(self, warnings=(*self.warnings, *warnings))

@@ -21,6 +21,7 @@ class Job:
     formats: tuple[str, ...]
     folder: Path | None  # absolute; None when the one result goes to `file` or to standard output
     file: Path | None = None
+    images: Path | None = None  # absolute; the folder of the images that the inputs are masks of
     page: int | Literal["all"] | None = None
     coordinates: str = "pixel"
     dpi: float | None = None
@@ -57,11 +58,12 @@ class Task:
     given: str  # the input as the user spelled it
     source: Path | bytes  # an absolute path, or all that came through a pipe
     uri: str  # the same for every spelling of the input's path
-    relative: PurePath  # the input's place below the folder that it was found in
+    relative: PurePath  # the input's place below the folder that it was found in, or its image's
     name: str = ""  # of its outputs, relative to the output folder and without a suffix
     page: int | None = None  # where the name holds it
     is_last_page: bool = False  # of a run over all pages
     start: Path | None = None  # its own file of start outlines, absolute
+    image: Path | None = None  # that it is a mask of, absolute
     protected: frozenset[str] = frozenset()  # the suffixes under which its name is an input of the run
     refusal: str | None = None  # why it fails, where that is known before any work
 
@@ -81,6 +83,7 @@ class Outcome:
     state: Literal["done", "failed", "skipped"]
     report: Report
     notes: tuple[str, ...] = ()  # on earlier files of this name, which are no part of the report
+    notices: tuple[str, ...] = ()  # nor are these, which a run says once
     traceback: str = ""
     content: bytes | None = None  # the result of a job without a folder
     overhead: Overhead = NO_OVERHEAD
@@ -90,6 +93,7 @@ def companions(job: Job, task: Task) -> dict[str, Path]:
     """The files besides the image that a task reads, by what they hold."""
     paths = {
         "start": task.start,
+        f"image in {job.images}": task.image,  # with the folder, to which data.yaml leads
         "classes": Path(job.parameters.classes) if job.parameters.classes else None,
         "mask": mask_beside(task.source) if isinstance(task.source, Path) else None,
     }

@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 
 from curvseg_cli.batch.inputs import Identity, Inputs, identity
 from curvseg_cli.batch.job import Job, Task, companions
+from curvseg_cli.batch.pairing import Images, bare
 from curvseg_cli.batch.store import names
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
@@ -24,6 +25,7 @@ class Plan:
         self._job = job
         self._inputs = Inputs(arguments, job.folder)
         self._start = None if job.parameters.start in STARTS else Path(job.parameters.start).absolute()
+        self._images = job.images and Images(job.images, job.folder)
         self._at_risk: set[Identity | None] = set()  # the inputs that are named like outputs
         self.total = 0
         for task in self._tasks():
@@ -72,6 +74,15 @@ class Plan:
                 start = _partner(start, found.relative, page)
             except CurvsegError as error:
                 start, refusal = None, refusal or f"--start: {error}"
+        if self._images:
+            try:
+                image = self._images.of(found)
+                found = replace(found, relative=image, image=self._images.folder / image)
+            except CurvsegError as error:  # named so that the result replaces the failure, once mended
+                found, refusal = (
+                    replace(found, relative=bare(found.relative)),
+                    refusal or f"--images: {error}",
+                )
         name = names.output_name(found.relative, page, self._job.keep_suffix)
         return replace(found, name=name, page=page, start=start, refusal=refusal)
 

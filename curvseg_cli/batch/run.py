@@ -20,7 +20,7 @@ from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
 from curvseg_cli.batch.workers.schedule import schedule
 from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.jit import location
-from curvseg_cli.writers import FORMATS
+from curvseg_cli.writers import OUTPUTS
 
 MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
 
@@ -57,13 +57,17 @@ def run_batch(
         _on_cluster(plan, job, jobs, scheduler, watcher) if scheduler else _here(plan, job, jobs, watcher)
     )
     kinds: dict[str, str] = {}  # the first image of each kind that has objects
+    notices: set[str] = set()
     with closing(outcomes):
         for outcome in outcomes:
             if job.file and outcome.content is not None:
                 _write_file(job.file, outcome.content)
             watcher.ended(outcome)
+            notices.update(outcome.notices)
             if outcome.state != "failed" and outcome.report.objects:
                 kinds.setdefault(outcome.report.parameters.get("kind", "intensity"), outcome.label)
+    for notice in sorted(notices):
+        watcher.say(f"note: {notice}")
     _warn_of_mixed_kinds(kinds, job, watcher)
     for name, path in run_files.items():
         write_run_file(path.parent, name, watcher.warn)
@@ -71,7 +75,7 @@ def run_batch(
 
 def _warn_of_mixed_kinds(kinds: dict[str, str], job: Job, watcher: Watcher) -> None:
     """A mask with one class looks like any image of two values, so `auto` gives its objects no class."""
-    if "classes" in kinds and len(kinds) > 1 and any(FORMATS[name].holds_classes for name in job.formats):
+    if "classes" in kinds and len(kinds) > 1 and any(OUTPUTS[name].holds_classes for name in job.formats):
         other = min(kinds.keys() - {"classes"})
         watcher.warn(
             f"{kinds['classes']} was read as classes but {kinds[other]} as {other}, so the results disagree"

@@ -6,13 +6,14 @@ import contextlib
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from curvseg_cli import writers
 from curvseg_cli.batch.job import Job, Outcome, Task
 from curvseg_cli.batch.store import fingerprints, names
 from curvseg_cli.batch.store.results import Store
-from curvseg_cli.errors import CurvsegError, cause_of
+from curvseg_cli.errors import CurvsegError, InputError, cause_of
 from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import Stopwatch, loading
 
@@ -51,6 +52,7 @@ class _Attempt:
         self._task, self._job = task, job
         self._store = Store(job.folder, job, task) if job.folder else None
         self._known: dict[str, Any] = {"input": task.given, "input_uri": task.uri}
+        self._known["image"] = task.image and task.relative.as_posix()
         self._found = Report(parameters=job.parameters.as_report())  # until the pipeline gives its own
         self._pixel_size = job.given_pixel_size  # until the file gives its own
         self.stopwatch = Stopwatch()
@@ -65,19 +67,21 @@ class _Attempt:
             return Outcome(task.label, task.name, "skipped", earlier)
         with self.stopwatch.stage("read"):
             picture = self._read()
+            image = self._read_image(task.image, picture) if task.image else picture
         with loading():
             get_ready()
-        subject = self._trace(picture)
+        subject = self._trace(picture, image)
         with self.stopwatch.stage("write"):
             files = _render(subject, self._job)
         report = self._report()
+        notices = tuple(writers.warnings(self._job.formats, subject, "notices"))
         if store is None:
             return Outcome(task.label, task.name, "done", report, content=next(iter(files.values())))
         try:
             report = store.save(files, report)
         except OSError as error:
             raise CurvsegError(f"cannot write to {self._job.folder}: {cause_of(error)}") from error
-        return Outcome(task.label, task.name, "done", report, tuple(store.notes))
+        return Outcome(task.label, task.name, "done", report, tuple(store.notes), notices)
 
     def fail(self, cause: str, trace: str = "") -> Outcome:
         """What is no file gets no report on disk: it may be a slip of the keyboard."""
@@ -89,7 +93,7 @@ class _Attempt:
                 notes.append("its earlier results stand")
             if store and (isinstance(task.source, bytes) or task.source.is_file()):
                 notes += store.save_failure(report)
-        return Outcome(task.label, task.name, "failed", report, tuple(notes), trace)
+        return Outcome(task.label, task.name, "failed", report, tuple(notes), traceback=trace)
 
     def _read(self) -> Picture:
         """The fingerprint comes second, so that a file which its header rules out is not read in full."""
@@ -108,7 +112,26 @@ class _Attempt:
         self._known["settings_fingerprint"] = fingerprints.of_settings(self._job, task)
         return picture
 
-    def _trace(self, picture: Picture) -> writers.Subject:
+    def _read_image(self, path: Path, mask: Picture) -> Picture:
+        """The image that the input is a mask of. A stack of masks takes the same page of a stack."""
+        from curvseg_cli.read.images import count_pages, read_picture
+
+        try:
+            pages = count_pages(path) if mask.pages > 1 else 1
+            if pages not in (1, mask.pages):
+                raise InputError(f"it has {pages} pages, and the mask {mask.pages}")
+            page, most = min(self._task.page or 1, pages), self._job.parameters.max_pixels
+            image = read_picture(path, page=page, max_pixels=most, guess_no_data=False)
+            if (image.width, image.height) != (mask.width, mask.height):
+                turned = f" once turned by its EXIF orientation {image.orientation}" * (image.orientation > 1)
+                size = f"{image.width} × {image.height} px{turned}"
+                raise InputError(f"it has {size}, and the mask {mask.width} × {mask.height}")
+        except InputError as error:
+            raise InputError(f"--images: {path}: {error}") from error
+        return image
+
+    def _trace(self, picture: Picture, image: Picture) -> writers.Subject:
+        """`picture` is outlined, and `image` is shown and measured."""
         from curvseg_cli.pipeline import trace
 
         task, job = self._task, self._job
@@ -117,16 +140,16 @@ class _Attempt:
         if picture.pages > 1 and job.page is None:
             advice = "give --page N or --page all"
             self._found = self._found.warned(f"only the first of {picture.pages} pages was read: {advice}")
-        self._pixel_size = self._pixel_size or picture.pixel_size
+        self._pixel_size = self._pixel_size or picture.pixel_size or image.pixel_size
         subject = writers.Subject(
             name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
             regions=regions,
             report=self._report(),
-            picture=picture,
+            picture=image,
             page=task.page or 1,
             snapshots=snapshots,
             dpi=job.given_dpi or picture.dpi,
-            source=task.source,
+            source=task.image if task.image and image.map_grid and not picture.map_grid else task.source,
             coordinates=job.coordinates,
         )
         self._found = self._found.warned(*writers.warnings(job.formats, subject))
@@ -140,6 +163,7 @@ class _Attempt:
             "page": self._task.page or 1,
             "coordinates": self._job.coordinates,
             "dpi": self._job.dpi,
+            "images": self._job.images and str(self._job.images),
         }
         flags |= {"pixel_size": list(self._pixel_size) if self._pixel_size else None}
         known = self._known | self.stopwatch.readings()
@@ -149,7 +173,7 @@ class _Attempt:
 def _render(subject: writers.Subject, job: Job) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for name in job.formats:
-        suffix = writers.FORMATS[name].suffix
+        suffix = writers.OUTPUTS[name].suffix
         files |= {suffix: writers.render(name, subject)} if suffix else writers.run_parts(name, subject)
     if job.parameters.snapshots is not None:
         files[names.EVOLUTION] = writers.render("evolution", subject)

@@ -46,6 +46,9 @@ def _output() -> list[Flag]:
         _flag("-f --format formats", "LIST",
               f"What to write, with commas between (default svg,geojson): {', '.join(FORMATS)}.",
               multiple=True),
+        _flag("--images", "FOLDER",
+              "The images that the inputs are masks of: a.jpg for a.png or a_mask.png. Outputs take their "
+              "names and show and measure their pixels, and -f yolo also writes data.yaml."),
         _flag("--coordinates", "pixel|map",
               "map writes GeoJSON in longitude and latitude, from a GeoTIFF.", default="pixel"),
         _flag("--dpi", "DPI",

@@ -12,7 +12,7 @@ from curvseg_cli.batch.job import STDIO, Job
 from curvseg_cli.cli.pixel_size import parse_pixel_size
 from curvseg_cli.errors import InputError, ParameterError, install_command
 from curvseg_cli.parameters import STARTS, resolve
-from curvseg_cli.writers import BY_ENDING, FORMATS, check_extras
+from curvseg_cli.writers import BY_ENDING, DATASET, FORMATS, check_extras
 
 DEFAULT_FORMATS = ("svg", "geojson")
 DPI_RANGE = (1e-3, 1e9)  # from 25 m a pixel to 0.025 nm
@@ -26,6 +26,7 @@ def make_job(
     *,
     output: str,
     formats: tuple[str, ...],
+    images: str | None,
     page: str | None,
     coordinates: str,
     dpi: float | None,
@@ -46,9 +47,11 @@ def make_job(
     require(dpi is None or low <= dpi <= high, f"--dpi must be from {low:g} to {high:g}, not {dpi}")
     folder, file, chosen = _destination(output, _format_names(formats))
     require(coordinates == "pixel" or "geojson" in chosen, "--coordinates map applies only to -f geojson")
+    require(images is None or is_folder(images), f"--images must be a folder, and {images} is none")
     job = Job(
         parameters=parameters,
-        formats=chosen,
+        formats=(*chosen, DATASET) if images and folder and "yolo" in chosen else chosen,
+        images=Path(os.path.realpath(images)) if images else None,
         folder=folder,
         file=file,
         page=_page(page),

@@ -1,8 +1,9 @@
-"""The output formats, as one table. Imports nothing heavy, and writes no file: the batch does.
+"""The output formats, as one table. Imports nothing heavy, and writes no result: the batch does.
 
 A format's module has `render(subject) -> bytes`. One that covers the whole run has instead
 `parts(subject)`, what it keeps of each image, and `render_run(records, warn)`, which joins those.
-Either may have `warnings(subject)`, on what its file cannot say or what may mislead its reader.
+Either may have `warnings(subject)`, on what its file cannot say or what may mislead its reader,
+and `notices(subject)`, which hold for many images alike and are said once in a run.
 """
 
 import importlib
@@ -45,6 +46,8 @@ FORMATS = {
     "dxf": Format(".dxf", library="ezdxf", may_be_named=True, holds_classes=True),
     "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js", ".sizes.jsonl")),
 }
+DATASET = "dataset"  # no -f names it: it comes with -f yolo and --images
+OUTPUTS = FORMATS | {DATASET: Format(run_file="data.yaml", part_suffixes=(".classes.json",))}
 BY_ENDING = {row.suffix: name for name, row in FORMATS.items() if row.suffix and row.may_be_named}
 MAP_LIBRARY = "rasterio"
 
@@ -68,10 +71,10 @@ def load(formats: Iterable[str], coordinates: str) -> None:
         _module("georeference")
 
 
-def warnings(formats: Iterable[str], subject: Subject) -> list[str]:
-    """What these formats have to say of one image, each thing once."""
-    modules = (module for module in map(_module, formats) if hasattr(module, "warnings"))
-    return list(dict.fromkeys(warning for module in modules for warning in module.warnings(subject)))
+def warnings(formats: Iterable[str], subject: Subject, hook: str = "warnings") -> list[str]:
+    """What these formats have to say of one image, each thing once. The other `hook` is "notices"."""
+    hooks = (getattr(module, hook) for module in map(_module, formats) if hasattr(module, hook))
+    return list(dict.fromkeys(warning for warn in hooks for warning in warn(subject)))
 
 
 def render(format_name: str, subject: Subject) -> bytes:
@@ -82,7 +85,7 @@ def render(format_name: str, subject: Subject) -> bytes:
 
 def run_parts(format_name: str, subject: Subject) -> dict[str, bytes]:
     """What a run-wide format keeps of one image, by suffix."""
-    return dict(zip(FORMATS[format_name].part_suffixes, _module(format_name).parts(subject), strict=True))
+    return dict(zip(OUTPUTS[format_name].part_suffixes, _module(format_name).parts(subject), strict=True))
 
 
 def render_run(

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from curvseg_cli.geometry.edges import Polygons, Ring, expand, open_rings
 
 FIRST_REACH = 16.0  # px that a hole looks to its left, doubled until it meets a ring
+LINK_STEP = 1.0  # px between the places on an edge where a link may land; a rasteriser draws all its length
 DECIMALS = 4  # of a px, where a cut lands on an edge
 
 
@@ -36,8 +37,12 @@ def linked(rings: list[Ring]) -> Ring:
     """One ring through several that lie apart, by the shortest links, walked there and back."""
     if len(rings) == 1:
         return rings[0]
-    vertices = np.concatenate(rings)
-    counts = np.array([len(ring) for ring in rings])
+    corners, ends = np.concatenate(rings), np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+    steps = np.ceil(np.hypot(*(ends - corners).T) / LINK_STEP).astype(np.intp)
+    edge, step = expand(steps)
+    vertices = (corners[edge] + (step / steps[edge])[:, None] * (ends - corners)[edge]).round(DECIMALS)
+    is_needed = step == 0
+    counts = np.add.reduceat(steps, np.cumsum([0, *map(len, rings[:-1])]))
     owners, ranks = expand(counts)
     # The walk as a linked list: each stop is at a vertex, and a link adds a second stop at both of its ends.
     stops = list(range(len(vertices)))
@@ -58,10 +63,12 @@ def linked(rings: list[Ring]) -> Ring:
             following += [following[other], following[one]]
             following[one], following[other] = len(stops), len(stops) + 1
             stops += [other, one]
+            is_needed[[one, other]] = True
     order = [0]
     while len(order) < len(stops):
         order.append(following[order[-1]])
-    return np.asarray(vertices[np.array(stops)[order]])
+    walk = np.array(stops)[order]
+    return np.asarray(vertices[walk[is_needed[walk]]])
 
 
 def _short_links(vertices: Ring) -> NDArray[np.intp]:

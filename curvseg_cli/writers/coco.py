@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from curvseg_cli.regions.features import class_name, has_classes, unnamed
+from curvseg_cli.regions.features import class_name, has_classes
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.units import DECIMALS, MEASURE_DECIMALS
 from curvseg_cli.writers import FORMATS
@@ -19,11 +19,12 @@ from curvseg_cli.writers.records import Record, stamp
 from curvseg_cli.writers.stored import stored_regions
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json
-from curvseg_cli.writers.training import annotations_of
+from curvseg_cli.writers.training import OBJECT, agreed_names, annotations_of
+from curvseg_cli.writers.training import notices as notices
 from curvseg_cli.writers.training import warnings as warnings
 
 (PART,) = FORMATS["coco"].part_suffixes
-OBJECT_ID, OBJECT = 1, "object"  # the category of all that has no class
+OBJECT_ID = 1  # the category of all that has no class
 NO_OUTLINES = "no outlines in pixels are stored: run it again with -f coco"
 
 
@@ -64,33 +65,14 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
         count += len(found.lines)
     yield ('\n],"images":[\n' + ",\n".join(images) + "\n],").encode()
     info = {"description": "Outlines by curvseg", "left_out": left_out}
-    rest = {
-        "categories": _categories(names or {OBJECT_ID: {OBJECT: None}}, warn),
-        "licenses": [],
-        "info": info,
-    }
-    yield compact_json(rest)[1:].encode() + b"\n"
+    agreed = agreed_names(names, "coco.json", warn) or {OBJECT_ID: OBJECT}
+    categories = [{"id": number, "name": name, "supercategory": OBJECT} for number, name in agreed.items()]
+    yield compact_json({"categories": categories, "licenses": [], "info": info})[1:].encode() + b"\n"
     if left_out:
         warn(
             f"coco.json leaves out {len(left_out)} of {len(left_out) + len(images)} images, listed there"
             f" under info.left_out; the first is {left_out[0]['file_name']}: {left_out[0]['reason']}"
         )
-
-
-def _categories(names: dict[int, dict[str, None]], warn: Callable[[str], None]) -> list[dict[str, object]]:
-    """A name that the user gave goes before one that was made up."""
-    categories: list[dict[str, object]] = []
-    disputed = []
-    for category, called in sorted(names.items()):
-        given = [name for name in called if name != OBJECT and name not in unnamed(category)]
-        name = (given or list(called))[0]
-        categories.append({"id": category, "name": name, "supercategory": OBJECT})
-        if len(given) > 1 or (OBJECT in called and len(called) > 1):
-            disputed.append(f"{category} is {' and '.join(map(repr, called))}")
-    if disputed:
-        advice = "run all images with the same --kind and --classes"
-        warn(f"the results in coco.json disagree on their categories ({disputed[0]}): {advice}")
-    return categories
 
 
 def _annotated(regions: Regions) -> Annotated:

@@ -32,8 +32,8 @@ class Record:
 
     @property
     def image(self) -> str:
-        """The input's path below the folder that was given, which the output folder mirrors."""
-        given = self.report.input or STDIN
+        """The path of the input, or of its image, below the folder that the output folder mirrors."""
+        given = self.report.image or self.report.input or STDIN
         return str(self.name if given == STDIN else self.name.parent / Path(given).name)
 
     @property

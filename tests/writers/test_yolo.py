@@ -1,11 +1,12 @@
 """YOLO labels, and the bridges by which they and COCO keep holes."""
 
+import cv2
 import numpy as np
 import pytest
 import shapely
 from PIL import Image, ImageDraw
 
-from curvseg_cli.writers import render
+from curvseg_cli.writers import render, warnings
 from curvseg_cli.writers.bridge import bridged
 from tests.writers.subjects import FIGURE, HEIGHT, WIDTH, centres_in, random_polygons, subject_of
 
@@ -53,3 +54,18 @@ def test_a_row_of_holes_longer_than_python_recurses():
     holes = [shapely.box(2 * index + 500, 1, 2 * index + 501, 2).exterior for index in range(1500)]
     polygon = shapely.orient_polygons(shapely.Polygon(shapely.box(0, 0, 4000, 3).exterior, holes))
     assert shapely.Polygon(bridged([polygon])[0]).area == 12000 - 1500
+
+
+@pytest.mark.parametrize("far", [(90, 60, 110, 80), (34, 45, 60, 95)])
+def test_opencv_draws_no_more_between_two_pieces_than_a_line_across_their_gap(far):
+    """As Ultralytics fills a row, which it then reduces to a quarter."""
+    pieces = [shapely.box(10, 10, 30, 30 if far[0] == 90 else 70), shapely.box(*far)]
+    subject = subject_of(pieces, labels=[1, 1], kind="instances")
+    ring = np.array(render("yolo", subject).split()[1:], float).reshape(-1, 2) * (WIDTH, HEIGHT)
+    drawn, apart = np.zeros((2, HEIGHT, WIDTH), np.uint8)
+    cv2.fillPoly(drawn, [ring.round().astype(np.int32)], 1)
+    cv2.fillPoly(apart, [shapely.get_coordinates(piece).astype(np.int32) for piece in pieces], 1)
+    assert (drawn != apart).sum() == far[0] - 30 - 1
+    assert len(ring) <= 8 + 4
+    assert cv2.connectedComponents(cv2.resize(drawn, None, fx=0.25, fy=0.25))[0] > 2 or far[0] < 90
+    assert "-f coco" in warnings(["yolo"], subject, "notices")[-1]

@@ -8,12 +8,12 @@ import unicodedata
 from pathlib import Path, PurePath
 
 from curvseg_cli.batch.job import Job
-from curvseg_cli.writers import FORMATS, PARTS, REPORT
+from curvseg_cli.writers import OUTPUTS, PARTS, REPORT
 
 EVOLUTION = ".evolution.svg"
-PART_SUFFIXES = tuple(suffix for entry in FORMATS.values() for suffix in entry.part_suffixes)
-SUFFIXES = (*(entry.suffix for entry in FORMATS.values() if entry.suffix), EVOLUTION, *PART_SUFFIXES)
-RUN_FILES = {name: entry.run_file for name, entry in FORMATS.items() if entry.run_file}
+PART_SUFFIXES = tuple(suffix for entry in OUTPUTS.values() for suffix in entry.part_suffixes)
+SUFFIXES = (*(entry.suffix for entry in OUTPUTS.values() if entry.suffix), EVOLUTION, *PART_SUFFIXES)
+RUN_FILES = {name: entry.run_file for name, entry in OUTPUTS.items() if entry.run_file}
 ORIG = re.compile(r"\.orig(\.\d+)?$")  # ends the name of a file of the user's that was moved aside
 
 MAX_FILE_NAME_BYTES = 255  # on every common file system
@@ -69,6 +69,6 @@ def output_path(folder: Path, name: str, suffix: str) -> Path:
 
 def wanted_suffixes(job: Job) -> list[str]:
     """Of the files that a job writes for each image, besides the report."""
-    entries = [FORMATS[name] for name in job.formats]
+    entries = [OUTPUTS[name] for name in job.formats]
     suffixes = [suffix for entry in entries for suffix in (entry.suffix, *entry.part_suffixes) if suffix]
     return suffixes if job.parameters.snapshots is None else [*suffixes, EVOLUTION]

@@ -9,7 +9,7 @@ from PIL import Image
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.read import opening
-from curvseg_cli.read.images import count_pages, peek_header, picture_from_array, read_picture
+from curvseg_cli.read.images import list_planes, peek_header, picture_from_array, read_picture
 from curvseg_cli.read.signatures import looks_like_image
 from tests.read.savings import (
     GREY,
@@ -112,7 +112,7 @@ def test_the_resolution_is_converted_and_turned_with_the_picture():
 def test_every_page_of_a_stack_can_be_read(kind):
     frames = [GREY, np.roll(GREY, 5, axis=1), NOISE]
     data = stack_by_pillow(frames, kind, **LOSSLESS[kind])
-    assert count_pages(data) == read_picture(data).pages == 3
+    assert len(list_planes(data)) == read_picture(data).pages == 3
     for page, frame in enumerate(frames, 1):
         assert np.array_equal(read_picture(data, page=page).grey, frame)
     with pytest.raises(InputError, match="no page 4: --page can be at most 3"):
@@ -159,7 +159,7 @@ def test_the_systems_refusal_is_the_cause(tmp_path):
     [
         (by_pillow(GREY, "PNG"), []),
         (by_pillow(GREY, "BMP"), ["imageio"]),
-        (by_tifffile(GREY), ["imageio", "tifffile"]),
+        (by_tifffile(GREY), ["tifffile"]),
     ],
     ids=["PNG", "BMP", "TIFF"],
 )

@@ -32,6 +32,14 @@ def test_figures_of_a_frame_worked_out_by_hand():
     assert (row.pop("label"), row.pop("unit")) == ("", "px")
     expected |= {"solidity": 0.9, "scaled_area": 54, "scaled_perimeter": 42, "feret_min": 6}
     expected |= {"equivalent_diameter": math.sqrt(4 * 54 / math.pi), "feret_max": math.hypot(10, 6)}
+    expected |= {
+        "z": 1,
+        "t": 1,
+        "mean_1": 1000 * (centre - 0.5),
+        "sum_1": 369000,
+        "min_1": 2000,
+        "max_1": 11000,
+    }
     assert {key: float(value) for key, value in row.items()} == pytest.approx(expected, abs=1e-3)
 
 
@@ -39,7 +47,7 @@ def test_the_columns_keep_their_order():
     assert render("csv", subject_of([])).decode() == (
         "image,object,area,perimeter,centroid_x,centroid_y,min_x,min_y,max_x,max_y,holes,vertices,circularity,"
         "mean_grey,touches_border,label,solidity,unit,scaled_area,scaled_perimeter,equivalent_diameter,"
-        "feret_max,feret_min\n"
+        "feret_max,feret_min,z,t,mean_1,sum_1,min_1,max_1\n"
     )
 
 

@@ -2,10 +2,12 @@
 
 import codecs
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
 
+from curvseg_cli.read.images import picture_from_array
 from tests.writers.subjects import AWKWARD_NAMES, FIGURE, ISLAND, finish, store, store_failure, subject_of
 
 FIRST_COLUMNS = 15  # all that release 0.1.0 wrote
@@ -54,6 +56,8 @@ def test_takes_what_the_other_files_of_a_result_tell(tmp_path, formats, is_old, 
         pd.read_csv(path).iloc[:, :FIRST_COLUMNS].to_csv(path, index=False)
     table, warnings = table_of(tmp_path / "later")
     expected = table_of(tmp_path / "direct")[0].assign(**dict.fromkeys(empty, float("nan")))
+    if empty or is_old:  # then nothing tells the plane and the bands
+        expected = expected.loc[:, :"t"].assign(z=float("nan"), t=float("nan"))
     pd.testing.assert_frame_equal(table, expected, atol=2e-4)
     assert warnings == []
 
@@ -70,6 +74,19 @@ def test_says_what_it_leaves_out(tmp_path, damage):
     table, (warning,) = table_of(tmp_path)
     assert table["area"].tolist() == pytest.approx(shapely.area(FIGURE), abs=1e-4)
     assert "2 of 3" in warning and "a.png" in warning and "-f table" in warning
+
+
+def test_images_with_fewer_bands_and_parts_without_a_header_get_empty_cells(tmp_path):
+    colour = picture_from_array(np.full((100, 160, 3), (5, 6, 7), np.uint8))
+    for name, picture in {"a,1.png": None, "b.png": colour, "c.png": None}.items():
+        store(tmp_path, subject_of([ISLAND], name=name, picture=picture), ["table"])
+    part = tmp_path / ".curvseg/parts/c.table.rows"
+    stamp, _, row = part.read_bytes().splitlines()
+    part.write_bytes(stamp + b"\n" + row.rsplit(b",", 6)[0] + b"\n")  # as release 0.2.0 wrote it
+    table, warnings = table_of(tmp_path)
+    cells = table[["image", "z", "mean_1", "max_3"]].fillna(-1).to_numpy().tolist()
+    assert cells == [["a,1.png", 1, 220, -1], ["b.png", 1, 5, 7], ["c.png", -1, -1, -1]]
+    assert table["feret_min"].nunique() == 1 and not warnings
 
 
 def test_warns_of_mixed_units(tmp_path):

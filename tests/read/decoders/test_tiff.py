@@ -109,11 +109,6 @@ def test_a_thumbnail_is_not_a_page():
     assert np.array_equal(picture.grey, GREY)
 
 
-def test_an_imagej_stack_without_pages_is_mentioned():
-    (warning,) = read_picture(by_tifffile(np.stack([GREY] * 5), imagej=True, truncate=True)).warnings
-    assert "5 images" in warning
-
-
 @pytest.mark.parametrize(("dtype", "mark"), [("u1", 255), ("i2", -9999), ("f4", np.nan), ("f4", -9999.9)])
 def test_no_data_is_missing(tmp_path, dtype, mark):
     values, gap = GREY.astype(dtype), NOISE < 30

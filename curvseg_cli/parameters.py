@@ -12,10 +12,15 @@ from typing import Any, cast
 from curvseg_cli.errors import ParameterError
 from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS
 
+
+class DefaultLimit(int):
+    """One that nobody gave. It holds for what is in memory at once, a given one for the whole image."""
+
+
 MAX_SNAPSHOTS = 1000  # curves in one evolution drawing; more cannot be told apart
 MAX_MAGNITUDE = 1e12  # of any real option; products of a few of them stay far from overflow
 MIN_TOLERANCE = 10.0**-DECIMALS  # px; the grid that results are rounded to
-DEFAULT_MAX_PIXELS = 500_000_000
+DEFAULT_MAX_PIXELS = DefaultLimit(500_000_000)
 DEFAULT_MAX_OUTLINE = 5_000_000  # px; five A4 pages of text at 300 dpi, and about 2 GB
 
 STARTS = ("auto", "circle", "frame")
@@ -66,7 +71,7 @@ class Parameters:
     start: str  # one of STARTS, or the path of a file or folder
     object: str  # one of OBJECTS, or a colour as #rrggbb
     levels: str | tuple[float, float]  # "auto", "full" or (background, object)
-    channel: str | int = "auto"  # one of CHANNELS, or a band counted from 1
+    channel: str | int = "auto"  # one of CHANNELS, a band or channel counted from 1, or a channel's name
     kind: str = "auto"  # "auto" only while the image may still turn out to be labels
     classes: str | None = None  # the path of a file
     ignore: tuple[float | str, ...] = ()  # numbers, and colours as #rrggbb
@@ -264,11 +269,11 @@ def _object(value: Any) -> str:
 
 
 def _channel(value: Any) -> str | int:
-    if isinstance(value, str) and value in CHANNELS:
+    if isinstance(value, str) and not re.fullmatch(r"[-+.,\s\d]*", value):
         return value
     if not re.fullmatch(r"0*[1-9][0-9]{0,8}", str(value)):
         raise ParameterError(
-            f"--channel must be one of {', '.join(CHANNELS)} or a band from 1, not {value!r}"
+            f"--channel must be one of {', '.join(CHANNELS)}, a number from 1 or a name, not {value!r}"
         )
     return int(value)
 

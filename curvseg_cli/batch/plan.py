@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 
 from curvseg_cli.batch.inputs import Identity, Inputs, identity
 from curvseg_cli.batch.job import Job, Task, companions
@@ -14,6 +15,9 @@ from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
 from curvseg_cli.read.partners import find_partner
 from curvseg_cli.writers import REPORT
+
+if TYPE_CHECKING:
+    from curvseg_cli.read.picture import Plane
 
 ENDINGS = (*names.SUFFIXES, REPORT, *names.RUN_FILES.values())
 
@@ -58,14 +62,29 @@ class Plan:
 
     def _tasks(self) -> Iterator[Task]:
         for found in self._inputs:
-            if self._job.page != "all":
-                yield self._task(found, None if self._job.page == 1 else self._job.page)
+            page = self._job.page
+            if page != "all":
+                yield self._task(found, None if page in (None, 1) else self._page_in_channel(found, page))
                 continue
-            pages = _count_pages(found)
-            for page in range(1, pages + 1):
-                yield replace(self._task(found, page), is_last_page=page == pages)
-            if not pages:
+            planes = self._planes(found)
+            for plane in planes:
+                yield replace(self._task(found, plane.page), is_last_page=plane.page == len(planes))
+            if not planes:
                 yield self._task(found, 1)
+
+    def _planes(self, found: Task) -> "list[Plane]":
+        """None of a file that cannot be opened; reading its first page then gives the cause."""
+        from curvseg_cli.read.images import list_planes
+
+        try:
+            return [] if found.refusal else list_planes(found.source, **self._job.parameters.reading)
+        except CurvsegError:
+            return []
+
+    def _page_in_channel(self, found: Task, page: int | None) -> int | None:
+        """The page of --channel that has the z and t of this one."""
+        planes = [] if self._job.parameters.channel == "auto" else self._planes(found)
+        return next((plane.page for plane in planes if page in plane.channels), page)
 
     def _task(self, found: Task, page: int | None) -> Task:
         start, refusal = self._start, found.refusal
@@ -85,16 +104,6 @@ class Plan:
                 )
         name = names.output_name(found.relative, page, self._job.keep_suffix)
         return replace(found, name=name, page=page, start=start, refusal=refusal)
-
-
-def _count_pages(found: Task) -> int:
-    """0 for a file that cannot be opened; reading its first page then gives the cause."""
-    from curvseg_cli.read.images import count_pages
-
-    try:
-        return 0 if found.refusal else count_pages(found.source)
-    except CurvsegError:
-        return 0
 
 
 def _partner(folder: Path, relative: PurePath, page: int | None) -> Path:

@@ -1,114 +1,208 @@
 """From a file or an array to a Picture. Every fault is an InputError that states the cause alone."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.jit.arrays import Flags
-from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
-from curvseg_cli.read.decoders.channels import Channel, is_grey, take_channel
-from curvseg_cli.read.decoders.no_data import without_ignored, without_untagged
-from curvseg_cli.read.decoders.precision import narrowed
+from curvseg_cli.parameters import CHANNELS, DefaultLimit
+from curvseg_cli.read.decoders.npy import as_stack
 from curvseg_cli.read.decoders.raster import (
     MOST_BANDS,
+    SIDE_PER_BAND,
     Decoder,
     Header,
     Raster,
     Samples,
+    WindowDecoder,
     check_band,
-    colour_bands,
     range_of,
 )
-from curvseg_cli.read.opening import one_line, opened
-from curvseg_cli.read.picture import Picture, PixelSize, Stored
+from curvseg_cli.read.opening import one_line, opened, state_of
+from curvseg_cli.read.picture import Picture, Plane, Window
+from curvseg_cli.read.shown import MIRRORED_IN_X as MIRRORED_IN_X
+from curvseg_cli.read.shown import MIRRORED_IN_Y as MIRRORED_IN_Y
+from curvseg_cli.read.shown import TRANSPOSED as TRANSPOSED
+from curvseg_cli.read.shown import Reading, picture_of, upright
 from curvseg_cli.read.signatures import mask_beside
 
-# EXIF orientations, by what makes the stored image upright: first the transposition, then the mirrorings.
-TRANSPOSED = (5, 6, 7, 8)
-MIRRORED_IN_X = (2, 3, 6, 7)
-MIRRORED_IN_Y = (3, 4, 7, 8)
-SIDE_PER_BAND = 4  # a first axis this many times shorter than both others is no image's height
+SAMPLES_AT_ONCE = 1 << 26  # of bands that are only measured; bands that share their tiles decode together
 
 
 def read_picture(
     source: Path | bytes,
     *,
     page: int = 1,
-    channel: str | int = "auto",
-    max_pixels: int = DEFAULT_MAX_PIXELS,
-    ignore: Sequence[float | str] = (),
-    guess_no_data: bool = True,
-    one_band: bool = False,
+    crop: tuple[int, int, int, int] | None = None,
     keep_open: bool = False,
+    **options: Any,
 ) -> Picture:
-    """One page, counted from 1, of an image file or of its bytes. `keep_open` if more pages will follow.
+    """One page, counted from 1, of an image file or of its bytes. `keep_open` if more reads will follow.
 
-    With `one_band` the bands are a model's classes, and none is chosen or mixed unasked.
+    The options are those of Reading. Of a TIFF or .npy, no more than the box `crop` is read.
     """
-    with opened(source, keep_open) as decoder:
-        header, pages = _select(decoder, page), decoder.pages
-        _check_size(header, max_pixels)
-        raster = decoder.decode(channel if isinstance(channel, int) else None)
-    del decoder  # and with it any copy of the pixels
-    if isinstance(source, Path) and page == 1 and (mask := mask_beside(source)):
-        raster = _without_masked(raster, mask, header)
-    if one_band:
-        _check_one_band(raster, channel)
-    return _picture(raster, header, pages, channel, ignore, guess_no_data)
+    return _Page(source, page, Reading(**options), keep_open).read(Window(*crop) if crop else None)
 
 
-def count_pages(source: Path | bytes) -> int:
-    with opened(source) as decoder:
-        return decoder.pages
+def list_planes(source: Path | bytes, *, crop: object = None, **options: Any) -> list[Plane]:
+    """Of all pages, or in a hyperstack of those that stand for the channel or the scores."""
+    reading = Reading(**options)
+    channel = 1 if reading.scores and reading.channel == "auto" else reading.channel
+    with opened(source, classes_first=reading.classes_first) as decoder:
+        planes = [_plane(decoder, page) for page in range(1, decoder.pages + 1)]
+    chosen = []
+    for plane in planes:
+        with contextlib.suppress(InputError):  # another series may have the channel
+            chosen += [plane] * (_channel_of(plane, channel) in (None, plane.c))
+    return chosen
 
 
 def peek_header(source: Path | bytes, page: int = 1, keep_open: bool = False) -> Header:
     """Of a page, without decoding it."""
     with opened(source, keep_open) as decoder:
-        return _select(decoder, page)
+        return decoder.select(_plane(decoder, page).page - 1)
 
 
-def picture_from_array(
-    array: ArrayLike,
-    *,
-    channel: str | int = "auto",
-    max_pixels: int = DEFAULT_MAX_PIXELS,
-    ignore: Sequence[float | str] = (),
-    guess_no_data: bool = True,
-    one_band: bool = False,
-) -> Picture:
-    """An array of (height, width), or with a last axis of bands. Masked entries are missing."""
+@dataclass(frozen=True)
+class _Page:
+    """Reads any window of one page, and holds no pixels."""
+
+    source: Path | bytes
+    number: int
+    reading: Reading
+    keep_open: bool
+    state: object = None  # of the file when it was first read
+
+    @contextlib.contextmanager
+    def opened(self) -> Iterator[Decoder]:
+        with opened(self.source, self.keep_open, self.reading.classes_first) as decoder:
+            if self.state not in (None, state_of(self.source)):
+                raise InputError("the file has changed since it was first read")
+            yield decoder
+
+    def read(self, window: Window | None) -> Picture:
+        reading = self.reading
+        with self.opened() as decoder:
+            again, pages = replace(self, state=state_of(self.source)), decoder.pages
+            plane = _plane(decoder, self.number)
+            if channel := _channel_of(plane, reading.channel):
+                plane = _plane(decoder, plane.channels[channel - 1])
+                reading = replace(reading, channel="auto", scores=False, one_band=False)
+            header = decoder.select(plane.page - 1)
+            raster, window = _decoded(decoder, header, reading, window)
+        del decoder  # and with it any copy of the pixels
+        if isinstance(self.source, Path) and plane.page == 1 and (mask := mask_beside(self.source)):
+            raster = _without_masked(raster, mask, header, window)
+        has_others = len(plane.channels) > 1 or (raster.bands is not None and not raster.bands.size)
+        picture = picture_of(raster, header, reading, _Bands(again, plane, window) if has_others else None)
+        planes = pages // (len(plane.channels) or 1) if channel or picture.scores is not None else pages
+        picture = replace(picture, pages=pages, planes=planes, plane=plane)
+        if window != (whole := Window(0, 0, *header[:2])):
+            picture = replace(picture, part=(window, whole), read=again.read)
+        return replace(picture, channel=channel) if channel else picture
+
+
+def _decoded(decoder: Decoder, header: Header, reading: Reading, box: Window | None) -> tuple[Raster, Window]:
+    """The box if the decoder can read it alone, and else the whole page."""
+    band = reading.channel if isinstance(reading.channel, int) else None
+    if box and isinstance(decoder, WindowDecoder) and header.orientation == 1:
+        box.check(header.width, header.height)
+        _check_size(header, reading.max_pixels, box)
+        raster = decoder.decode(band, box)
+    else:
+        _check_size(header, reading.max_pixels)
+        raster, box = decoder.decode(band), Window(0, 0, header.width, header.height)
+    if band and not raster.band:
+        check_band(band, raster.samples.shape[2], decoder.pages)
+    return raster, box
+
+
+@dataclass(frozen=True)
+class _Bands:
+    """Every band of every channel of a window, read a few at a time."""
+
+    page: _Page
+    plane: Plane
+    window: Window
+
+    def __iter__(self) -> Iterator[Samples]:
+        at_once = max(1, SAMPLES_AT_ONCE // math.prod(self.window.shape))
+        with self.page.opened() as decoder:
+            assert isinstance(decoder, WindowDecoder)
+            for page in itertools.takewhile(bool, self.plane.channels or (self.plane.page,)):
+                header = decoder.select(page - 1)
+                for first in range(0, header.bands, at_once):
+                    some = decoder.stored(list(range(header.bands))[first : first + at_once], self.window)
+                    yield from (upright(band, header.orientation) for band in np.moveaxis(some, 2, 0))
+
+
+def _plane(decoder: Decoder, page: int) -> Plane:
+    if not 1 <= page <= decoder.pages:
+        raise InputError(f"there is no page {page}: --page can be at most {decoder.pages} for this file")
+    planes = decoder.planes if isinstance(decoder, WindowDecoder) else None
+    return planes[page - 1] if planes else Plane(page, z=page, slices=decoder.pages)
+
+
+def _channel_of(plane: Plane, wanted: str | int) -> int | None:
+    """The channel of a hyperstack that is meant, counted from 1. None leaves the choice to the page."""
+    count, names = len(plane.channels), [name.strip().casefold() for name in plane.names]
+    name = str(wanted).strip().casefold()
+    if count > 1 and isinstance(wanted, int) and wanted <= count:
+        return wanted
+    if name != "auto" and names.count(name) == 1:
+        return names.index(name) + 1
+    if wanted in ("auto", "grey") or (count < 2 and (isinstance(wanted, int) or wanted in CHANNELS)):
+        return None
+    choices = f"a number up to {count}" if count > 1 else f"{', '.join(CHANNELS)} or a band's number"
+    choices += "".join(f" or {name!r}" for name in plane.names if name)
+    raise InputError(f"there is no one channel {wanted!r}: --channel can be {choices}")
+
+
+def picture_from_array(array: ArrayLike, *, crop: object = None, **options: Any) -> Picture:
+    """An array of (height, width), or with an axis of bands. Masked entries are missing."""
+    reading = Reading(**options)
     try:
         samples = np.asarray(array)
     except (TypeError, ValueError) as error:
         raise InputError(f"not an array of numbers: {one_line(error)}") from error
     if samples.dtype.kind not in "buif":
         raise InputError(f"an image must hold real numbers or booleans, not {samples.dtype}")
-    if _has_bands_first(samples.shape):
+    _channel_of(Plane(), reading.channel)
+    samples = _bands_last(samples, reading)
+    header = Header(samples.shape[1], samples.shape[0])
+    _check_size(header, reading.max_pixels)
+    raster = Raster(samples, range_of(samples.dtype), is_bare=True)
+    if isinstance(mask := getattr(array, "mask", None), np.ndarray):  # of a masked array
+        channel = reading.channel
+        bands = np.s_[channel - 1 : channel] if isinstance(channel, int) else np.s_[:]
+        raster = raster.without(np.asarray(_bands_last(mask, reading)[..., bands].any(axis=2)))
+    others = list(np.moveaxis(samples, 2, 0)) if samples.shape[2] > MOST_BANDS else None
+    return picture_of(raster, header, reading, others)
+
+
+def _bands_last(array: Samples, reading: Reading) -> Samples:
+    shape = array.shape
+    if (array.ndim == 4 and shape[0] == 1) or (array.ndim == 3 and reading.classes_first):
+        array = as_stack(array, classes_first=True)[0]
+    elif _has_bands_first(shape):
         raise InputError(
-            f"an array of the shape {samples.shape} seems to have its channels first:"
+            f"an array of the shape {shape} seems to have its channels first:"
             " pass one of them, array[k], or put them last with numpy.moveaxis(array, 0, -1)"
         )
-    if samples.ndim != 2 and (
-        samples.ndim != 3 or not (1 <= samples.shape[2] <= 4 or isinstance(channel, int))
-    ):
+    takes_many = isinstance(reading.channel, int) or (reading.scores and reading.channel == "auto")
+    if array.ndim != 2 and (array.ndim != 3 or not 1 <= array.shape[2] <= (math.inf if takes_many else 4)):
         raise InputError(
-            f"an image must have the shape (height, width) or (height, width, 1 to 4), not {samples.shape}:"
+            f"an image must have the shape (height, width) or (height, width, 1 to 4), not {shape}:"
             " channel=N takes one of more bands"
         )
-    header = Header(samples.shape[1], samples.shape[0])
-    _check_size(header, max_pixels)
-    raster = Raster(np.atleast_3d(samples), range_of(samples.dtype), is_bare=True)
-    if one_band:
-        _check_one_band(raster, channel)
-    if isinstance(mask := getattr(array, "mask", None), np.ndarray):  # of a masked array
-        bands = np.s_[channel - 1 : channel] if isinstance(channel, int) else np.s_[:]
-        raster = raster.without(np.asarray(np.atleast_3d(mask)[..., bands].any(axis=2)))
-    return _picture(raster, header, 1, channel, ignore, guess_no_data)
+    return np.atleast_3d(array)
 
 
 def _has_bands_first(shape: tuple[int, ...]) -> bool:
@@ -119,104 +213,26 @@ def _has_bands_first(shape: tuple[int, ...]) -> bool:
     return SIDE_PER_BAND * first <= min(second, last) or first < second == last
 
 
-def _check_one_band(raster: Raster, wanted: str | int) -> None:
-    """A file may hold one band as equal colours, or with alpha. An array cannot say that it has alpha."""
-    if isinstance(wanted, int):
-        return
-    seems_alpha = raster.is_bare and raster.samples.shape[2] in (2, 4)
-    if seems_alpha or (wanted == "auto" and not is_grey(colour_bands(raster.samples))):
-        raise InputError(
-            "it has several bands, and probabilities or logits are read from one: --channel N takes band N,"
-            " counted from 1"
-        )
-
-
-def _select(decoder: Decoder, page: int) -> Header:
-    if not 1 <= page <= decoder.pages:
-        raise InputError(f"there is no page {page}: --page can be at most {decoder.pages} for this file")
-    return decoder.select(page - 1)
-
-
-def _check_size(header: Header, max_pixels: int) -> None:
-    size = f"{header.width} × {header.height} px"
+def _check_size(header: Header, max_pixels: int, window: Window | None = None) -> None:
+    """The default limit holds for what is in memory, and one that was given for the whole image."""
+    size, pixels = f"{header.width} × {header.height} px", header.width * header.height
     if min(header.width, header.height) < 1:
         raise InputError(f"the image is empty: {size}")
-    if header.width * header.height > max_pixels:
+    if window and isinstance(max_pixels, DefaultLimit):
+        pixels = max(math.prod(window.shape), header.least_pixels)
+    if pixels > max_pixels:
         raise InputError(f"{size} is over the limit of {max_pixels:,} pixels: --max-pixels raises it")
 
 
-def _without_masked(raster: Raster, path: Path, header: Header) -> Raster:
+def _without_masked(raster: Raster, path: Path, header: Header, window: Window) -> Raster:
     """GDAL's mask file has one band for the whole image, or one for each of its bands."""
     try:
         with opened(path) as decoder:
-            if decoder.select(0)[:2] != header[:2]:
-                raise InputError("it is not of the image's size")
-            valid = decoder.decode(None).samples
-            if raster.band and valid.shape[2] > 1:
-                valid = decoder.decode(raster.band).samples
+            own = decoder.select(0)
+            if own[:2] != header[:2] or not isinstance(decoder, WindowDecoder):
+                raise InputError("it is not of the image's size, or no TIFF")
+            bands = [raster.band - 1] if raster.band and own.bands >= raster.band else range(own.bands)
+            valid = decoder.stored(list(bands), window)
     except InputError as error:
         raise InputError(f"its mask {path.name}: {error}") from error
     return raster.without(np.asarray(~valid.any(axis=2)))
-
-
-def _picture(
-    raster: Raster, header: Header, pages: int, wanted: str | int, ignore: Sequence[float | str], guess: bool
-) -> Picture:
-    raster = without_ignored(raster, [colour for colour in ignore if isinstance(colour, str)])
-    if isinstance(wanted, int) and not raster.band:
-        check_band(wanted, raster.samples.shape[2], pages)
-        raster = replace(raster, samples=raster.samples[..., wanted - 1 : wanted], indices=None, palette=None)
-    raster = without_ignored(raster, [value for value in ignore if not isinstance(value, str)])
-    exact = without_untagged(raster, leave_out=guess)
-    raster = narrowed(exact)
-    channel = take_channel(raster, wanted)
-    warnings = raster.warnings + channel.warnings
-    has_gaps = raster.missing is not None and not raster.missing.all()
-    if has_gaps and not ignore and np.ptp(channel.values) == 0:
-        warnings += ("all pixels with data have one value: --channel alpha outlines them",)
-
-    orientation, dpi, size = header.orientation, header.dpi, header.pixel_size
-    if orientation in TRANSPOSED:
-        dpi = dpi and (dpi[1], dpi[0])
-        size = size and PixelSize(size.y, size.x, size.unit)
-    return Picture(
-        grey=_for_kernels(_upright(channel.values, orientation)),
-        full_range=raster.full_range,
-        missing=None if channel.missing is None else _for_kernels(_upright(channel.missing, orientation)),
-        channel=channel.name,
-        colour=None if channel.colour is None else _upright(channel.colour, orientation),
-        stored=_stored(exact, raster.missing, channel, wanted, orientation),
-        dpi=dpi,
-        pixel_size=size,
-        map_grid=header.map_grid if orientation == 1 else None,
-        orientation=orientation,
-        pages=pages,
-        warnings=warnings,
-        grey_warnings=warnings[len(exact.warnings) :],
-    )
-
-
-def _stored(
-    exact: Raster, missing: Flags | None, channel: Channel, wanted: str | int, orientation: int
-) -> Stored:
-    colour, palette = colour_bands(exact.samples), None
-    if wanted == "alpha" or (wanted != "auto" and colour.shape[2] > 1):
-        values = channel.values
-    elif exact.indices is not None:
-        values = exact.indices
-        palette = None if np.array_equal(colour, values[..., None]) else exact.palette  # else plain grey
-    elif channel.colour is not None or (channel.name == "alpha" and not is_grey(colour)):
-        values = colour
-    else:
-        values = colour[..., 0]
-    return Stored(values, palette, channel.alpha, missing).each(lambda pixels: _upright(pixels, orientation))
-
-
-def _upright(values: Samples, orientation: int) -> Samples:
-    values = values.swapaxes(0, 1) if orientation in TRANSPOSED else values
-    values = values[:, ::-1] if orientation in MIRRORED_IN_X else values
-    return values[::-1] if orientation in MIRRORED_IN_Y else values
-
-
-def _for_kernels(values: Samples) -> Samples:
-    return np.require(values, requirements=("C", "W", "A"))  # the one layout that they take

@@ -117,7 +117,7 @@ def _is_patchwork(numbers: Numbers, stored: Stored, is_mask: bool) -> bool:
     patches = Patches.of(numbers)
     values = np.unique(np.concatenate([numbers[:, 0], numbers[:, 1:][patches.across]]))
     colours = colours_of(stored, values)
-    is_counted = colours is None and values[0] >= -1 and values[-1] < MAX_COUNTED
+    is_counted = colours is None and not stored.top and values[0] >= -1 and values[-1] < MAX_COUNTED
     original = None if is_counted else _before_enlarging(numbers, patches)
     if original is not None:
         is_numbered = colours is None and values[-1] <= len(values)

@@ -49,7 +49,7 @@ def guess_labels(picture: Picture, warnings: list[str], is_mask: bool = False) -
     if int(numbers.max()) > MAX_LABEL:
         return None
     background, blank = numbers == 0, blank_pixels(stored)
-    if (white := _white_paper(picture, numbers)) is not None:
+    if not stored.is_tinted and (white := _white_paper(picture, numbers)) is not None:
         warnings.append(
             "white was taken as background, since the border is white: --kind classes takes black"
         )
@@ -67,8 +67,8 @@ def _white_paper(picture: Picture, numbers: Numbers) -> int | None:
     """The number that stands for white, if most of the border has it."""
     border = np.concatenate([numbers[0], numbers[-1], numbers[:, 0], numbers[:, -1]])
     middle = np.sort(border)[len(border) // 2 :][:1]  # what most have is also the median
-    colours = colours_of(stored_of(picture), middle)
-    is_white = middle[0] == picture.full_range[1] > 1 if colours is None else colours.min() == 255
+    colours, white = colours_of(stored_of(picture), middle), stored_of(picture).top or picture.full_range[1]
+    is_white = middle[0] == white > 1 if colours is None else colours.min() == 255
     return int(middle[0]) if is_white and np.mean(border == middle) > 0.5 else None
 
 

@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.read.decoders.quiet import no_library_logs
-from curvseg_cli.read.decoders.raster import TRUNCATED, Decoder
+from curvseg_cli.read.decoders.raster import TRUNCATED, Decoder, WindowDecoder
 from curvseg_cli.read.signatures import KINDS, SIGNATURE_BYTES, kind_of
 from curvseg_cli.stopwatch import loading
 
@@ -29,8 +29,8 @@ class _OpenImage:
 
     decoder: Decoder
 
-    def __init__(self, source: Path | bytes, keep_open: bool) -> None:
-        self.state = _state(source) if keep_open else None
+    def __init__(self, source: Path | bytes, state: object) -> None:
+        self.state = state
         stream = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
         self.close = weakref.finalize(self, stream.close)
         self.file: BinaryIO = stream if stream.seekable() else io.BytesIO(stream.read())
@@ -38,7 +38,7 @@ class _OpenImage:
 
 
 @contextmanager
-def opened(source: Path | bytes, keep_open: bool = False) -> Iterator[Decoder]:
+def opened(source: Path | bytes, keep_open: bool = False, classes_first: bool = False) -> Iterator[Decoder]:
     """The decoder for a file's content. Whatever a library raises on bad data becomes an InputError.
 
     With `keep_open` a stack stays open until this thread opens another file, because finding a page
@@ -47,12 +47,13 @@ def opened(source: Path | bytes, keep_open: bool = False) -> Iterator[Decoder]:
     image: _OpenImage | None = vars(_thread).pop("stack", None)
     try:
         with no_library_logs():
-            if image is None or image.state != _state(source):
+            state = (state_of(source), os.getpid(), classes_first)  # a fork would share the place in the file
+            if image is None or image.state != state:
                 image = None
-                image = _OpenImage(source, keep_open)
-                image.decoder = _decoder(image.file, image.kind)
+                image = _OpenImage(source, state)
+                image.decoder = _decoder(image.file, image.kind, classes_first)
             yield image.decoder
-        if keep_open and image.decoder.pages > 1:
+        if keep_open and (image.decoder.pages > 1 or isinstance(image.decoder, WindowDecoder)):
             _thread.stack, image = image, None
     except (InputError, ImportError):
         raise
@@ -63,12 +64,12 @@ def opened(source: Path | bytes, keep_open: bool = False) -> Iterator[Decoder]:
             image.close()
 
 
-def _state(source: Path | bytes) -> object:
-    """With the process, since a forked one would share its parent's place in the file."""
+def state_of(source: Path | bytes) -> object:
+    """Changes whenever the file does."""
     if isinstance(source, bytes):
         return source
     status = source.stat()
-    return os.getpid(), status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _cause(error: Exception, kind: str | None) -> str:
@@ -93,13 +94,13 @@ def _kind(file: BinaryIO) -> str:
     raise InputError(f"not a {', '.join(KINDS[:-1])} or {KINDS[-1]} image")
 
 
-def _decoder(file: BinaryIO, kind: str) -> Decoder:
-    return _decoder_for(kind)(file)
+def _decoder(file: BinaryIO, kind: str, classes_first: bool) -> Decoder:
+    return _decoder_for(kind)(file, classes_first) if kind == "NumPy" else _decoder_for(kind)(file)
 
 
 @functools.cache
 @loading()
-def _decoder_for(kind: str) -> Callable[[BinaryIO], Decoder]:
+def _decoder_for(kind: str) -> Callable[..., Decoder]:
     """A decoder's libraries are imported only for a file that needs them, and count as start-up."""
     if kind == "TIFF":
         from curvseg_cli.read.decoders.tiff import TiffDecoder

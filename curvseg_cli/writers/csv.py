@@ -2,22 +2,23 @@
 
 import csv
 import io
+from collections.abc import Iterable
 
 from curvseg_cli.measure.shapes import Columns
-from curvseg_cli.measure.table import COLUMNS, table_of
+from curvseg_cli.measure.table import table_of
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import printable
 
 FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one, quoted or not
-HEADER = ",".join(("image", *COLUMNS)).encode() + b"\n"
 
 
 def render(subject: Subject) -> bytes:
-    return HEADER + rows(subject.name, columns_of(subject))
+    columns = table_of(subject.regions, subject.picture, subject.report)
+    return header(columns) + rows(subject.name, columns)
 
 
-def columns_of(subject: Subject) -> Columns:
-    return table_of(subject.regions, subject.picture, subject.report)
+def header(names: Iterable[str]) -> bytes:
+    return ",".join(("image", *names)).encode() + b"\n"
 
 
 def rows(image: str, columns: Columns) -> bytes:

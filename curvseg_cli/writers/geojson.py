@@ -12,5 +12,8 @@ def render(subject: Subject) -> bytes:
 
         for feature, shape in zip(features, located(subject), strict=True):
             feature["geometry"] = shape.__geo_interface__
+    if (plane := subject.picture.plane).z > 1 or plane.t > 1:  # as QuPath has it: from 0, and in all channels
+        for feature in features:
+            feature["geometry"]["plane"] = {"c": -1, "z": plane.z - 1, "t": plane.t - 1}
     lines = ",".join("\n" + compact_json(feature) for feature in features)
     return f'{{"type":"FeatureCollection","features":[{lines}\n]}}\n'.encode()

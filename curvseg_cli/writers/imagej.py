@@ -7,6 +7,7 @@ import numpy as np
 from roifile import ROI_OPTIONS, ROI_TYPE, ImagejRoi
 
 from curvseg_cli.geometry.edges import Ring, open_rings
+from curvseg_cli.read.picture import Plane
 from curvseg_cli.regions.features import class_name, has_classes
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.palette import colours_of
@@ -26,7 +27,7 @@ def render(subject: Subject) -> bytes:
     with zipfile.ZipFile(file, "w") as archive:
         for index, rings in enumerate(open_rings(regions.polygons)):
             roi = _roi(rings, _name(regions, index))
-            roi.position = subject.page if subject.picture.pages > 1 else 0  # the slice of a stack, or all
+            _place(roi, subject.picture.plane)
             if regions.labels is not None and colours:
                 label = int(regions.labels[index])
                 roi.props, roi.stroke_color = f"label: {label}\n", bytes((OPAQUE, *colours[index]))
@@ -35,6 +36,15 @@ def render(subject: Subject) -> bytes:
             entry.create_system = UNIX
             archive.writestr(entry, roi.tobytes())
     return file.getvalue()
+
+
+def _place(roi: ImagejRoi, plane: Plane) -> None:
+    """In a hyperstack ImageJ would take a flat position for z or t. 0 stands for every plane."""
+    axes = [size for size in (len(plane.channels), plane.slices, plane.frames) if size > 1]
+    if len(axes) > 1 or len(plane.channels) > 1:
+        roi.c_position, roi.z_position, roi.t_position = plane.c, plane.z, plane.t
+    elif axes:
+        roi.position = max(plane.z, plane.t)
 
 
 def _name(regions: Regions, index: int) -> str:

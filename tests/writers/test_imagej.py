@@ -6,7 +6,7 @@ import pytest
 import shapely
 from roifile import ROI_TYPE, ImagejRoi
 
-from curvseg_cli.read.picture import Picture
+from curvseg_cli.read.picture import Picture, Plane
 from curvseg_cli.writers import render
 from tests.writers.subjects import FIGURE, subject_of
 
@@ -48,5 +48,18 @@ def test_what_16_bits_cannot_hold_becomes_a_composite(polygon):
 
 @pytest.mark.parametrize(("pages", "page", "position"), [(1, 1, 0), (5, 1, 1), (5, 3, 3)])
 def test_a_page_of_a_stack_keeps_its_slice(pages, page, position):
-    picture = Picture(np.zeros((100, 160), np.uint8), (0, 255), pages=pages)
+    picture = Picture(np.zeros((100, 160), np.uint8), (0, 255), plane=Plane(page, z=page, slices=pages))
     assert {roi.position for roi in rois_of(subject_of(picture=picture, page=page))} == {position}
+
+
+@pytest.mark.parametrize(
+    ("plane", "positions"),
+    [
+        (Plane(6, z=3, c=2, slices=5, channels=(5, 6)), (0, 2, 3, 1)),
+        (Plane(7, z=2, t=2, slices=5, frames=2), (0, 1, 2, 2)),
+        (Plane(3, t=3, frames=4), (3, 0, 0, 0)),
+    ],
+)
+def test_a_hyperstack_has_a_position_along_each_axis(plane, positions):
+    rois = rois_of(subject_of(picture=Picture(np.zeros((100, 160), np.uint8), (0, 255), plane=plane)))
+    assert {(roi.position, roi.c_position, roi.z_position, roi.t_position) for roi in rois} == {positions}

@@ -14,7 +14,7 @@ MIN_GAP = 0.25  # between a marker and the nearest other value, as a share of th
 
 
 def without_ignored(raster: Raster, ignore: Sequence[float | str]) -> Raster:
-    """A number is a palette's index, or a value in every band. A colour is #RRGGBB."""
+    """A number is a palette's index, the stored number, or a value in every band. A colour is #RRGGBB."""
     for wanted in ignore:
         raster = raster.without(_holds(raster, wanted))
     return raster
@@ -24,6 +24,8 @@ def _holds(raster: Raster, wanted: float | str) -> NDArray[np.bool_]:
     colour = colour_bands(raster.samples)
     if not isinstance(wanted, str) and raster.indices is not None:
         return np.asarray(raster.indices == wanted)
+    if not isinstance(wanted, str) and raster.numbers is not None and wanted <= (raster.top or 0):
+        return np.asarray(raster.numbers == wanted)
     if not isinstance(wanted, str) and colour.shape[2] == 3 and colour.dtype == np.uint8 and wanted > 255:
         wanted = f"#{int(wanted):06x}"  # the label of a colour
     if isinstance(wanted, str):

@@ -1,7 +1,8 @@
-"""NumPy's .npy. The file is mapped, so that only the page and the bands that are needed are copied."""
+"""NumPy's .npy. The file is mapped, so that only the page, window and bands that are needed are copied."""
 
 import io
 import math
+from dataclasses import replace
 from typing import BinaryIO, Literal
 
 import numpy as np
@@ -13,16 +14,19 @@ from curvseg_cli.read.decoders.raster import (
     TRUNCATED,
     Header,
     Raster,
+    Samples,
+    WindowDecoder,
     check_band,
     range_of,
     unread_bands,
 )
+from curvseg_cli.read.picture import Window
 
 SHAPES = "(height, width), (height, width, bands) or a stack of these"
 
 
-class NpyDecoder:
-    def __init__(self, file: BinaryIO) -> None:
+class NpyDecoder(WindowDecoder):
+    def __init__(self, file: BinaryIO, classes_first: bool = False) -> None:
         first_version = npy_format.read_magic(file) == (1, 0)
         read_header = npy_format.read_array_header_1_0 if first_version else npy_format.read_array_header_2_0
         shape, is_fortran, dtype = read_header(file)
@@ -30,42 +34,54 @@ class NpyDecoder:
             raise InputError("it holds pickled objects, which could run code: save a plain array of numbers")
         if dtype.kind not in "buif":
             raise InputError(f"an image must hold real numbers or booleans, not {dtype}")
-        stack_shape = _stack_shape(shape)
+        if not 2 <= len(shape) <= 4 or min(shape) < 1:
+            raise InputError(f"an image must have the shape {SHAPES}, not {shape}")
         start, count = file.tell(), math.prod(shape)
         if file.seek(0, io.SEEK_END) < start + count * dtype.itemsize:
             raise InputError(TRUNCATED)
-        if isinstance(file, io.BytesIO):
-            values = np.frombuffer(file.getvalue(), dtype, count, start)
-        else:
-            values = np.memmap(file, dtype, "r", start, count)
         order: Literal["C", "F"] = "F" if is_fortran else "C"
-        self._stack = values.reshape(stack_shape, order=order)
-        self.pages, self._index = len(self._stack), 0
+
+        def mapped() -> Samples:
+            """Afresh for each read, since all that a mapping has touched counts as the process's memory."""
+            if isinstance(file, io.BytesIO):
+                values = np.frombuffer(file.getvalue(), dtype, count, start)
+            else:
+                values = np.memmap(file, dtype, "r", start, count)
+            return as_stack(values.reshape(shape, order=order), classes_first)
+
+        self._mapped, self._index = mapped, 0
+        self.pages, height, width, bands = mapped().shape
+        self._header = Header(width, height, pixel_bytes=min(bands, MOST_BANDS) * dtype.itemsize, bands=bands)
 
     def select(self, index: int) -> Header:
         self._index = index
-        _, height, width, bands = self._stack.shape
-        return Header(width, height, pixel_bytes=min(bands, MOST_BANDS) * self._stack.itemsize)
+        return self._header
 
-    def decode(self, band: int | None) -> Raster:
-        page = self._stack[self._index]
-        count, full_range = page.shape[2], range_of(page.dtype)
-        if band is not None:
-            check_band(band, count, self.pages)
-            return Raster(np.array(page[..., band - 1 : band], order="C"), full_range, band=band)
-        if count <= MOST_BANDS:
-            return Raster(np.array(page, order="C"), full_range, is_bare=True)
-        return Raster(np.array(page[..., :3], order="C"), full_range, warnings=unread_bands(count, 3))
+    def stored(self, bands: list[int], window: Window) -> Samples:
+        rows, columns = window.overlap(Window(0, 0, *self._header[:2]))[0]
+        return np.array(self._mapped()[self._index, rows, columns, bands[0] : bands[-1] + 1], order="C")
+
+    def decode(self, band: int | None, window: Window | None = None) -> Raster:
+        count = self._header.bands
+        check_band(band or 1, count, self.pages)
+        wanted = [band - 1] if band else list(range(count if count <= MOST_BANDS else 3))
+        samples = self.stored(wanted, window or Window(0, 0, *self._header[:2]))
+        raster = Raster(samples, range_of(samples.dtype), band=band)
+        if len(wanted) == count:
+            return replace(raster, is_bare=True)
+        return replace(raster, bands=samples[..., :0], warnings=() if band else unread_bands(count, 3))
 
 
-def _stack_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
-    """Pages, height, width and bands. Of three axes the last is bands if it is short, or the others equal."""
-    if not 2 <= len(shape) <= 4 or min(shape) < 1:
-        raise InputError(f"an image must have the shape {SHAPES}, not {shape}")
-    if len(shape) == 2:
-        return (1, *shape, 1)
-    if len(shape) == 4:
-        return (shape[0], *shape[2:], 1) if shape[1] == 1 and shape[3] > 4 else shape
-    first, second, last = shape
-    has_bands = last <= max(4, min(first, second) // 2) or first == second != last
-    return (1, *shape) if has_bands else (*shape, 1)
+def as_stack(array: Samples, classes_first: bool) -> Samples:
+    """As pages, height, width and bands. The last axis is bands if it is short, or the two before it equal.
+
+    Else the third from the end is: that of four axes, as networks have it, and with `classes_first` of three.
+    """
+    if array.ndim == 2:
+        return array[None, ..., None]
+    first, second, last = array.shape[-3:]
+    has_bands = last <= max(MOST_BANDS, min(first, second) // 2) or first == second != last
+    if not has_bands and array.ndim == 3 and not classes_first:
+        return array[..., None]
+    array = array if has_bands else np.moveaxis(array, -3, -1)
+    return array if array.ndim == 4 else array[None]

@@ -9,6 +9,7 @@ import contextlib
 import io
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
@@ -110,7 +111,10 @@ class PngDecoder:
         if samples is None:
             samples = png_decode(self._file_of(STILL_CHUNKS))
         is_opaque = self._colour_type == RGBA and samples.shape[2] == 3
-        return Raster(np.atleast_3d(samples), range_of(samples.dtype), is_opaque=is_opaque)
+        raster = Raster(np.atleast_3d(samples), range_of(samples.dtype), is_opaque=is_opaque)
+        if (top := 2**self._depth - 1) < 255:  # libpng stretches them
+            return replace(raster, numbers=raster.samples[..., 0] // (255 // top), top=top)
+        return raster
 
     def _by_shorter_way(self) -> Samples | None:
         names = {chunk.name for chunk in self._chunks}

@@ -1,6 +1,7 @@
 """What every decoder hands over."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple, Protocol
@@ -9,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.read.picture import MapGrid, PixelSize
+from curvseg_cli.read.picture import MapGrid, PixelSize, Plane, Window
 
 Samples = NDArray[Any]
 
 MOST_BANDS = 4  # that are held of a pixel: three colours and alpha
+SIDE_PER_BAND = 4  # an axis this many times shorter than both others is no side of an image
 METRES_PER_INCH = 0.0254
 INCH, CENTIMETRE = 2, 3  # as units of resolution
 IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
@@ -28,6 +30,9 @@ class Header(NamedTuple):
     pixel_size: PixelSize | None = None
     map_grid: MapGrid | None = None
     pixel_bytes: int = MOST_BANDS  # once decoded, at most
+    bands: int = 1  # in the page, where a decoder can leave some out
+    least_pixels: int = 0  # that even the smallest window takes to decode
+    is_tinted: bool = False  # as in Stored
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,9 @@ class Raster:
     warnings: tuple[str, ...] = ()
     indices: Samples | None = None  # (height, width), where the samples were looked up in a palette
     palette: Samples | None = None  # (n, 3)
+    numbers: Samples | None = None  # (height, width), where grey samples are these stretched or inverted
+    top: int | None = None  # the largest that the numbers can be
+    bands: Samples | None = None  # as stored, where the samples are not; with no band if some were left out
     band: int | None = None  # counted from 1, where the samples are the one band that was asked for
     is_bare: bool = False  # an array, in which nothing says that a band is a colour or alpha
     is_opaque: bool = False  # the file has an alpha band that is white throughout, which the samples lack
@@ -60,6 +68,23 @@ class Decoder(Protocol):
 
     def decode(self, band: int | None) -> Raster:
         """The samples of the selected page. If one band is asked for, a decoder may leave out the others."""
+
+
+class WindowDecoder(ABC):
+    """A decoder that reads no more than the window and the bands that are asked for."""
+
+    pages: int
+    planes: list[Plane] | None = None  # where the file has axes
+
+    @abstractmethod
+    def select(self, index: int) -> Header: ...
+
+    @abstractmethod
+    def decode(self, band: int | None, window: Window | None = None) -> Raster: ...
+
+    @abstractmethod
+    def stored(self, bands: list[int], window: Window) -> Samples:
+        """(height, width, bands): the numbers of these bands, counted from 0."""
 
 
 def colour_bands(samples: Samples) -> Samples:

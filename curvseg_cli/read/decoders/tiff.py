@@ -1,11 +1,11 @@
-"""TIFF. tifffile reads the tags, and imageio the samples, which come as stored: their meaning is up to us."""
+"""TIFF. tifffile reads the tags and the samples, which come as stored: their meaning is up to us."""
 
 import contextlib
+import math
 import struct
 from dataclasses import replace
 from typing import Any, BinaryIO, cast
 
-import imageio.v3 as iio
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
@@ -20,16 +20,22 @@ from curvseg_cli.read.decoders.raster import (
     Header,
     Raster,
     Samples,
+    WindowDecoder,
     check_band,
     dpi_from_tags,
     from_palette,
     range_of,
     unread_bands,
 )
+from curvseg_cli.read.decoders.tiff_pages import is_companion, list_pages
 from curvseg_cli.read.decoders.tiff_scale import map_grid, pixel_size
-from curvseg_cli.read.decoders.tiff_segments import needs_segments, read_bands
+from curvseg_cli.read.decoders.tiff_segments import read_window, segment_shape
+from curvseg_cli.read.picture import Window
 
-PLAIN_PAGES: dict[str, Any] = {"name": "image", "offset": 0, "is_ome": False, "is_scanimage": False}
+# Metadata may name other files, which are not opened.
+ONE_FILE: dict[str, Any] = {"name": "image", "offset": 0, "_multifile": False}
+ONE_FILE |= dict.fromkeys(("is_mmstack", "is_ndtiff", "is_scanimage"), False)
+SIGNED = {"cf": 0, "c0": -32768, "c1": 1}  # the calibration with which ImageJ saves signed 16-bit values
 COLOUR_BANDS: dict[int, int] = {PHOTOMETRIC.RGB: 3, PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.SEPARATED: 4}
 GREY_KINDS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MASK)
 LAB_KINDS = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB, PHOTOMETRIC.ITULAB)
@@ -37,24 +43,19 @@ JPEG_KINDS = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.JPEG_LOSSY, COMPR
 RGB_FROM_YCBCR = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]])  # ITU-R BT.601
 
 
-class TiffDecoder:
+class TiffDecoder(WindowDecoder):
     def __init__(self, file: BinaryIO) -> None:
-        self._tiff = tifffile.TiffFile(file, **PLAIN_PAGES)
-        self._pixels: Any = iio.imopen(file, "r", plugin="tifffile", **PLAIN_PAGES)
-        self._indices = self._full_pages()
-        if not self._indices or not self._list_ends():
+        self._tiff = tifffile.TiffFile(file, **ONE_FILE)
+        if not self._tiff.pages or not self._list_ends():
             raise InputError(f"{TRUNCATED} or damaged: its list of pages breaks off")
-        self.pages = len(self._indices)
-        self._index = 0  # among all that the file lists
+        self._entries, self.planes = list_pages(self._tiff)
+        self.pages = len(self._entries)
+        self._imagej: dict[str, Any] = {}
+        with contextlib.suppress(ValueError, TypeError):
+            self._imagej = self._tiff.imagej_metadata or {}
 
     def _page(self, index: int) -> TiffPage:
         return self._tiff.pages[index].aspage()
-
-    def _selected(self) -> TiffPage:
-        """A thumbnail may hold the image itself as a sub-image, as cameras' and scanners' files do."""
-        page = self._page(self._index)
-        family = [page, *(child.aspage() for child in page.pages or ())] if page.is_reduced else [page]
-        return max(family, key=lambda member: member.imagewidth)
 
     def _list_ends(self) -> bool:
         """Whether the last page says that it is the last. tifffile stops wherever the file does."""
@@ -64,69 +65,75 @@ class TiffDecoder:
         file.seek(file.tell() + tags * layout.tagsize)
         return tags > 0 and file.read(layout.offsetsize) == bytes(layout.offsetsize)
 
-    def _full_pages(self) -> list[int]:
-        """Thumbnails, overviews and masks are not pages. A long stack is searched only if one comes early."""
-        everything = list(range(len(self._tiff.pages)))
-        if not any(_is_companion(self._page(index)) for index in everything[:2]):
-            return everything
-        return [index for index in everything if not _is_companion(self._page(index))] or everything
-
     def select(self, index: int) -> Header:
-        self._index = self._indices[index]
-        page = self._selected()
-        tag = page.tags.valueof
+        """A thumbnail may hold the image itself as a sub-image, as cameras' and scanners' files do."""
+        entry = self._entry = self._entries[index]
+        listed = self._page(entry.directory)
+        family = [listed, *(child.aspage() for child in (listed.is_reduced and listed.pages) or ())]
+        page = self._selected = max(family, key=lambda member: member.imagewidth)
+        shape = (page.imagelength, page.imagewidth, page.samplesperpixel)
+        height, width, bands = shape if entry.rows is None else entry.rows.get_shape(True)[-3:]
+        self._whole, self._bands, tag = Window(0, 0, width, height), bands, page.tags.valueof
         x, y = (_fraction(tag(name)) for name in ("XResolution", "YResolution"))
-        dpi = dpi_from_tags(x, y, tag("ResolutionUnit", INCH))
-        orientation = int(tag("Orientation", self._page(self._index).tags.valueof("Orientation", 1)))
-        size = pixel_size(self._tiff, page)
-        pixel_bytes = min(page.samplesperpixel, MOST_BANDS) * (page.dtype.itemsize if page.dtype else 1)
-        return Header(page.imagewidth, page.imagelength, orientation, dpi, size, map_grid(page), pixel_bytes)
+        has_table = page.photometric in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.PALETTE)
+        is_inverted = page.photometric == PHOTOMETRIC.MINISWHITE and page.bitspersample in (8, 16, 32)
+        return Header(
+            width,
+            height,
+            orientation=int(tag("Orientation", listed.tags.valueof("Orientation", 1))),
+            dpi=dpi_from_tags(x, y, tag("ResolutionUnit", INCH)),
+            pixel_size=pixel_size(self._tiff, page, entry.image),
+            map_grid=map_grid(page),
+            pixel_bytes=min(bands, MOST_BANDS) * (page.dtype.itemsize if page.dtype else 1),
+            bands=bands,
+            least_pixels=min(math.prod(segment_shape(page)), width * height),
+            is_tinted=is_inverted or (has_table and bool(self._imagej)),
+        )
 
-    def decode(self, band: int | None) -> Raster:
-        page = self._selected()
+    def decode(self, band: int | None, window: Window | None = None) -> Raster:
+        page, window = self._selected, window or self._whole
         alpha_band = _alpha_band(page)
-        wanted = [other for other in range(page.samplesperpixel) if other != alpha_band]
+        wanted = [other for other in range(self._bands) if other != alpha_band]
         used = 4 if page.photometric == PHOTOMETRIC.SEPARATED else 3
         warnings = unread_bands(len(wanted), used) + self._unread_images()
         if band is None or page.photometric not in (*GREY_KINDS, PHOTOMETRIC.RGB):
             band, wanted = None, wanted[:used] + ([] if alpha_band is None else [alpha_band])
         else:
-            check_band(band, page.samplesperpixel, self.pages)
+            check_band(band, self._bands, self.pages)
             wanted, alpha_band, warnings = [band - 1], None, self._unread_images()
-        stored, missing = self._stored(page, wanted)
-        full_range = (0.0, 2.0**page.bitspersample - 1) if _is_packed(page) else range_of(stored.dtype)
+        stored, missing = self._read(wanted, window)
+        is_packed = _is_packed(page) and stored.dtype.kind == "u"
+        full_range = (0.0, 2.0**page.bitspersample - 1) if is_packed else range_of(stored.dtype)
         raster = Raster(stored, full_range, missing, warnings, band=band)
-        if (tagged := self._tagged_missing(page, stored)) is not None:
+        if (tagged := self._tagged_missing(stored, window)) is not None:
             raster = raster.without(tagged)
-        return _shown(page, raster, has_alpha=alpha_band is not None)
+        bands = stored if wanted == list(range(self._bands)) else stored[..., :0]
+        return replace(_shown(page, raster, has_alpha=alpha_band is not None), bands=bands)
 
-    def _stored(self, page: TiffPage, wanted: list[int]) -> tuple[Samples, NDArray[np.bool_] | None]:
-        """These bands, counted from 0, and the pixels that the compression itself marks as missing."""
-        ends = (start + size for start, size in zip(page.dataoffsets, page.databytecounts, strict=False))
-        if max(ends, default=0) > self._tiff.filehandle.size:
-            raise InputError(TRUNCATED)
-        if min(len(page.dataoffsets), len(page.databytecounts)) < np.prod(page.chunked):
-            raise InputError(f"{TRUNCATED} or damaged: some of its strips or tiles are not listed")
-        if page.dtype is None or page.dtype.kind not in "buif" or page.imagedepth > 1:
-            raise InputError("a TIFF of complex numbers, 3-D tiles or an odd sample type cannot be read")
-        if wanted != list(range(page.samplesperpixel)) or page.is_subifd or needs_segments(page):
-            stored, missing = read_bands(page, wanted)
-        else:
-            samples: Samples = self._pixels.read(index=..., page=page.index, maxworkers=1)
-            planes = samples.reshape(page.shaped)[:, 0]  # (plane, height, width, band)
-            stored, missing = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1), None
-        return stored.astype(np.uint8) if stored.dtype == bool else stored, missing
+    def stored(self, bands: list[int], window: Window) -> Samples:
+        return self._read(bands, window)[0]
 
-    def _tagged_missing(self, page: TiffPage, stored: Samples) -> NDArray[np.bool_] | None:
+    def _read(self, bands: list[int], window: Window) -> tuple[Samples, NDArray[np.bool_] | None]:
+        _, shift, directories, _ = self._entry
+        if directories is not None:
+            rows, columns = window.overlap(self._whole)[0]
+            lines = directories[shift + rows.start : shift + rows.stop : rows.step]
+            return np.stack([line.asarray(maxworkers=1)[columns, bands] for line in lines if line]), None
+        stored, missing = read_window(self._selected, bands, window, shift)
+        if stored.dtype == np.uint16 and SIGNED.items() <= self._imagej.items():
+            stored = (stored ^ np.uint16(1 << 15)).view(np.int16)
+        return stored, missing
+
+    def _tagged_missing(self, stored: Samples, window: Window) -> NDArray[np.bool_] | None:
         """GDAL marks a pixel without data by a value in every band, or by a mask among the overviews."""
-        for index in range(self._index + 1, len(self._tiff.pages)):
+        for index in range(self._entry.directory + 1, len(self._tiff.pages)):
             companion = self._page(index)
-            if not _is_companion(companion):
+            if not is_companion(companion):
                 break
-            if companion.is_mask and companion.shape == stored.shape[:2]:
-                return cast("NDArray[np.bool_]", self._stored(companion, [0])[0][..., 0] == 0)
+            if companion.is_mask and companion.shape == self._whole.shape:
+                return cast("NDArray[np.bool_]", read_window(companion, [0], window)[0][..., 0] == 0)
         try:
-            text = page.tags.valueof("GDAL_NODATA", "").replace(",", ".")
+            text = self._selected.tags.valueof("GDAL_NODATA", "").replace(",", ".")
             value = int(text) if text.strip().lstrip("-").isdigit() else float(text)
         except ValueError:
             return None
@@ -134,15 +141,9 @@ class TiffDecoder:
             return cast("NDArray[np.bool_]", (stored == value).all(axis=2))
 
     def _unread_images(self) -> tuple[str, ...]:
-        with contextlib.suppress(ValueError, TypeError):
-            images, pages = (self._tiff.imagej_metadata or {}).get("images", 1), self.pages
-            if images > pages:
-                return (f"ImageJ stored {images} images here, but only {pages} as pages of the TIFF",)
+        if isinstance(images := self._imagej.get("images"), int) and images > self.pages * self._bands:
+            return (f"ImageJ stored {images} images here, but the file holds only {self.pages}",)
         return ()
-
-
-def _is_companion(page: TiffPage) -> bool:
-    return bool(page.is_reduced or page.is_mask)
 
 
 def _is_packed(page: TiffPage) -> bool:
@@ -174,7 +175,11 @@ def _shown(page: TiffPage, stored: Raster, has_alpha: bool) -> Raster:
             alpha = (alpha * (raster.full_range[1] / white)).astype(raster.samples.dtype)
     else:
         raster = replace(stored, samples=_grey_or_rgb(page, bands, stored))
+        is_changed = page.photometric == PHOTOMETRIC.MINISWHITE or white < 255
+        if is_changed and bands.shape[2] == 1 and bands.dtype.kind == "u":
+            raster = replace(raster, numbers=bands[..., 0], top=int(white))
         if alpha is not None and EXTRASAMPLE.ASSOCALPHA in page.extrasamples:
+            raster = replace(raster, samples=raster.samples.copy())
             _undo_premultiplication(raster.samples, alpha, white)
     samples = raster.samples if alpha is None else np.dstack([raster.samples, alpha])
     if samples.dtype == np.uint8 and raster.full_range[1] < 255:  # as in every other kind of file
@@ -189,7 +194,7 @@ def _grey_or_rgb(page: TiffPage, bands: Samples, stored: Raster) -> Samples:
     if "PhotometricInterpretation" not in page.tags:
         kind = PHOTOMETRIC.MINISBLACK
     if kind == PHOTOMETRIC.MINISWHITE:
-        np.subtract(np.array(int(black) + int(white)).astype(bands.dtype), bands, out=bands)
+        bands = np.array(int(black) + int(white)).astype(bands.dtype) - bands
     if kind in LAB_KINDS or stored.band:
         return bands[..., :1]
     if kind in GREY_KINDS:
@@ -199,9 +204,9 @@ def _grey_or_rgb(page: TiffPage, bands: Samples, stored: Raster) -> Samples:
         raise InputError(f"a TIFF in the colour space {space} with {count} bands cannot be read")
     is_decoded_as_rgb = page.compression in JPEG_KINDS and page.shaped[0] == 1
     if kind == PHOTOMETRIC.SEPARATED:
-        _rgb_from_cmyk(bands, white)
+        _rgb_from_cmyk(bands := bands.copy(), white)
     elif kind == PHOTOMETRIC.YCBCR and not is_decoded_as_rgb:
-        _rgb_from_ycbcr(bands, white)
+        _rgb_from_ycbcr(bands := bands.copy(), white)
     return bands[..., :3]
 
 

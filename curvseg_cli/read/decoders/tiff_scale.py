@@ -1,15 +1,15 @@
-"""The size of a TIFF's pixels in the world, from OME, ImageJ or GeoTIFF metadata."""
+"""The size of a TIFF's pixels in the world, from OME, ImageJ, Aperio or GeoTIFF metadata."""
 
 import contextlib
-import html
 import math
 import re
-from functools import lru_cache
+from functools import partial
 from typing import Any
 
 import numpy as np
 from tifffile import TiffFile, TiffPage
 
+from curvseg_cli.read.decoders.tiff_pages import ome_images
 from curvseg_cli.read.picture import MapGrid, PixelSize
 
 METRES = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "m": 1.0}  # in the units that results use
@@ -25,15 +25,17 @@ UNITS = {
     **{"pm": ("nm", 1e-3), "cm": ("mm", 10.0), "km": ("m", 1e3)},
 }
 SCREEN_DPIS = (72, 96)  # what programs write when nobody has chosen, and ImageJ keeps as a scale
-GEOTIFF_METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}  # by EPSG code: metre, foot, US survey foot
-PROJECTED, PIXEL_IS_POINT, USER_DEFINED = 1, 2, 32767  # values of GeoTIFF keys
+# By EPSG code: metre, foot, US survey foot, Clarke's foot, nautical mile, kilometre, mile and yard.
+GEOTIFF_METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937, 9005: 0.3047972654}
+GEOTIFF_METRES |= {9030: 1852.0, 9036: 1000.0, 9093: 1609.344, 9096: 0.9144}
+PROJECTED, GEOGRAPHIC, PIXEL_IS_POINT, USER_DEFINED = 1, 2, 2, 32767  # values of GeoTIFF keys
 MAX_SHEAR = 1e-6  # cosine of the angle between rows and columns; a sheared pixel has no two sizes
 MALFORMED = (LookupError, TypeError, ValueError, ZeroDivisionError)
 
 
-def pixel_size(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
-    """Malformed metadata count as none."""
-    for source in (_from_ome, _from_imagej, _from_geotiff):
+def pixel_size(tiff: TiffFile, page: TiffPage, image: int | None) -> PixelSize | None:
+    """`image` is the page's among those in the OME metadata. Malformed metadata count as none."""
+    for source in (partial(_from_ome, image=image), _from_imagej, _from_aperio, _from_geotiff):
         with contextlib.suppress(*MALFORMED):
             size = source(tiff, page)
             if size and 0 < size.x < math.inf and 0 < size.y < math.inf:
@@ -41,10 +43,10 @@ def pixel_size(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
     return None
 
 
-def _from_ome(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
-    """A file may hold several images. All of this page's width must agree."""
-    sizes = set()
-    for stated in _ome_images(tiff.pages.first.description):
+def _from_ome(tiff: TiffFile, page: TiffPage, image: int | None) -> PixelSize | None:
+    """If the page's image is not known, all of its width must agree."""
+    sizes, images = set(), ome_images(tiff)
+    for stated, *_ in images if image is None else [images[image]]:
         if int(stated["SizeX"]) == page.imagewidth:
             x, x_unit = float(stated["PhysicalSizeX"]), stated.get("PhysicalSizeXUnit", "um")
             y_unit = stated.get("PhysicalSizeYUnit", "um") if "PhysicalSizeY" in stated else x_unit
@@ -52,12 +54,9 @@ def _from_ome(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
     return sizes.pop() if len(sizes) == 1 else None
 
 
-@lru_cache(maxsize=1)  # the description grows with the pages, and every page asks
-def _ome_images(description: str) -> list[dict[str, str]]:
-    """The attributes of each Pixels element."""
-    elements = re.findall(r"<(?:\w+:)?Pixels\s([^>]*)>", description)
-    attributes = (re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", element) for element in elements)
-    return [{name: html.unescape(value) for name, value in pairs} for pairs in attributes]
+def _from_aperio(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
+    stated = re.match(r"Aperio.*\|\s*MPP\s*=\s*([\d.]+)", tiff.pages.first.description, re.DOTALL)
+    return PixelSize(float(stated[1]), float(stated[1]), "um") if stated else None
 
 
 def _from_imagej(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
@@ -78,17 +77,25 @@ def _in_one_unit(x: float, x_unit: str, y: float, y_unit: str) -> PixelSize:
 def _from_geotiff(tiff: TiffFile, page: TiffPage) -> PixelSize | None:
     grid = map_grid(page)
     keys = page.geotiff_tags or {}
-    if grid is None or keys["GTModelTypeGeoKey"] != PROJECTED:
+    if grid is None or not _is_projected(keys):
         return None
     across, down = grid.matrix[:, :2].T * _metres_a_unit(keys, grid.epsg)
     x, y = math.hypot(*across), math.hypot(*down)
     return PixelSize(x, y, "m") if abs(across @ down) <= MAX_SHEAR * x * y else None
 
 
+def _is_projected(keys: dict[str, Any]) -> bool:
+    """A projection that GeoTIFF has no code for, such as Mollweide's, makes the model user-defined."""
+    model = keys.get("GTModelTypeGeoKey")
+    return model == PROJECTED or (model != GEOGRAPHIC and "ProjLinearUnitsGeoKey" in keys)
+
+
 def _metres_a_unit(keys: dict[str, Any], epsg: int | None) -> float:
     """Since GeoTIFF 1.1 the unit may be left to the system's code, which takes the geo extra to look up."""
-    if "ProjLinearUnitsGeoKey" in keys:
-        return GEOTIFF_METRES[keys["ProjLinearUnitsGeoKey"]]
+    if metres := GEOTIFF_METRES.get(
+        keys.get("ProjLinearUnitsGeoKey", 0), keys.get("ProjLinearUnitSizeGeoKey")
+    ):
+        return float(metres)
     try:
         from rasterio.crs import CRS
     except ImportError:
@@ -107,10 +114,8 @@ def map_grid(page: TiffPage) -> MapGrid | None:
             matrix = np.array([[width, 0, x - column * width], [0, -height, y + row * height]], float)
         if keys.get("GTRasterTypeGeoKey") == PIXEL_IS_POINT:
             matrix[:, 2] -= matrix[:, :2].sum(axis=1) / 2
-        is_projected = keys.get("GTModelTypeGeoKey") == PROJECTED
-        code = int(
-            keys.get("ProjectedCSTypeGeoKey" if is_projected else "GeographicTypeGeoKey", USER_DEFINED)
-        )
+        system = "ProjectedCSTypeGeoKey" if _is_projected(keys) else "GeographicTypeGeoKey"
+        code = int(keys.get(system, USER_DEFINED))
         if np.isfinite(matrix).all() and np.linalg.det(matrix[:, :2]):
             return MapGrid(matrix, None if code == USER_DEFINED else code)
     return None

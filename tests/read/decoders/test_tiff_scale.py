@@ -52,6 +52,7 @@ def test_no_pixel_size_is_invented(data):
         ("EPSG:32633", 0, {}, (10, 20, "m")),
         ("EPSG:32633", 30, {"geotiff_version": "1.1"}, (10, 20, "m")),
         ("EPSG:2263", 0, {}, (3.048006, 6.096012, "m")),  # in US survey feet
+        ("EPSG:2314", 0, {}, (3.047973, 6.095945, "m")),  # in Clarke's feet
         ("EPSG:4326", 0, {}, None),
     ],
 )
@@ -68,3 +69,15 @@ def test_a_map_has_the_grid_that_gdal_reads(tmp_path, crs, turn, options, size, 
     assert picture.pixel_size == (size and pytest.approx(size))
     assert np.allclose(picture.map_grid.matrix.ravel(), transform[:6])
     assert f"EPSG:{picture.map_grid.epsg}" == crs
+
+
+@pytest.mark.parametrize(
+    ("crs", "metres"), [("ESRI:54009", 10), ("+proj=laea +units=km", 1e4), ("+proj=laea +to_meter=3", 30)]
+)
+def test_a_system_without_a_code_has_a_pixel_size(tmp_path, crs, metres):
+    with rasterio.open(
+        tmp_path / "a.tif", "w", "GTiff", 40, 24, 1, crs, rasterio.Affine.scale(10, -10), "uint8"
+    ):
+        pass
+    picture = read_picture(tmp_path / "a.tif")
+    assert (picture.pixel_size, picture.map_grid.epsg) == ((metres, metres, "m"), None)

@@ -55,6 +55,7 @@ class _Attempt:
         self._known["image"] = task.image and task.relative.as_posix()
         self._found = Report(parameters=job.parameters.as_report())  # until the pipeline gives its own
         self._pixel_size = job.given_pixel_size  # until the file gives its own
+        self._page = task.page or 1  # until the file gives that of the channel
         self.stopwatch = Stopwatch()
 
     def carry_out(self, get_ready: Callable[[], None]) -> Outcome:
@@ -75,6 +76,8 @@ class _Attempt:
             files = _render(subject, self._job)
         report = self._report()
         notices = tuple(writers.warnings(self._job.formats, subject, "notices"))
+        if self._job.page == "all" and _mixes_channels(picture):
+            notices += ("each channel of a hyperstack was outlined on its own: --channel N takes one",)
         if store is None:
             return Outcome(task.label, task.name, "done", report, content=next(iter(files.values())))
         try:
@@ -109,19 +112,25 @@ class _Attempt:
         if fingerprints.file_state(task.source) != state:
             raise CurvsegError("the file changed while it was read")
         self._known |= {"width": picture.width, "height": picture.height, "pages": picture.pages}
+        self._page = picture.plane.page
         self._known["settings_fingerprint"] = fingerprints.of_settings(self._job, task)
         return picture
 
     def _read_image(self, path: Path, mask: Picture) -> Picture:
-        """The image that the input is a mask of. A stack of masks takes the same page of a stack."""
-        from curvseg_cli.read.images import count_pages, read_picture
+        """The image that the input is a mask of. A stack of masks takes the same plane of a stack."""
+        from curvseg_cli.read.images import list_planes, read_picture
 
         try:
-            pages = count_pages(path) if mask.pages > 1 else 1
-            if pages not in (1, mask.pages):
-                raise InputError(f"it has {pages} pages, and the mask {mask.pages}")
-            page, most = min(self._task.page or 1, pages), self._job.parameters.max_pixels
+            planes = list_planes(path) if mask.pages > 1 else []
+            index = mask.plane.page - 1
+            if len(planes) != mask.pages:  # then one mask may be for all channels
+                planes = [plane for plane in planes if plane.c == 1]
+                index = (mask.plane.t - 1) * mask.plane.slices + mask.plane.z - 1
+            if len(planes) > 1 and len(planes) not in (mask.pages, mask.planes):
+                raise InputError(f"it has {len(planes)} pages, and the mask {mask.planes}")
+            page, most = planes[index].page if len(planes) > 1 else 1, self._job.parameters.max_pixels
             image = read_picture(path, page=page, max_pixels=most, guess_no_data=False)
+            image = replace(image, plane=mask.plane) if len(planes) == 1 else image
             if (image.width, image.height) != (mask.width, mask.height):
                 turned = f" once turned by its EXIF orientation {image.orientation}" * (image.orientation > 1)
                 size = f"{image.width} × {image.height} px{turned}"
@@ -137,9 +146,9 @@ class _Attempt:
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
         regions, self._found, snapshots = trace(picture, parameters, self.stopwatch)
-        if picture.pages > 1 and job.page is None:
-            advice = "give --page N or --page all"
-            self._found = self._found.warned(f"only the first of {picture.pages} pages was read: {advice}")
+        if picture.planes > 1 and job.page is None:
+            advice = "give --page N or --page all" + ", and --channel N" * _mixes_channels(picture)
+            self._found = self._found.warned(f"only the first of {picture.planes} pages was read: {advice}")
         self._pixel_size = self._pixel_size or picture.pixel_size or image.pixel_size
         subject = writers.Subject(
             name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
@@ -160,7 +169,7 @@ class _Attempt:
     def _report(self) -> Report:
         """The pipeline's report, with what is known of the file and the time up to now."""
         flags: dict[str, Any] = {
-            "page": self._task.page or 1,
+            "page": self._page,
             "coordinates": self._job.coordinates,
             "dpi": self._job.dpi,
             "images": self._job.images and str(self._job.images),
@@ -168,6 +177,10 @@ class _Attempt:
         flags |= {"pixel_size": list(self._pixel_size) if self._pixel_size else None}
         known = self._known | self.stopwatch.readings()
         return replace(self._found, parameters=self._found.parameters | flags, **known)
+
+
+def _mixes_channels(picture: Picture) -> bool:
+    return len(picture.plane.channels) > 1 and picture.planes == picture.pages
 
 
 def _render(subject: writers.Subject, job: Job) -> dict[str, bytes]:

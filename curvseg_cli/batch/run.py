@@ -11,9 +11,10 @@ from typing import Protocol
 
 from curvseg_cli.batch.job import Job, Outcome
 from curvseg_cli.batch.plan import Plan
+from curvseg_cli.batch.store.failures import Failures
 from curvseg_cli.batch.store.names import RUN_FILES
 from curvseg_cli.batch.store.run_files import formats_kept_in, write_run_file
-from curvseg_cli.batch.store.staging import Staging
+from curvseg_cli.batch.store.staging import replace_file
 from curvseg_cli.batch.work import load_code, perform
 from curvseg_cli.batch.workers.compiling import SecondCompiler
 from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
@@ -58,10 +59,13 @@ def run_batch(
     )
     kinds: dict[str, str] = {}  # the first image of each kind that has objects
     notices: set[str] = set()
+    failures = Failures(job.folder, "html" in job.formats) if job.folder else None
     with closing(outcomes):
         for outcome in outcomes:
             if job.file and outcome.content is not None:
                 _write_file(job.file, outcome.content)
+            if failures:
+                failures.note(outcome)
             watcher.ended(outcome)
             notices.update(outcome.notices)
             if outcome.state != "failed" and outcome.report.objects:
@@ -154,10 +158,7 @@ def _write_file(path: Path, content: bytes) -> None:
     try:
         if path.exists() and not path.is_file():  # a named pipe or a device must not be renamed away
             path.write_bytes(content)
-            return
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with Staging(path) as staging:
-            staging.draft([content])
-            staging.commit()
+        else:
+            replace_file(path, [content])
     except OSError as error:
         raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error

@@ -1,18 +1,18 @@
 """index.html: a page of all results in the folder. It holds their figures, and loads pictures when seen."""
 
 import os
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from importlib.resources import files
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
-import shapely
-
+from curvseg_cli.measure.shapes import pixel_size
 from curvseg_cli.writers import FORMATS, REPORT, overlay
 from curvseg_cli.writers.encode import data_url, jpeg
-from curvseg_cli.writers.records import Record, stamp
-from curvseg_cli.writers.sizes import histogram, stored_histogram
+from curvseg_cli.writers.records import FAILED, Record, source_of, stamp
+from curvseg_cli.writers.sizes import census, stored_census
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json, printable
 from curvseg_cli.writers.tone import displayed
@@ -23,24 +23,14 @@ MEDIA_TYPES = {THUMBNAIL: "image/jpeg", VIEW: "text/javascript"}
 SCRIPTS = ("stage.js", "sizes.js", "viewer.js", "gallery.js")
 THUMBNAIL_SIDE = 400  # px; over a card's width, for dense screens
 EMBEDDED_BYTES = 8 << 20  # of pictures that go into the page itself, so that a small run is one file to send
-FIGURES = (
-    "width",
-    "height",
-    "objects",
-    "holes",
-    "points",
-    "segments",
-    "area",
-    "perimeter",
-    "steps",
-    "stopped",
-)
+COUNTS = ("width", "height", "objects", "holes", "points", "segments", "steps")
+FIGURES = (*COUNTS, "area", "perimeter", "stopped", "confidence")
 
 
 def parts(subject: Subject) -> tuple[bytes, bytes, bytes]:
     image, regions, first_line = displayed(subject), subject.regions, stamp(subject.report)
     thumbnail = overlay.draw(image, regions, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
-    sizes = compact_json(histogram(shapely.area(regions.polygons), subject.report)).encode() + b"\n"
+    sizes = compact_json(census(regions, subject.report)).encode() + b"\n"
     return jpeg(thumbnail), first_line + view_script(image, regions), first_line + sizes
 
 
@@ -50,10 +40,10 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
     head, tail = template.split(b"/* results */")
     yield head
     room, unpictured = EMBEDDED_BYTES, 0
-    for index, record in enumerate(records):
-        entry = _entry(record)
+    for index, (record, latest) in enumerate(_with_failures(records)):
+        entry = _entry(record, latest)
         if record.has_part(VIEW):
-            urls = _embedded(record, room) or [_url(record.part(suffix)) for suffix in MEDIA_TYPES]
+            urls = _embedded(record, room) or [_url(record.part(end)) + entry["query"] for end in MEDIA_TYPES]
             room -= sum(map(len, urls))
             entry["thumbnail"], entry["view"] = urls
         else:
@@ -66,16 +56,30 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
         warn(f"index.html has no picture for {unpictured} of its results: {advice}")
 
 
-def _entry(record: Record) -> dict[str, Any]:
+def _with_failures(records: Iterable[Record]) -> Iterator[tuple[Record, Record]]:
+    """Each record with that of its image's latest run. The hidden ones of failures must come first."""
+    failures = {}
+    for record in records:
+        if record.name.is_relative_to(FAILED):
+            failures[source_of(record.report)] = record
+        else:
+            yield record, failures.pop(source_of(record.report), record)
+    yield from ((failure, failure) for failure in failures.values())
+
+
+def _entry(record: Record, latest: Record) -> dict[str, Any]:
     report, stem = record.report, record.name.name
     outputs = [*report.outputs, stem + REPORT]
     return {
-        "name": printable(record.title),
-        "error": printable(str(report.error)) if record.failed else None,
+        "name": printable(record.title.removeprefix(f"{FAILED}/")),
+        "error": printable(str(latest.report.error)) if latest.failed else None,
         "warnings": [printable(warning) for warning in report.warnings],
         **{key: getattr(report, key) for key in FIGURES},
-        "sizes": stored_histogram(record, SIZES),
+        "pixel": pixel_size(report),
+        **stored_census(record, SIZES, VIEW),
         "base": _url(record.name),
+        # Browsers keep what a web server sent, so the addresses change whenever the files do.
+        "query": f"?{zlib.crc32(repr((report.output_fingerprints, report.error)).encode()):x}",
         "suffixes": [printable(name.removeprefix(stem)) for name in outputs if name.startswith(stem)],
     }
 

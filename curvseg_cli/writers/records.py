@@ -7,15 +7,21 @@ from pathlib import Path, PurePosixPath
 
 from curvseg_cli.errors import cause_of
 from curvseg_cli.report import Report, read_report
-from curvseg_cli.writers import PARTS, REPORT
+from curvseg_cli.writers import OWN_FOLDER, PARTS, REPORT
 
 STAMPED = ("fingerprint", "settings_fingerprint", "objects", "points", "area")
+FAILED = f"{OWN_FOLDER}/failed"  # has the report of each image that failed when it was last run
 STDIN = "-"  # as a report's input
 
 
 def stamp(report: Report) -> bytes:
     """A part's first line, in JSON. It tells a part from one that an earlier result of that name left."""
     return json.dumps([getattr(report, key) for key in STAMPED]).encode() + b"\n"
+
+
+def source_of(report: Report) -> tuple[str | None, int]:
+    """The file and the page that a report is of."""
+    return report.input_uri, report.parameters.get("page", 1)
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Record:
     @property
     def page(self) -> int | None:
         """The page's number, where the input has several."""
-        page: int = self.report.parameters.get("page", 1)
+        _, page = source_of(self.report)
         return page if page != 1 or self.report.pages not in (None, 1) else None
 
     @property
@@ -70,8 +76,9 @@ class Record:
 
 
 def read_records(folder: Path, reports: Iterable[Path]) -> Iterator[Record]:
-    """One at a time, in the order of their names. A report that cannot be read counts as a failure."""
-    for name in sorted(path.relative_to(folder).as_posix().removesuffix(REPORT) for path in reports):
+    """One at a time, by name, those in FAILED first. A report that cannot be read counts as a failure."""
+    names = (path.relative_to(folder).as_posix().removesuffix(REPORT) for path in reports)
+    for name in sorted(names, key=lambda name: (not name.startswith(FAILED), name)):
         yield Record(folder, PurePosixPath(name), _read(folder / f"{name}{REPORT}"))
 
 

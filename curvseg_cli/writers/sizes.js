@@ -1,51 +1,58 @@
 
-// Histograms of the objects' equivalent diameters, one for each unit.
+// What the objects of some results add up to: a histogram of diameters for each unit, and a legend of classes.
 
-const BINS_PER_OCTAVE = 64; // as in sizes.py
 const MAX_BARS = 48;
-const LEAST_SPAN = 24; // bins; a narrower range is widened, so that it looks as narrow as it is
-const rounded = (value, digits) => value.toLocaleString("en", { maximumSignificantDigits: digits });
+const LEAST_SPAN = 0.375; // octaves; a narrower range is widened, so that it looks as narrow as it is
+const ROUND_COUNTS = [1, 2, 3, 4, 5, 6, 8, 10]; // times a power of ten
 
 function histograms(results) {
-  const byUnit = new Map();
-  for (const { unit, bins, counts } of results.map(({ sizes }) => sizes).filter(Boolean)) {
-    const total = byUnit.get(unit) ?? byUnit.set(unit, new Map()).get(unit);
-    bins.forEach((bin, index) => total.set(bin, (total.get(bin) ?? 0) + counts[index]));
-  }
-  return [...byUnit].map(([unit, total]) => histogram([...total].sort(([a], [b]) => a - b), unit.replace("u", "µ")));
+  const sized = results.filter(({ diameters }) => diameters);
+  return [...new Set(sized.map(({ pixel }) => pixel[2]))].map((unit) => {
+    const all = sized.flatMap(({ pixel, diameters }) => (pixel[2] === unit ? diameters : []));
+    return histogram(Float64Array.from(all).sort(), unit.replace("u", "µ"));
+  });
 }
 
-// `filled` has a pair of bin and count for each bin that holds an object, in order.
-function histogram(filled, unit) {
-  const diameter = (bin, digits = 3) => rounded(2 ** (bin / BINS_PER_OCTAVE), digits);
-  const count = filled.reduce((sum, [, some]) => sum + some, 0);
-  const [least, most] = [filled[0][0], filled.at(-1)[0]];
-  const span = Math.max(LEAST_SPAN, most - least + 1);
-  const width = Math.ceil(span / Math.min(MAX_BARS, Math.ceil(4 + 2 * Math.sqrt(count))));
-  const bars = Array(Math.ceil(span / width)).fill(0);
-  const first = Math.ceil((least + most + 1 - bars.length * width) / 2);
-  for (const [bin, some] of filled) bars[Math.floor((bin - first) / width)] += some;
+function histogram(sorted, unit) {
+  const count = sorted.length;
+  const [least, most] = [sorted.find((diameter) => diameter > 0) ?? 1, sorted.at(-1) || 1].map(Math.log2);
+  const bars = Array(Math.min(MAX_BARS, Math.ceil(4 + 2 * Math.sqrt(count)))).fill(0);
+  const width = Math.max(LEAST_SPAN, most - least) / (bars.length - 1); // the extremes lie mid-bar
+  const first = (least + most - bars.length * width) / 2;
+  for (const diameter of sorted) bars[Math.max(0, Math.floor((Math.log2(diameter) - first) / width))]++;
 
-  const edge = (index) => diameter(first + index * width - 0.5);
-  const tallest = Math.max(...bars);
+  const half = Math.max(...bars) / 2;
+  const power = 10 ** Math.max(0, Math.floor(Math.log10(half)));
+  const top = 2 * power * ROUND_COUNTS.find((round) => round * power >= half);
+  const edge = (index) => significant(2 ** (first + index * width), 3);
   const bar = (some, index) => element(
     "span",
     { title: `${edge(index)} to ${edge(index + 1)} ${unit}: ${counted(some, "object")}` },
-    element("span", { style: `height: ${some ? `max(2px, ${(100 * some) / tallest}%)` : 0}` }),
+    element("span", { style: `height: ${some ? `max(2px, ${(100 * some) / top}%)` : 0}` }),
   );
-  const ticks = [0, 1, 2, 3, 4].map((quarter) => element("span", {}, edge((quarter * bars.length) / 4)));
-  const median = (binOfRank(filled, Math.ceil(count / 2)) + binOfRank(filled, Math.floor(count / 2) + 1)) / 2;
-  const figures = `${counted(count, "object")} · median ${diameter(median, 2)}\u00a0${unit}`;
-  return element(
-    "figure",
-    {},
-    element("figcaption", {}, figures),
+  const axis = (className, texts) => element("div", { className }, ...texts.map((text) => element("span", {}, text)));
+  const median = (sorted[(count - 1) >> 1] + sorted[count >> 1]) / 2;
+  const chart = element(
+    "div",
+    { className: "chart" },
+    axis("counts hint", [top, top / 2, 0].map(number)),
     element("div", { className: "bars" }, ...bars.map(bar)),
-    element("div", { className: "ticks hint" }, ...ticks),
-    element("p", { className: "hint" }, `Equivalent diameter in ${unit}, log scale`),
+    axis("ticks hint", [0, 1, 2, 3, 4].map((quarter) => edge((quarter * bars.length) / 4))),
+    element("p", { className: "hint" }, `Count by equivalent diameter in ${unit} (log)`),
   );
+  const caption = `${counted(count, "object")} · median ${significant(median, 4)}\u00a0${unit}`;
+  return element("figure", {}, element("figcaption", {}, caption), chart);
 }
 
-function binOfRank(filled, rank) {
-  return filled.find(([, some]) => (rank -= some) <= 0)[0];
+// One figure, or none. A class that the inputs colour in two ways has two rows.
+function legend(results) {
+  const rows = new Map();
+  for (const [name, colour, count] of results.flatMap(({ classes }) => classes ?? [])) {
+    rows.set(name + colour, { name, colour, count: count + (rows.get(name + colour)?.count ?? 0) });
+  }
+  const items = [...rows.values()].sort((a, b) => compareNames(a.name, b.name)).map(({ name, colour, count }) =>
+    element("li", {}, element("i", { style: `background: ${colour}` }), element("bdi", {}, name),
+      element("span", { className: "hint" }, number(count))));
+  const list = element("ul", { className: "legend" }, ...items);
+  return rows.size ? [element("figure", {}, element("figcaption", {}, "Objects by class"), list)] : [];
 }

@@ -1,38 +1,52 @@
-"""The distribution of one result's equivalent diameters, in bins that the page can add up across results."""
+"""What the page adds up across results: their objects' equivalent diameters, and their classes."""
 
 import json
+from collections import Counter
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from curvseg_cli.measure.shapes import equivalent_diameters, pixel_size
+from curvseg_cli.regions.features import class_name, has_classes
+from curvseg_cli.regions.regions import Regions
 from curvseg_cli.report import Report
-from curvseg_cli.writers.measure import equivalent_diameters, pixel_size
+from curvseg_cli.writers.palette import colours_of, hex_code
 from curvseg_cli.writers.records import Record
-from curvseg_cli.writers.stored import stored_columns, stored_regions
+from curvseg_cli.writers.stored import DAMAGE, stored_columns, stored_regions
+from curvseg_cli.writers.text import printable
+from curvseg_cli.writers.view import polygons_in
 
-BINS_PER_OCTAVE = 64  # a bin is 1% wide, which gives the median two digits; as in sizes.js
-
-
-def histogram(areas: ArrayLike, report: Report) -> dict[str, Any]:
-    """The bins that hold an object, and their counts. Bin k is the diameter 2^(k / BINS_PER_OCTAVE)."""
-    across, down, unit = pixel_size(report)
-    scaled = np.asarray(areas, float) * across * down
-    octaves = np.log2(equivalent_diameters(scaled[scaled > 0]))
-    bins, counts = np.unique(np.round(octaves * BINS_PER_OCTAVE).astype(int), return_counts=True)
-    return {"unit": unit, "bins": bins.tolist(), "counts": counts.tolist()}
+DIGITS = 7  # significant; the page shows four of the median, which must round as the table's does
 
 
-def stored_histogram(record: Record, part: str) -> dict[str, Any] | None:
-    """From the result's part, or else from its CSV or GeoJSON."""
+def census(regions: Regions, report: Report) -> dict[str, Any]:
+    """A class is its name, its colour and the number of its objects."""
+    colours = dict(zip(regions.labels or (), colours_of(regions) or (), strict=True))
+    counts = sorted(Counter(regions.labels if has_classes(regions) else ()).items())
+    classes = [(printable(class_name(regions, label)), hex_code(colours[label]), n) for label, n in counts]
+    return _sizes(shapely.area(regions.polygons), report) | {"classes": classes}
+
+
+def stored_census(record: Record, part: str, view: str) -> dict[str, Any]:
+    """From the result's part. Earlier releases kept no diameters there: any file of outlines gives them."""
     if record.failed or not record.report.objects:
-        return None
+        return {}
     try:
-        return dict(json.loads(record.read_part(part) or b""))
-    except (ValueError, TypeError):
+        stored = json.loads(record.read_part(part) or b"{}")
+        if "diameters" in stored:
+            return {key: stored[key] for key in ("diameters", "classes")}
+    except DAMAGE:
         pass
     if columns := stored_columns(record):
-        return histogram(columns["area"], record.report)
+        return _sizes(columns["area"], record.report)
     regions = stored_regions(record)
-    return histogram(shapely.area(regions.polygons), record.report) if regions else None
+    polygons = regions.polygons if regions else polygons_in(record.read_part(view) or b"")
+    return _sizes(shapely.area(polygons), record.report) if polygons else {}
+
+
+def _sizes(areas: ArrayLike, report: Report) -> dict[str, Any]:
+    across, down, _ = pixel_size(report)
+    diameters = equivalent_diameters(np.asarray(areas, float) * across * down)
+    return {"diameters": [float(f"{diameter:.{DIGITS}g}") for diameter in diameters.tolist()]}

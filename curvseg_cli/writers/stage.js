@@ -26,8 +26,9 @@ class Stage {
     canvas.onpointermove = (event) => this.move(event.pointerId, [event.offsetX, event.offsetY]);
   }
 
-  show(view) {
-    this.cursor = null;
+  // `areaText` puts an area in px² into words.
+  show(view, areaText) {
+    Object.assign(this, { cursor: null, areaText });
     this.view = view && {
       ...view,
       whole: { box: [0, 0, view.width, view.height], url: view.whole },
@@ -43,6 +44,10 @@ class Stage {
   get fitScale() {
     const { clientWidth, clientHeight } = this.canvas;
     return Math.min(MAX_SCALE, FIT_SHARE * Math.min(clientWidth / this.view.width, clientHeight / this.view.height));
+  }
+
+  get isZoomed() {
+    return Boolean(this.view) && this.scale > this.fitScale;
   }
 
   fit() {
@@ -199,7 +204,7 @@ class Stage {
       words.push(`x ${x.toFixed(2)}, y ${y.toFixed(2)}`);
       const index = this.view.objects.findIndex((object) => isUnder(object) && holds(object.rings, x, y));
       const { area, label } = this.view.objects[index] ?? {};
-      if (index >= 0) words.push(`object ${index + 1}: ${number(area)} px²`);
+      if (index >= 0) words.push(`object ${index + 1}: ${this.areaText(area)}`);
       if (label) words.push(label);
       if (this.needsTiles && !this.view.tiles.some(isUnder)) words.push("the picture is reduced here");
     }

@@ -4,24 +4,30 @@ import math
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 from PIL import Image
 
-from curvseg_cli.geometry.edges import Polygons
+from curvseg_cli.measure.intensities import values_inside
+from curvseg_cli.parameters import LABEL_KINDS
 from curvseg_cli.raster.bands import bands
+from curvseg_cli.writers.palette import colours_of
 from curvseg_cli.writers.subject import Subject
 
 SAMPLE_PIXELS = 1 << 16  # about this many choose black and white
 SAMPLE_OBJECTS = 64  # and so many of the largest objects, which may be too small for the sample to meet
 OUTLIERS = 0.002  # the share of the sample at each end that may be hot or dead pixels
 GOOD_CONTRAST = 128  # grey levels; an 8-bit image that spans as many is shown as it is
+PAINT = 0.7  # the share of its colour that a label's pixels get, so that its line shows on them
+UNOUTLINED = 80  # the grey of a label that has no outline
 
 
 def displayed(subject: Subject) -> Image.Image:
     """The picture in 8 bits, with its contrast stretched where it would be hard to see."""
     picture = subject.picture
     samples = picture.grey if picture.colour is None or picture.channel == "alpha" else picture.colour
+    is_mask = subject.report.parameters.get("kind") in LABEL_KINDS
+    if is_mask and samples.ndim == 2 and subject.regions.labels and not subject.regions.colours:
+        return _painted(samples, subject)
     black, white = _window(samples, subject)
     if samples.dtype == np.uint8 and (white - black >= GOOD_CONTRAST or subject.regions.colours):
         return Image.fromarray(samples)
@@ -39,12 +45,17 @@ def shrunk(image: Image.Image, longest: int) -> Image.Image:
     return image
 
 
-def values_inside(polygons: Polygons, samples: NDArray[Any]) -> NDArray[np.float64]:
-    """The value of one pixel well inside each polygon."""
-    height, width = samples.shape[:2]
-    points = shapely.get_coordinates(shapely.point_on_surface(np.array(polygons, dtype=object)))
-    columns, rows = np.minimum(points.astype(np.intp), (width - 1, height - 1)).T
-    return np.asarray(samples[rows, columns], np.float64)
+def _painted(numbers: NDArray[Any], subject: Subject) -> Image.Image:
+    """A label image in its labels' colours. In greys, a label's fill would depend on the others."""
+    colours = dict(zip(subject.regions.labels or (), colours_of(subject.regions) or (), strict=True))
+    labels = np.array(sorted(colours))
+    paints = (np.array([colours[label] for label in labels]) * PAINT).astype(np.uint8)
+    shown = np.empty((*numbers.shape, 3), np.uint8)
+    for rows in bands(*numbers.shape):
+        places = np.searchsorted(labels[:-1], numbers[rows])
+        others = np.uint8(UNOUTLINED) * (numbers[rows] != 0)[..., None]
+        shown[rows] = np.where((labels[places] == numbers[rows])[..., None], paints[places], others)
+    return Image.fromarray(shown)
 
 
 def _window(samples: NDArray[Any], subject: Subject) -> tuple[float, float]:

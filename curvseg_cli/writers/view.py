@@ -1,5 +1,6 @@
 """What the page needs to zoom into one image, as a script: a page opened from disk can load nothing else."""
 
+import json
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from curvseg_cli.regions.features import class_name, has_classes
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.encode import data_url, jpeg, png
 from curvseg_cli.writers.palette import hex_code, line_colours
+from curvseg_cli.writers.stored import DAMAGE
 from curvseg_cli.writers.text import compact_json, printable
 from curvseg_cli.writers.tone import shrunk
 
@@ -38,6 +40,16 @@ def view_script(image: Image.Image, regions: Regions) -> bytes:
     if regions.curves is not None:
         view["curves"] = [[_controls(ring) for ring in rings] for rings in regions.curves]
     return f"showView({compact_json(view)});\n".encode()
+
+
+def polygons_in(script: bytes) -> list[shapely.Polygon]:
+    """Those of a stored script, or none if it is damaged."""
+    try:
+        objects = json.loads(script.removeprefix(b"showView(").removesuffix(b");\n"))["objects"]
+        outlines = ([np.reshape(ring, (-1, 2)) for ring in rings] for rings in objects)
+        return [shapely.Polygon(exterior, holes) for exterior, *holes in outlines]
+    except DAMAGE:
+        return []
 
 
 def _caption(regions: Regions, label: int) -> str:

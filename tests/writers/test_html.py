@@ -6,9 +6,10 @@ import shutil
 import numpy as np
 import pytest
 import shapely
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from curvseg_cli.writers import html, view
+from tests.writers.browser import open_card, screen
 from tests.writers.subjects import (
     AWKWARD_NAMES,
     BODY,
@@ -19,42 +20,10 @@ from tests.writers.subjects import (
     LENS,
     WIDTH,
     finish,
-    pixels_of,
     store,
     store_failure,
     subject_of,
 )
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-PATIENCE = 30_000  # ms, for a busy machine
-
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on the PATH")
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test if a script breaks, or if the page asks for anything that is not on the disk."""
-    page = browser.new_page(offline=True, viewport={"width": 1090, "height": 600})
-    faults = []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request))
-    yield page
-    page.close()
-    assert faults == []
 
 
 @pytest.fixture
@@ -68,22 +37,10 @@ def show(page, folder):
     return warnings
 
 
-def open_card(page, index=0):
-    page.locator(".card").nth(index).click()
-    expect(page.locator("#notice")).to_be_empty()
-    expect(page.locator("#readout")).to_contain_text("%")
-
-
 def on_screen(x, y, width=WIDTH, height=HEIGHT):
     """Where the view, 800 × 600 px with a margin, first shows a point of a wide image."""
     scale = 0.94 * 800 / width
     return round(400 + (x - width / 2) * scale), round(300 + (y - height / 2) * scale)
-
-
-def screen(page):
-    page.evaluate("Promise.all([stage.view.whole, ...stage.view.tiles].map((one) => one.image?.decode()))")
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return pixels_of(page.screenshot())[..., :3].astype(int)
 
 
 def test_failures_come_first_then_warnings_then_figures(page, tmp_path):

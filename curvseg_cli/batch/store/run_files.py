@@ -13,9 +13,10 @@ from pathlib import Path
 from curvseg_cli import writers
 from curvseg_cli.batch.store import fingerprints
 from curvseg_cli.batch.store.names import RUN_FILES
-from curvseg_cli.batch.store.staging import Staging
+from curvseg_cli.batch.store.staging import Staging, replace_file
 from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.writers import OWN_FOLDER, REPORT
+from curvseg_cli.writers.records import FAILED
 
 # The gallery of release 0.1.0: the bytes before and after its list of results, and their fingerprint.
 FIRST_HEAD, FIRST_TAIL, FIRST_FRAME = 5710, 15941, "cac47b7aec3c5932b87b8456521489b8"
@@ -40,7 +41,8 @@ def write_run_file(folder: Path, format_name: str, warn: Callable[[str], None]) 
     """The reports are listed with the lock held, so the last of many processes covers them all."""
     path, mark = folder / RUN_FILES[format_name], _mark(folder, format_name)
     with _writing(path) as staging:
-        staging.draft(writers.render_run(format_name, folder, _reports(folder), warn))
+        failures = _reports(folder / FAILED) if format_name == "html" else ()
+        staging.draft(writers.render_run(format_name, folder, [*failures, *_reports(folder)], warn))
         old, new = fingerprints.of_output(path), fingerprints.of_file(staging.draft_path)
         is_ours = old is not None and old in (new, *_marked(mark))
         _set_mark(mark, [old, new] if old and is_ours else [new])
@@ -67,10 +69,7 @@ def _marked(mark: Path) -> list[str]:
 
 
 def _set_mark(mark: Path, hashes: Iterable[str]) -> None:
-    mark.parent.mkdir(exist_ok=True)
-    with Staging(mark) as staging:
-        staging.draft(f"{one}\n".encode() for one in hashes)
-        staging.commit()
+    replace_file(mark, (f"{one}\n".encode() for one in hashes))
 
 
 def _is_unchanged(folder: Path, format_name: str, found: str) -> bool:

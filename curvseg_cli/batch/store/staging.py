@@ -105,6 +105,14 @@ class Staging:
             self._held = False
 
 
+def replace_file(path: Path, chunks: Iterable[bytes]) -> None:
+    """Write one file, whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with Staging(path) as staging:
+        staging.draft(chunks)
+        staging.commit()
+
+
 def _move_aside(path: Path) -> str:
     kept = path.rename(free_orig_path(path))
     return f"{path.name} was not written by curvseg, or was changed since: it is now {kept.name}"

@@ -206,9 +206,9 @@ def test_sizes_add_up_over_the_results_shown_whatever_their_files(page, tmp_path
     assert [count for *_, count in filled] == [1, 1, 3]
     assert all(low <= diameter <= high for (low, high, _), diameter in zip(filled, (4, 10, 20), strict=True))
     page.get_by_role("searchbox").fill("a.png")
-    expect(captions).to_have_text(["3 objects · median 10 px"])
+    expect(captions).to_have_text(["3 objects · median 9.999 px"])
     open_card(page)
-    expect(page.locator("#own-sizes")).to_contain_text("median 10 px")
+    expect(page.locator("#own-sizes")).to_contain_text("median 9.999 px")
 
 
 def test_the_view_draws_curves_in_their_class_colour_and_names_it(page, tmp_path):

@@ -25,7 +25,7 @@ def displayed(subject: Subject) -> Image.Image:
     """The picture in 8 bits, with its contrast stretched where it would be hard to see."""
     picture = subject.picture
     samples = picture.grey if picture.colour is None or picture.channel == "alpha" else picture.colour
-    is_mask = subject.report.parameters.get("kind") in LABEL_KINDS
+    is_mask = subject.report.parameters.get("kind") in LABEL_KINDS and not subject.report.image
     if is_mask and samples.ndim == 2 and subject.regions.labels and not subject.regions.colours:
         return _painted(samples, subject)
     black, white = _window(samples, subject)

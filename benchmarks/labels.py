@@ -8,6 +8,7 @@ import shapely
 from rasterio.features import rasterize, shapes
 
 import curvseg_cli
+from benchmarks.maps import land_cover_table
 from benchmarks.tables import at_most, table
 from benchmarks.timing import fastest
 
@@ -56,4 +57,4 @@ def _row(name: str, side: int, count: int, rounds: int) -> list[str]:
 def measure(short: bool) -> list[str]:
     side, count, rounds = (SIDE // 10, LABELS // 100, 2) if short else (SIDE, LABELS, ROUNDS)
     head = [f"{side} × {side} px, {count:,} labels", "curvseg", "rasterio + shapely", "Ratio"]
-    return [table(head, [_row(name, side, count, rounds) for name in SCENES])]
+    return [table(head, [_row(name, side, count, rounds) for name in SCENES]), land_cover_table(short)]

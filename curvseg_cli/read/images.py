@@ -27,9 +27,6 @@ from curvseg_cli.read.decoders.raster import (
 )
 from curvseg_cli.read.opening import one_line, opened, state_of
 from curvseg_cli.read.picture import Picture, Plane, Window
-from curvseg_cli.read.shown import MIRRORED_IN_X as MIRRORED_IN_X
-from curvseg_cli.read.shown import MIRRORED_IN_Y as MIRRORED_IN_Y
-from curvseg_cli.read.shown import TRANSPOSED as TRANSPOSED
 from curvseg_cli.read.shown import Reading, picture_of, upright
 from curvseg_cli.read.signatures import mask_beside
 

@@ -23,7 +23,7 @@ class Format(NamedTuple):
     suffix: str | None = None  # of the file for each image
     run_file: str | None = None  # the one file for the whole run
     part_suffixes: tuple[str, ...] = ()  # the keys that `run_parts` gives
-    library: str | None = None  # an optional one, by its name to both pip and import
+    libraries: tuple[str, ...] = ()  # optional ones, by their names to both pip and import
     may_be_named: bool = False  # whether an -o that ends in the suffix is that file, and not a folder
     is_binary: bool = False  # and so not for a terminal
     holds_classes: bool = False  # whether it says which class an object is of
@@ -42,24 +42,27 @@ FORMATS = {
     "overlay": Format(".overlay.png", is_binary=True),
     "coco": Format(run_file="coco.json", part_suffixes=(".coco.jsonl",), holds_classes=True),
     "yolo": Format(".txt", holds_classes=True),
-    "imagej": Format(".rois.zip", library="roifile", is_binary=True, holds_classes=True),
-    "dxf": Format(".dxf", library="ezdxf", may_be_named=True, holds_classes=True),
+    "imagej": Format(".rois.zip", libraries=("roifile",), is_binary=True, holds_classes=True),
+    "dxf": Format(".dxf", libraries=("ezdxf",), may_be_named=True, holds_classes=True),
+    "gpkg": Format(
+        ".gpkg", libraries=("pyogrio", "rasterio"), may_be_named=True, is_binary=True, holds_classes=True
+    ),
     "html": Format(run_file="index.html", part_suffixes=(".thumb.jpg", ".view.js", ".sizes.jsonl")),
 }
 DATASET = "dataset"  # no -f names it: it comes with -f yolo and --images
 OUTPUTS = FORMATS | {DATASET: Format(run_file="data.yaml", part_suffixes=(".classes.json",))}
 BY_ENDING = {row.suffix: name for name, row in FORMATS.items() if row.suffix and row.may_be_named}
-MAP_LIBRARY = "rasterio"
 
 
 def check_extras(formats: Iterable[str], coordinates: str) -> None:
     """Raise if a library that the run will need is not installed."""
-    needs = {f"--format {name}": FORMATS[name].library for name in formats}
+    needs = {f"--format {name}": FORMATS[name].libraries for name in formats}
     if coordinates == "map":
-        needs["--coordinates map"] = MAP_LIBRARY
-    missing = {flag: name for flag, name in needs.items() if name and importlib.util.find_spec(name) is None}
+        needs["--coordinates map"] = ("rasterio",)
+    missing = [(flag, name) for flag in needs for name in needs[flag] if not importlib.util.find_spec(name)]
     if missing:
-        flags, command = " and ".join(missing), install_command(*missing.values())
+        flags = " and ".join(dict(missing))
+        command = install_command(*dict.fromkeys(name for _, name in missing))
         raise ParameterError(f"{flags} cannot work until you run: {command}")
 
 

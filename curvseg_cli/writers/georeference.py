@@ -4,41 +4,77 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
 import rasterio.warp
+import shapely
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.read.images import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
-from curvseg_cli.writers.globe import Points, Shapes, on_globe
+from curvseg_cli.read.images import peek_header
+from curvseg_cli.read.shown import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
+from curvseg_cli.writers.globe import Points, on_globe
 from curvseg_cli.writers.subject import Subject
-from curvseg_cli.writers.text import printable
+from curvseg_cli.writers.text import compact_json, printable
 
 WGS_84 = "EPSG:4326"  # rasterio puts longitude first
 MAX_DEGREES = (540, 100)  # a grid may run on past 180° or end beyond a pole, but metres are no degrees
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError)
-ADVICE = "give a georeferenced GeoTIFF, or leave out --coordinates map"
-NO_SYSTEM = f"the image has no coordinate system: {ADVICE}"
+FEATURE = '{"type":"Feature","geometry":%s,"properties":%s}'
+NEEDS_WARPING = "the image has control points or RPCs but no map grid, which gdalwarp would give it"
+NO_POSITION = "the image has no position in its coordinate system"
 
 
-def located(subject: Subject) -> Shapes:
-    """The subject's polygons on WGS 84. Raises InputError where the image has no place there."""
-    crs, affine = _read(subject)
-    orientation, size = subject.picture.orientation, (subject.picture.width, subject.picture.height)
-    mirrored = (orientation in MIRRORED_IN_X, orientation in MIRRORED_IN_Y)
+class Place(NamedTuple):
+    """Where an image lies. One that says nothing of it stays in its pixels."""
+
+    crs: Any = None
+    matrix: Points = np.eye(2, 3)  # takes (x, y, 1) of the upright image to the map
+    fault: str | None = None  # why what it says of its place is of no use
+
+    @property
+    def pixel(self) -> float:
+        """A pixel's side, in the map's units."""
+        return float(abs(np.linalg.det(self.matrix[:, :2])) ** 0.5)
+
+    def to_map(self, points: Points) -> Points:
+        """Without a matrix product, whose last digit may depend on a point's place in the array."""
+        return points[:, :1] * self.matrix[:, 0] + points[:, 1:] * self.matrix[:, 1] + self.matrix[:, 2]
+
+
+def place_of(subject: Subject) -> Place:
+    warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # for good: threads share the filters
+    try:
+        with _opened(subject.source, subject.page) as dataset:
+            crs, transform, has_points = dataset.crs, dataset.transform, dataset.gcps[0] or dataset.rpcs
+    except GDAL_ERRORS:
+        return Place()
+    if transform.is_identity or transform.is_degenerate:
+        return Place(fault=NEEDS_WARPING if has_points else NO_POSITION if crs else None)
+    orientation = peek_header(subject.source, subject.page).orientation  # which GDAL ignores
+    stored = np.eye(3)
+    if orientation in MIRRORED_IN_X:
+        stored[0] = -1, 0, subject.picture.width
+    if orientation in MIRRORED_IN_Y:
+        stored[1] = 0, -1, subject.picture.height
+    stored = stored[[1, 0, 2]] if orientation in TRANSPOSED else stored
+    return Place(crs, np.reshape(transform, (3, 3))[:2] @ stored)
+
+
+def features_on_globe(subject: Subject, properties: list[dict[str, Any]]) -> list[str]:
+    """Each polygon's GeoJSON on WGS 84. Raises InputError where the image has no place there."""
+    place = place_of(subject)
+    if not place.crs:
+        advice = "give a georeferenced GeoTIFF, or leave out --coordinates map"
+        raise InputError(f"{place.fault or 'the image has no coordinate system'}: {advice}")
 
     def to_degrees(points: Points) -> Points:
-        stored = np.where(mirrored, size - points, points).T  # GDAL ignores the orientation tag
-        columns, rows = stored[::-1] if orientation in TRANSPOSED else stored
-        x = affine.a * columns + affine.b * rows + affine.c
-        y = affine.d * columns + affine.e * rows + affine.f
         try:
             with rasterio.Env():
-                degrees = np.column_stack(rasterio.warp.transform(crs, WGS_84, x, y))
+                degrees = np.column_stack(rasterio.warp.transform(place.crs, WGS_84, *place.to_map(points).T))
         except GDAL_ERRORS:
             degrees = np.full_like(points, np.nan)
         if not (np.abs(degrees) <= MAX_DEGREES).all():
@@ -48,26 +84,8 @@ def located(subject: Subject) -> Shapes:
             )
         return degrees
 
-    return on_globe(subject.regions.polygons, to_degrees)
-
-
-def _read(subject: Subject) -> tuple[Any, Any]:
-    """The coordinate system, and the affine transform that takes stored pixels into it."""
-    warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # for good: threads share the filters
-    try:
-        with _opened(subject.source, subject.page) as dataset:
-            crs, transform, has_points = dataset.crs, dataset.transform, dataset.gcps[0] or dataset.rpcs
-    except GDAL_ERRORS as error:
-        raise InputError(NO_SYSTEM) from error
-    if transform.is_identity and has_points:
-        raise InputError(
-            "the image has control points or RPCs but no map grid: run gdalwarp before --coordinates map"
-        )
-    if not crs:
-        raise InputError(NO_SYSTEM)
-    if transform.is_identity or transform.is_degenerate:
-        raise InputError(f"the image has no position in its coordinate system: {ADVICE}")
-    return crs, transform
+    geometries = shapely.to_geojson(on_globe(subject.regions.polygons, to_degrees))  # the quickest by far
+    return [FEATURE % pair for pair in zip(geometries, map(compact_json, properties), strict=True)]
 
 
 @contextmanager

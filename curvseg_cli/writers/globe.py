@@ -2,7 +2,8 @@
 
 There an edge is straight in degrees, exteriors run anticlockwise, and nothing crosses the antimeridian.
 So edges get vertices where the projection bends them, and an object on the antimeridian is cut in parts.
-By hand: `rasterio.warp.transform_geom` adds no vertices, and fails at a pole in a hole and past 180°.
+By hand: neither `rasterio.warp.transform_geom` nor the package `antimeridian` adds vertices, both fail round
+a pole, and the former also past 180°.
 """
 
 import math
@@ -10,13 +11,12 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from curvseg_cli.geometry.edges import Polygons, expand
+from curvseg_cli.geometry.edges import Polygons, edges_of, expand
+from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices
 
-Points = NDArray[np.float64]  # (n, 2)
+Points = Floats  # (n, 2)
 Locator = Callable[[Points], Points]  # from px to degrees of longitude and latitude
-Shapes = NDArray[np.object_]
 
 TOLERANCES = (1e-2, 1e-3, 1e-4)  # px that an edge may stray; the next is tried if that closed a gap
 ROUNDING = 0.1  # the step of the last decimal, as a share of the tolerance
@@ -26,7 +26,7 @@ THIRDS = np.array([[1 / 3], [2 / 3]])  # of an edge; its middle alone would miss
 WORLD = shapely.box(-180, -90, 180, 90)
 
 
-def on_globe(polygons: Polygons, locator: Locator) -> Shapes:
+def on_globe(polygons: Polygons, locator: Locator) -> Geometries:
     """A valid Polygon for each polygon, or a MultiPolygon where it is cut. No two overlap."""
     if not len(polygons):
         return np.empty(0, object)
@@ -48,7 +48,7 @@ def on_globe(polygons: Polygons, locator: Locator) -> Shapes:
     return np.asarray(shapely.orient_polygons(shapes))
 
 
-def _densified(rings: Shapes, locator: Locator, tolerance: float) -> tuple[Points, NDArray[np.intp], int]:
+def _densified(rings: Geometries, locator: Locator, tolerance: float) -> tuple[Points, Indices, int]:
     """Vertices in degrees that keep to the rings, the ring of each, and the decimals that they need."""
     points, ring = shapely.get_coordinates(rings, return_index=True)
     degrees = locator(points)
@@ -56,25 +56,37 @@ def _densified(rings: Shapes, locator: Locator, tolerance: float) -> tuple[Point
     lengths = np.hypot(*(points[edges + 1] - points[edges]).T)
     pixel = np.median(_arc(_step(degrees[edges], degrees[edges + 1]), degrees[edges]) / lengths)
     decimals = math.ceil(-math.log10(max(pixel * tolerance * ROUNDING, 10.0**-MAX_DECIMALS)))
-    while len(edges):
-        vectors = points[edges + 1] - points[edges]
-        inner = points[edges, None] + THIRDS * vectors[:, None]
-        located = locator(inner.reshape(-1, 2)).reshape(inner.shape)
-        bent = _is_bent(degrees[edges], located, degrees[edges + 1], np.hypot(*vectors.T) / tolerance)
-        places = np.repeat(edges[bent] + 1, 2)
-        points = np.insert(points, places, inner[bent].reshape(-1, 2), axis=0)
-        degrees = np.insert(degrees, places, located[bent].reshape(-1, 2), axis=0)
+    while True:
+        once, twin = _distinct(points[edges], points[edges + 1])
+        edges = edges[_is_bent(points, degrees, edges[once], locator, tolerance)[twin]]
+        if not len(edges):
+            return degrees, ring, decimals
+        inner, places = _thirds(points, edges), np.repeat(edges + 1, 2)
+        points = np.insert(points, places, inner, axis=0)
+        degrees = np.insert(degrees, places, locator(inner), axis=0)
         ring = np.insert(ring, places, ring[places])
-        split, third = expand(np.full(bent.sum(), 3))
-        edges = edges[bent][split] + 2 * split + third
-    return degrees, ring, decimals
+        split, third = expand(np.full(len(edges), 3))
+        edges = edges[split] + 2 * split + third
 
 
-def _is_bent(starts: Points, inner: Points, ends: Points, lengths: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Whether the two inner points of each edge stray from its chord. Lengths are in tolerances.
+def _distinct(starts: Points, ends: Points) -> tuple[Indices, Indices]:
+    """Each edge once, though neighbours share it, and the place of every edge among those."""
+    return np.unique((starts + ends) @ (1, 1j), return_index=True, return_inverse=True)[1:]
 
-    The answer is the same in both directions, so that neighbours keep the same border.
-    """
+
+def _thirds(points: Points, edges: Indices) -> Points:
+    """Two points on each edge, the same whichever way it runs."""
+    return np.reshape(points[edges, None] * THIRDS[::-1] + points[edges + 1, None] * THIRDS, (-1, 2))
+
+
+def _is_bent(points: Points, degrees: Points, edges: Indices, locator: Locator, tolerance: float) -> Flags:
+    """Whether the two inner points of each edge stray from its chord."""
+    starts, ends, inner = (
+        degrees[edges],
+        degrees[edges + 1],
+        locator(_thirds(points, edges)).reshape(-1, 2, 2),
+    )
+    lengths = np.hypot(*(points[edges + 1] - points[edges]).T) / tolerance
     chords, steps = _step(starts, ends), _step(starts[:, None], inner)
     stray = _arc(steps - THIRDS * chords[:, None], inner).max(axis=1)
     sweeping = np.abs(steps[:, 0, 0]) > MAX_SWEEP
@@ -90,7 +102,7 @@ def _step(start: Points, end: Points) -> Points:
     return step
 
 
-def _arc(step: Points, place: Points) -> NDArray[np.float64]:
+def _arc(step: Points, place: Points) -> Floats:
     """The length of a small step at a place, in degrees of latitude."""
     return np.asarray(np.hypot(step[..., 0] * np.cos(np.radians(place[..., 1])), step[..., 1]))
 
@@ -115,14 +127,26 @@ def _enclosed(degrees: Points) -> shapely.Geometry:
     return _areas(shapely.intersection(shapely.union_all(copies), WORLD))
 
 
-def _overlaps(shapes: Shapes) -> list[tuple[int, int]]:
-    """The pairs whose insides meet, the larger object first."""
-    first, second = shapely.STRtree(shapes).query(shapes, predicate="intersects")
-    pairs = sorted(zip(first[first < second].tolist(), second[first < second].tolist(), strict=True))
-    return [(one, other) for one, other in pairs if not shapes[one].touches(shapes[other])]
+def _overlaps(shapes: Geometries) -> list[tuple[int, int]]:
+    """The pairs whose insides meet, the larger object first.
+
+    There are none if edges meet only at their ends and no shape holds another, which is quicker to see.
+    """
+    starts, ends, _ = edges_of(shapely.get_parts(shapes))
+    corners = np.stack([starts, ends], axis=1)[_distinct(starts, ends)[0]].reshape(-1, 2)
+    offsets = np.arange(0, len(corners) + 1, 2), np.array([0, len(corners) // 2])
+    edges = shapely.from_ragged_array(shapely.GeometryType.MULTILINESTRING, corners, offsets)[0]
+    holder, held = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, predicate="contains")
+    if (holder == held).all() and shapely.is_simple(edges):
+        return []
+    pairs = shapely.STRtree(shapes).query(shapes).T
+    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    shapely.prepare(shapes)  # so that a large shape is indexed once for all its neighbours
+    pairs = pairs[shapely.intersects(*shapes[pairs.T])]
+    return sorted(map(tuple, pairs[~shapely.touches(*shapes[pairs.T])].tolist()))
 
 
-def _repair(shapes: Shapes, decimals: int) -> None:
+def _repair(shapes: Geometries, decimals: int) -> None:
     """For gaps finer than any tolerance, and for a grid that shows one meridian at both of its ends."""
     for index in np.flatnonzero(~shapely.is_valid(shapes)):
         shapes[index] = _snapped(_valid(shapes[index]), decimals)

@@ -55,7 +55,7 @@ def test_bytes_do_not_depend_on_clock_folder_order_or_hash_seed(tmp_path):
         }
         for folder in (tmp_path / "one", tmp_path / "two")
     )
-    assert len(one) == 2 * 14 + 3
+    assert len(one) == 2 * 15 + 3
     assert one == two
 
 
@@ -63,7 +63,7 @@ def test_the_table_is_light_and_the_default_formats_import_no_library():
     assert python(NEW_IMPORTS).stdout == "True []\n"
 
 
-@pytest.mark.parametrize("name", ["geojson", "labels", "mask", "overlay", "yolo", "imagej", "dxf"])
+@pytest.mark.parametrize("name", ["geojson", "labels", "mask", "overlay", "yolo", "imagej", "dxf", "gpkg"])
 def test_formats_without_a_name_are_untouched_by_it(name):
     assert writers.render(name, subject_of(name=AWKWARD_NAME)) == writers.render(name, subject_of())
 
@@ -76,3 +76,5 @@ def test_missing_libraries_are_named_with_their_flags_and_the_command(monkeypatc
         writers.check_extras(["svg", "imagej"], "pixel")
     with pytest.raises(CurvsegError, match=r"dxf and --coordinates map .* install ezdxf rasterio$"):
         writers.check_extras(["dxf"], "map")
+    with pytest.raises(CurvsegError, match=r"^--format gpkg and --coordinates .* install pyogrio rasterio$"):
+        writers.check_extras(["gpkg"], "map")

@@ -135,6 +135,22 @@ def test_a_vertex_a_hair_from_a_long_edge_gives_no_overlap(tmp_path):
     )
 
 
+@pytest.mark.parametrize("north_of_it", [False, True])
+def test_a_tip_a_hair_from_a_bent_edge_stays_out_of_its_neighbour(tmp_path, north_of_it):
+    path = geotiff(tmp_path / "a.tif", *PLACES["northing first"])
+    side = -1 if north_of_it else 1
+    for x in np.arange(0.01, 3, 0.37).round(2):
+        wide = shapely.Polygon([(0, 50), (160, 50 - side / 100), (80, 50 - side * 40)])
+        tip = shapely.Polygon([(x, 50), (20, 50 + side * 9), (30, 50 + side * 9)])
+        assert mapped(path, [wide, tip])[1].area == pytest.approx(mapped(path, [tip])[0].area, rel=1e-2)
+
+
+def test_an_object_within_another_from_the_far_end_of_the_world_gives_way(tmp_path):
+    path = geotiff(tmp_path / "a.tif", "EPSG:4326", Affine(2.5, 0, -180, 0, -1, 50))
+    large, small = mapped(path, [shapely.box(0, 0, 40, 90), shapely.box(150, 40, 155, 50)])
+    assert (large.area, small.area) == (9000, 0)
+
+
 @pytest.mark.parametrize("far_side", [0, 100])
 def test_a_hole_a_hair_from_a_bent_edge_leaves_a_valid_polygon(tmp_path, far_side):
     path = geotiff(tmp_path / "a.tif", *PLACES["northing first"])

@@ -14,12 +14,12 @@ from curvseg_cli.batch.plan import Plan
 from curvseg_cli.batch.store.failures import Failures
 from curvseg_cli.batch.store.names import RUN_FILES
 from curvseg_cli.batch.store.run_files import formats_kept_in, write_run_file
-from curvseg_cli.batch.store.staging import replace_file
+from curvseg_cli.batch.store.staging import replace_file, writing
 from curvseg_cli.batch.work import load_code, perform
 from curvseg_cli.batch.workers.compiling import SecondCompiler
 from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
 from curvseg_cli.batch.workers.schedule import schedule
-from curvseg_cli.errors import CurvsegError, cause_of
+from curvseg_cli.errors import CurvsegError
 from curvseg_cli.jit import location
 from curvseg_cli.writers import OUTPUTS
 
@@ -155,10 +155,8 @@ def _check_writable(job: Job) -> None:
 
 
 def _write_file(path: Path, content: bytes) -> None:
-    try:
+    with writing(path):
         if path.exists() and not path.is_file():  # a named pipe or a device must not be renamed away
             path.write_bytes(content)
         else:
-            replace_file(path, [content])
-    except OSError as error:
-        raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error
+            replace_file(path, content)

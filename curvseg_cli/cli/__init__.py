@@ -15,11 +15,8 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would spin, and images fill the cores
     from curvseg_cli.cli.main import exit_status
 
-    _leave(exit_status(sys.argv[1:]))
-
-
-def _leave(status: int) -> NoReturn:
-    """Exit in order, but without taking every object apart, which takes longer than an image does."""
+    status = exit_status(sys.argv[1:])
+    # Exit in order, but without taking every object apart, which takes longer than an image does.
     atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with contextlib.suppress(OSError):

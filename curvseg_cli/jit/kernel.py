@@ -1,12 +1,11 @@
 """A kernel is loaded from the cache, or compiled, when it is first called. No image is charged for that."""
 
-import contextlib
 import functools
 import gc
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -80,11 +79,12 @@ class Kernel:
     def _fill(self, entry: CacheEntry) -> None:
         if not (self._compiled or entry.is_intact()):
             entry.clear()
-            with _without_collections():
-                self._compiled = self._through_cache(entry, seal=True)
+            self._compiled = self._through_cache(entry, seal=True)
 
     def _through_cache(self, entry: CacheEntry, *, seal: bool = False) -> Any:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(entry.folder)
+        was_collecting = gc.isenabled()
+        gc.disable()  # the compiler makes so many objects that collecting them takes a tenth of its time
         try:
             dispatcher = numba.njit(self._signature, cache=True, **self._options)(self.py_func)
             if seal:
@@ -98,6 +98,8 @@ class Kernel:
                 return numba.njit(self._signature, **self._options)(self.py_func)
         finally:
             numba.config.CACHE_DIR = usual
+            if was_collecting:
+                gc.enable()
 
 
 def compile_missing() -> None:
@@ -109,18 +111,6 @@ def compile_missing() -> None:
 def _in_order() -> list[Kernel]:
     """The common kernels first, and of those the long sources, so that processes end together."""
     return sorted(imported_kernels, key=lambda entry: (not entry.is_common, -entry.source.stat().st_size))
-
-
-@contextlib.contextmanager
-def _without_collections() -> Iterator[None]:
-    """The compiler makes so many objects that collecting them on the way takes a tenth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @functools.cache

@@ -42,7 +42,7 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
     room, unpictured = EMBEDDED_BYTES, 0
     for index, (record, latest) in enumerate(_with_failures(records)):
         entry = _entry(record, latest)
-        if record.has_part(VIEW):
+        if record.read_part(VIEW, most=0) is not None:
             urls = _embedded(record, room) or [_url(record.part(end)) + entry["query"] for end in MEDIA_TYPES]
             room -= sum(map(len, urls))
             entry["thumbnail"], entry["view"] = urls

@@ -57,22 +57,14 @@ class Record:
         """Where a part is stored, within the output folder."""
         return PurePosixPath(f"{PARTS}/{self.name}{suffix}")
 
-    def read_part(self, suffix: str) -> bytes | None:
-        """What follows the stamp, if the part is there and of this very result."""
-        try:
-            first, end, rest = (self.folder / self.part(suffix)).read_bytes().partition(b"\n")
-        except OSError:
-            return None
-        return rest if first + end == stamp(self.report) else None
-
-    def has_part(self, suffix: str) -> bool:
-        """Whether a stamped part is there, and of this very result."""
+    def read_part(self, suffix: str, most: int = -1) -> bytes | None:
+        """What follows the stamp, up to `most` bytes, if the part is there and of this very result."""
         expected = stamp(self.report)
         try:
             with (self.folder / self.part(suffix)).open("rb") as file:
-                return file.read(len(expected)) == expected
+                return file.read(most) if file.read(len(expected)) == expected else None
         except OSError:
-            return False
+            return None
 
 
 def read_records(folder: Path, reports: Iterable[Path]) -> Iterator[Record]:

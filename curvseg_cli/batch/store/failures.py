@@ -13,24 +13,25 @@ from curvseg_cli.writers.records import FAILED, source_of
 
 
 class Failures:
-    """One is forgotten when its image is run again, or is gone."""
+    """They are forgotten when their file is run again, or is gone."""
 
     def __init__(self, folder: Path, has_gallery: bool) -> None:
         self._folder, self._has_gallery = folder / FAILED, has_gallery
-        self._paths = {path.name: path for path in self._folder.rglob(f"*{REPORT}")}
-        for path in self._paths.values():
+        self._earlier: dict[str | None, list[Path]] = {}  # by the input's address
+        for path in self._folder.rglob(f"*{REPORT}"):
             with suppress(OSError):
-                report = read_report(path)
-                if not (report and _is_file(report.input_uri or "")):
+                if (report := read_report(path)) and _is_file(report.input_uri or ""):
+                    self._earlier.setdefault(report.input_uri, []).append(path)
+                else:
                     path.unlink()
 
     def note(self, outcome: Outcome) -> None:
-        name = fingerprints.of_bytes(repr(source_of(outcome.report)).encode()) + REPORT
         with suppress(OSError):  # the disk may be what failed
-            if name in self._paths:
-                self._paths.pop(name).unlink(missing_ok=True)
+            for path in self._earlier.pop(outcome.report.input_uri, ()):
+                path.unlink(missing_ok=True)
             if outcome.state == "failed" and self._has_gallery:
-                replace_file((self._folder / outcome.name).with_name(name), [outcome.report.encode()])
+                name = fingerprints.of_bytes(repr(source_of(outcome.report)).encode()) + REPORT
+                replace_file((self._folder / outcome.name).with_name(name), outcome.report.encode())
 
 
 def _is_file(uri: str) -> bool:

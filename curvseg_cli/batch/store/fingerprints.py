@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import json
-from collections.abc import Iterable
 from pathlib import Path
 
 from curvseg_cli.batch.job import Job, Task, companions
@@ -15,13 +14,6 @@ DIGITS = 32  # of a SHA-256 in hex: 128 bits
 
 def of_bytes(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:DIGITS]
-
-
-def of_chunks(chunks: Iterable[bytes]) -> str:
-    digest = hashlib.sha256()
-    for chunk in chunks:
-        digest.update(chunk)
-    return digest.hexdigest()[:DIGITS]
 
 
 def of_file(path: Path) -> str:
@@ -49,9 +41,7 @@ def of_input(source: Path | bytes) -> str:
     return _remembered(source, file_state(source))
 
 
-@functools.lru_cache(
-    maxsize=8
-)  # so that a stack, and the files that go with it, are not read in full for each page
+@functools.lru_cache(maxsize=8)  # so that a stack and its companions are not read in full for each page
 def _remembered(source: Path | bytes, _state: tuple[int, ...]) -> str:
     return of_bytes(source) if isinstance(source, bytes) else of_file(source)
 

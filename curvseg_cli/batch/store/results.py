@@ -74,7 +74,7 @@ class Store:
 
         Earlier files in other formats stay if they show the same result, and go if they do not.
         """
-        for parent in {self._path(suffix).parent for suffix in (*files, REPORT)}:
+        for parent in {self._path(suffix).parent for suffix in files}:
             parent.mkdir(parents=True, exist_ok=True)
         with self._turn() as staging:
             earlier = self.check_name() or Report()  # another process may have come first
@@ -97,7 +97,6 @@ class Store:
     def save_failure(self, report: Report) -> list[str]:
         """Write the report of a failure, unless it would take the place of one of results. Gives notes."""
         self.notes.clear()
-        self._report_path.parent.mkdir(parents=True, exist_ok=True)
         with self._turn() as staging:
             if not read_results(self._report_path) and REPORT not in self._task.protected:
                 staging.draft([report.encode()])

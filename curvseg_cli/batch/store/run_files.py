@@ -7,14 +7,12 @@ the old fingerprint and the new, so that after a kill neither is taken for the u
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from curvseg_cli import writers
 from curvseg_cli.batch.store import fingerprints
 from curvseg_cli.batch.store.names import RUN_FILES
-from curvseg_cli.batch.store.staging import Staging, replace_file
-from curvseg_cli.errors import CurvsegError, cause_of
+from curvseg_cli.batch.store.staging import Staging, replace_file, writing
 from curvseg_cli.writers import OWN_FOLDER, REPORT
 from curvseg_cli.writers.records import FAILED
 
@@ -28,9 +26,9 @@ def formats_kept_in(folder: Path) -> list[str]:
     for name in RUN_FILES:
         path, mark = folder / RUN_FILES[name], _mark(folder, name)
         if os.path.lexists(mark):
-            with _writing(path):
+            with writing(path), Staging(path):
                 found = fingerprints.of_output(path)
-                if found and found not in _marked(mark) and _is_unchanged(folder, name, found):
+                if found and found not in _marked(mark) and _is_unchanged(path, name):
                     _set_mark(mark, [found])
                 if found in _marked(mark):
                     kept.append(name)
@@ -40,28 +38,18 @@ def formats_kept_in(folder: Path) -> list[str]:
 def write_run_file(folder: Path, format_name: str, warn: Callable[[str], None]) -> None:
     """The reports are listed with the lock held, so the last of many processes covers them all."""
     path, mark = folder / RUN_FILES[format_name], _mark(folder, format_name)
-    with _writing(path) as staging:
+    with writing(path), Staging(path) as staging:
         failures = _reports(folder / FAILED) if format_name == "html" else ()
         staging.draft(writers.render_run(format_name, folder, [*failures, *_reports(folder)], warn))
         old, new = fingerprints.of_output(path), fingerprints.of_file(staging.draft_path)
         is_ours = old is not None and old in (new, *_marked(mark))
         _set_mark(mark, [old, new] if old and is_ours else [new])
         warnings = staging.commit(foreign=[path] if os.path.lexists(path) and not is_ours else [])
-    with _writing(path):  # again, since the commit has lifted the lock
+    with writing(path), Staging(path):  # again, since the commit has lifted the lock
         if fingerprints.of_output(path) == new:
             _set_mark(mark, [new])
     for warning in warnings:
         warn(warning)
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[Staging]:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with Staging(path) as staging:
-            yield staging
-    except OSError as error:
-        raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error
 
 
 def _marked(mark: Path) -> list[str]:
@@ -69,24 +57,19 @@ def _marked(mark: Path) -> list[str]:
 
 
 def _set_mark(mark: Path, hashes: Iterable[str]) -> None:
-    replace_file(mark, (f"{one}\n".encode() for one in hashes))
+    replace_file(mark, "".join(f"{one}\n" for one in hashes).encode())
 
 
-def _is_unchanged(folder: Path, format_name: str, found: str) -> bool:
+def _is_unchanged(path: Path, format_name: str) -> bool:
     """For a file of release 0.1.0, which kept no fingerprint: is it what the folder's results give?"""
-    if format_name == "html":
-        return _is_first_gallery((folder / RUN_FILES[format_name]).read_bytes())
-    return found == fingerprints.of_chunks(writers.render_run(format_name, folder, _reports(folder)))
-
-
-def _is_first_gallery(page: bytes) -> bool:
-    if fingerprints.of_bytes(page[:FIRST_HEAD] + page[-FIRST_TAIL:]) != FIRST_FRAME:
-        return False
+    content = path.read_bytes()
+    if format_name != "html":
+        return content == b"".join(writers.render_run(format_name, path.parent, _reports(path.parent)))
     try:
-        json.loads(b"[" + page[FIRST_HEAD:-FIRST_TAIL] + b"]")
+        json.loads(b"[" + content[FIRST_HEAD:-FIRST_TAIL] + b"]")
     except (ValueError, RecursionError):
         return False
-    return True
+    return fingerprints.of_bytes(content[:FIRST_HEAD] + content[-FIRST_TAIL:]) == FIRST_FRAME
 
 
 def _mark(folder: Path, format_name: str) -> Path:

@@ -10,12 +10,13 @@ import errno
 import hashlib
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
 from curvseg_cli.batch import stopping
 from curvseg_cli.batch.store.names import free_orig_path
+from curvseg_cli.errors import CurvsegError, cause_of
 from curvseg_cli.locks import try_lock
 
 POLL_SECONDS = 0.005  # between tries for the lock; about as long as writing one image's results
@@ -40,6 +41,7 @@ class Staging:
         return os.path.lexists(self.draft_path)
 
     def __enter__(self) -> Self:
+        self._last.parent.mkdir(parents=True, exist_ok=True)
         abandoned = self.is_present
         while not self._acquire():
             abandoned = True
@@ -105,11 +107,19 @@ class Staging:
             self._held = False
 
 
-def replace_file(path: Path, chunks: Iterable[bytes]) -> None:
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Around the writing of a file without which the run has failed."""
+    try:
+        yield
+    except OSError as error:
+        raise CurvsegError(f"cannot write {path}: {cause_of(error)}") from error
+
+
+def replace_file(path: Path, content: bytes) -> None:
     """Write one file, whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     with Staging(path) as staging:
-        staging.draft(chunks)
+        staging.draft([content])
         staging.commit()
 
 

@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, Self
 
 from curvseg_cli import notices
 from curvseg_cli.batch import stopping
@@ -43,36 +43,18 @@ class _Load:
     wanted: int = 0  # bytes more that it waits for
 
 
-class _NextPage(NamedTuple):
-    """To a worker: a task on the same piped stack as its last, which is not sent again for each page."""
-
-    task: Task
-
-
-class _Reserve(NamedTuple):
-    """From a worker, which then waits for an answer."""
-
-    memory: int  # bytes
-
-
-class _Compiling(NamedTuple):
-    """From a worker that has met a kernel which is not in the cache."""
-
-    modules: set[str]
-
-
 class _Parent(notices.Listener):
-    """In a worker: passes on what the stages tell."""
+    """In a worker: passes on what the stages tell, as a set of modules or a number of bytes."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
     def compiling(self, modules: set[str]) -> None:
-        self._connection.send(_Compiling(modules))
+        self._connection.send(modules)
 
     def reserve(self, memory: int) -> None:
         if memory > FREE_BYTES:
-            self._connection.send(_Reserve(memory))
+            self._connection.send(int(memory))
             self._connection.recv()
 
 
@@ -84,7 +66,7 @@ class Pool:
     """
 
     def __init__(self, job: Job, size: int, memory: int) -> None:
-        self._job, self._size, self._memory = job, min(size, _most_workers() or size), memory
+        self._job, self._size, self._memory = job, min(size, _most_workers()), memory
         self._processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
         self._busy: dict[Connection, _Load] = {}
         self._offered: _Load | None = None
@@ -107,17 +89,16 @@ class Pool:
             return False
         connection = self._idle_worker()
         self._busy[connection] = self._offered
-        is_repeat = isinstance(task.source, bytes) and self._last_sources.get(connection) is task.source
-        _send(connection, _NextPage(replace(task, source=b"")) if is_repeat else task)
+        is_new = self._last_sources.get(connection) is not task.source  # a piped stack is sent only once
+        _send(connection, (replace(task, source=b""), task.source if is_new else None))
         self._last_sources[connection] = task.source
         return True
 
     def collect(self) -> list[Outcome]:
         outcomes: list[Outcome] = []
         while not outcomes:
-            ready = wait(list(self._busy))
-            messages = (self._receive(connection) for connection in list(self._busy) if connection in ready)
-            outcomes = [outcome for outcome in messages if outcome]
+            ready: Any = wait(list(self._busy))
+            outcomes = list(filter(None, map(self._receive, ready)))
             self._grant_memory()
         return outcomes
 
@@ -130,10 +111,10 @@ class Pool:
         if isinstance(message, Outcome):
             del self._busy[connection]
             return message
-        if isinstance(message, _Reserve):
-            load.wanted = message.memory
+        if isinstance(message, int):
+            load.wanted = message
         else:
-            notices.listener.get().compiling(message.modules)
+            notices.listener.get().compiling(message)
         return None
 
     def _grant_memory(self) -> None:
@@ -185,17 +166,17 @@ class Pool:
             process.join()
 
 
-def _send(connection: Connection, message: Task | _NextPage | None) -> None:
+def _send(connection: Connection, message: object) -> None:
     with contextlib.suppress(OSError):  # the worker has just died, which `collect` will find
         connection.send(message)
 
 
-def _most_workers() -> int | None:
+def _most_workers() -> int:
     """As many as the limit on open files allows, if there is one."""
     if sys.platform == "win32":
         return WINDOWS_WORKERS
     limit = os.sysconf("SC_OPEN_MAX")
-    return max((limit - SPARE_FILES) // FILES_PER_WORKER, 1) if limit > 0 else None
+    return max((limit - SPARE_FILES) // FILES_PER_WORKER, 1) if limit > 0 else sys.maxsize
 
 
 def _serve(connection: Connection, job: Job) -> None:
@@ -204,12 +185,12 @@ def _serve(connection: Connection, job: Job) -> None:
     stopping.watch_as_worker(parent.join)
     notices.listener.set(_Parent(connection))
     load_code(job)
+    source: Path | bytes = b""
     with contextlib.suppress(EOFError, OSError):  # the parent is gone
-        task: Task = connection.recv()
         while True:
-            connection.send(perform(task, job))
-            message = connection.recv()
-            task = replace(message.task, source=task.source) if isinstance(message, _NextPage) else message
+            task, sent = connection.recv()
+            source = source if sent is None else sent
+            connection.send(perform(replace(task, source=source), job))
 
 
 def _cause_of_death(status: int | None) -> str:

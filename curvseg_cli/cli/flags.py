@@ -11,34 +11,28 @@ from curvseg_cli.writers import BY_ENDING, FORMATS
 PAPER = PRESETS["paper"]
 
 
-class Flag(click.Option):
-    """An option that knows its section of the help."""
-
-    section = "Help"
-
-
 class FlagCommand(click.Command):
     """Lists its options by section."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, "section", Flag.section), []).append(record)
-        for title, records in sections.items():
+        for title, options in (SECTIONS | {"Help": self.get_params(ctx)[-1:]}).items():
             with formatter.section(title):
-                formatter.write_dl(records, col_max=22)
+                formatter.write_dl(
+                    list(filter(None, (one.get_help_record(ctx) for one in options))), col_max=22
+                )
 
 
-def _flag(spellings: str, metavar: str | None, effect: str, kind: type = str, **settings: Any) -> Flag:
+def _flag(
+    spellings: str, metavar: str | None, effect: str, kind: type = str, **settings: Any
+) -> click.Parameter:
     if metavar is None:
-        return Flag(spellings.split(), is_flag=True, help=effect, **settings)
-    return Flag(spellings.split(), metavar=metavar, type=kind, help=effect, **settings)
+        return click.Option(spellings.split(), is_flag=True, help=effect, **settings)
+    return click.Option(spellings.split(), metavar=metavar, type=kind, help=effect, **settings)
 
 
 # fmt: off
-def _output() -> list[Flag]:
-    return [
+SECTIONS = {
+    "Output": [
         _flag("-o --output", "PATH",
               "The folder for the results (default curvseg-out). With one input also a file ending in "
               f"{', '.join(BY_ENDING)}, or - for standard output; then nothing else is written.",
@@ -59,11 +53,8 @@ def _output() -> list[Flag]:
               "from --dpi, or the file's OME, ImageJ or GeoTIFF metadata)."),
         _flag("--snapshots", "DT",
               "Also draw the moving curve and its vertices every DT of time, in NAME.evolution.svg.", float),
-    ]
-
-
-def _image() -> list[Flag]:
-    return [
+    ],
+    "What to find": [
         _flag("--kind", "KIND",
               f"What the values mean: {', '.join(KINDS)}. auto takes three or more values in flat patches "
               "for labels, and anything else for intensity."),
@@ -94,11 +85,8 @@ def _image() -> list[Flag]:
               "no enclosed holes. A GeoJSON or mask file, or a folder of them matched by name, has those "
               "outlines pulled onto the edges; they keep their labels, and neighbours stay apart."),
         _flag("--page", "N|all", "The page or frame of a stack (default 1)."),
-    ]
-
-
-def _vertices() -> list[Flag]:
-    return [
+    ],
+    "Vertices": [
         _flag("-N --points", "N",
               "Vertices in the whole image: at most N with --fit, exactly N with --no-fit "
               f"(default: chosen from the image; paper: {PAPER['points']}).", int),
@@ -113,11 +101,8 @@ def _vertices() -> list[Flag]:
         _flag("--pixel-edges", None,
               "Follow the pixels' edges exactly, stairs and all. Not with -N, --tolerance or --curves.",
               default=None),
-    ]
-
-
-def _flow() -> list[Flag]:
-    return [
+    ],
+    "The flow (velocity = curvature + force)": [
         _flag("--preset", "|".join(PRESETS),
               "The defaults: taken from each image, or the published ones. Giving --epsilon, --omega, "
               "--lambda or --t-end selects paper. Any flag overrides its preset."),
@@ -135,11 +120,8 @@ def _flow() -> list[Flag]:
               f"of {UNIT:g}/F px (default: from the noise; paper: {PAPER['f_max']:g}).", float),
         _flag("--lambda lambda_", "MARGIN", "More gives shorter, safer time steps (default 1).", float),
         _flag("--t-end", "T", "Stop at exactly this time, such as 0.025 (default: when at rest).", float),
-    ]
-
-
-def _batches() -> list[Flag]:
-    return [
+    ],
+    "Batches": [
         _flag("-j --jobs", "N", "Images at once (default: the usable cores).", int),
         _flag("--scheduler", "ADDRESS",
               "Run on the workers of this Dask scheduler, over a shared file system."),
@@ -152,31 +134,13 @@ def _batches() -> list[Flag]:
         _flag("--max-outline", "PX",
               "Refuse busier images, such as large halftones, before they fill the memory "
               f"(default {DEFAULT_MAX_OUTLINE:,}).", float),
-    ]
-
-
-def _messages() -> list[Flag]:
-    return [
+    ],
+    "Messages": [
         _flag("--json as_json", None, "Print each report as a line of JSON on standard output."),
         _flag("-q --quiet", None, "Print only warnings and errors."),
         _flag("-v --verbose", None, "Also print the values chosen, the time of each stage and tracebacks."),
-    ]
+    ],
+}
 # fmt: on
-
-
-def flags() -> list[click.Parameter]:
-    sections = {
-        "Output": _output(),
-        "What to find": _image(),
-        "Vertices": _vertices(),
-        "The flow (velocity = curvature + force)": _flow(),
-        "Batches": _batches(),
-        "Messages": _messages(),
-    }
-    inputs = click.Argument(["inputs"], nargs=-1, required=True, metavar="INPUT...")
-    parameters: list[click.Parameter] = [inputs]
-    for title, members in sections.items():
-        for flag in members:
-            flag.section = title
-        parameters += members
-    return parameters
+INPUTS = click.Argument(["inputs"], nargs=-1, required=True, metavar="INPUT...")
+FLAGS = [INPUTS, *(flag for section in SECTIONS.values() for flag in section)]

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from curvseg_cli.cli.flags import FlagCommand, flags
+from curvseg_cli.cli.flags import FLAGS, FlagCommand
 from curvseg_cli.cli.usage import check_inputs, check_messages, check_running, make_job, output_warnings
 
 EXAMPLES = """\b
@@ -23,7 +23,7 @@ Exit status: 0 all done, 1 an image failed, 2 wrong usage, 130 interrupted.
 """
 
 
-@click.command(cls=FlagCommand, params=flags(), epilog=EXAMPLES, short_help="Find the outlines in images.")
+@click.command(cls=FlagCommand, params=FLAGS, epilog=EXAMPLES, short_help="Find the outlines in images.")
 def segment(
     inputs: tuple[str, ...],
     jobs: int | None,

@@ -25,7 +25,7 @@ def segment(
     The options are those of `curvseg segment` that steer the method, by their flag names:
     `preset`, `points`, `epsilon`, `omega`, `f_min`, `f_max`, `lambda_`, `t_end`, `start`, `object`,
     `levels`, `channel`, `kind`, `classes`, `ignore`, `crop`, `drop_border`, `fill_holes`, `separate`,
-    `min_area`, `fit`, `tolerance`, `pixel_edges`, `curves`, `page`, `max_pixels` and `max_outline`.
+    `min_area`, `fit`, `tolerance`, `pixel_edges`, `curves`, `arcs`, `page`, `max_pixels` and `max_outline`.
     Warnings are in `result.report["warnings"]`. Raises `CurvsegError` for an option or an image that
     will not do.
     """

@@ -29,7 +29,7 @@ CHANNELS = ("auto", "grey", "red", "green", "blue", "alpha")
 LABEL_KINDS = ("instances", "classes")
 DECISION_KINDS = ("probability", "logits")
 KINDS = ("auto", "intensity", *LABEL_KINDS, *DECISION_KINDS)
-SWITCHES = ("fit", "pixel_edges", "curves", "drop_border", "fill_holes", "separate")
+SWITCHES = ("fit", "pixel_edges", "curves", "arcs", "drop_border", "fill_holes", "separate")
 SCHEME_OPTIONS = ("epsilon", "omega", "lambda_", "t_end")  # giving one selects the paper's preset
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -84,6 +84,7 @@ class Parameters:
     tolerance: float | None = None
     pixel_edges: bool = False
     curves: bool = False
+    arcs: bool = False
     snapshots: float | None = None
     max_pixels: int = DEFAULT_MAX_PIXELS
     max_outline: int = DEFAULT_MAX_OUTLINE
@@ -123,7 +124,7 @@ def resolve(**options: Any) -> Parameters:
     given["kind"] = _kind(given)
     if "tolerance" in given or given["kind"] in LABEL_KINDS:
         implied |= {"points": None, "fit": True}
-    if given.get("curves"):
+    if given.get("curves") or given.get("arcs"):
         implied["fit"] = True
     if given.get("pixel_edges"):
         implied |= {"points": None, "fit": False}
@@ -161,10 +162,11 @@ def _refuse_contradictions(given: dict[str, Any]) -> None:
         raise ParameterError(
             f"--pixel-edges keeps every corner of the pixels, so it cannot go with --{counts[0]}"
         )
-    if given.get("curves") and given.get("pixel_edges"):
-        raise ParameterError("--pixel-edges keeps every corner of the pixels, so it cannot go with --curves")
-    if given.get("curves") and given.get("fit") is False:
-        raise ParameterError("--curves are made by the fit, so they cannot go with --no-fit")
+    shapes = [f"--{name.replace('_', '-')}" for name in ("pixel_edges", "curves", "arcs") if given.get(name)]
+    if len(shapes) > 1:
+        raise ParameterError(f"{shapes[0]} and {shapes[1]} both say what outlines are made of: give one")
+    if (given.get("curves") or given.get("arcs")) and given.get("fit") is False:
+        raise ParameterError(f"{shapes[0]} are made by the fit, so they cannot go with --no-fit")
     if "tolerance" in given and given.get("fit") is False:
         raise ParameterError("--tolerance steers the fit, so it cannot go with --no-fit")
     levels, polarity = given.get("levels"), given.get("object", "auto")

@@ -84,7 +84,7 @@ def report_on(
         steps=evolution.steps,
         t=evolution.t,
         stopped=evolution.stopped,
-        segments=None if curves is None else sum(len(ring.straight) for rings in curves for ring in rings),
+        segments=None if curves is None else sum(ring.pieces for rings in curves for ring in rings),
         **measurements(regions.polygons),
         **stopwatch.readings(),
     )

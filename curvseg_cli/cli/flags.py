@@ -98,6 +98,8 @@ SECTIONS = {
         _flag("--curves", None,
               "Write straight lines and cubic Bézier curves to SVG and DXF; -N and --tolerance then hold for "
               "these segments. The other formats get polygons that follow them.", default=None),
+        _flag("--arcs", None, "As --curves, but with lines, circular arcs and circles, for cutters and CAD.",
+              default=None),
         _flag("--pixel-edges", None,
               "Follow the pixels' edges exactly, stairs and all. Not with -N, --tolerance or --curves.",
               default=None),

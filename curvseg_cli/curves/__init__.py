@@ -1,1 +1,1 @@
-"""With --curves, the last stage: few lines and cubic Bézier curves along the true edge."""
+"""With --curves or --arcs, the last stage: few lines and Bézier curves or arcs along the true edge."""

@@ -13,7 +13,7 @@ def polygons_or_curves(
     target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]
 ) -> Boundaries | Splines:
     """Few vertices along the target, or few segments."""
-    if not parameters.curves:
+    if not (parameters.curves or parameters.arcs):
         return fitted(target, missing, parameters, warnings)
     with loading():
         from curvseg_cli.curves.missing import curves_without_missing

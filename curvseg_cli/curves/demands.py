@@ -8,6 +8,7 @@ from curvseg_cli.fit.fit import chosen_breaks
 from curvseg_cli.geometry.chains import Chains
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
+from curvseg_cli.units import DECIMALS
 
 # A dense point's level is the number of faults that it has been near.
 WEIGHT_STEP = 4.0  # times as much does its distance count at each level
@@ -21,8 +22,8 @@ STAIR_POINTS = 3  # known corners so few points apart may be the steps of a slop
 class Demands:
     """For each point of a target: where the curves should pass, how much that matters, and by what rules."""
 
-    def __init__(self, target: Target) -> None:
-        self.target, self.chains = target, target.fallback
+    def __init__(self, target: Target, circular: bool) -> None:
+        self.target, self.chains, self.circular = target, target.fallback, circular
         self.levels = np.zeros(self.chains.points, np.int64)
         self.spots: Floats = np.column_stack((target.edge.x, target.edge.y))
         on_x, on_y = Border(self.chains, target.width, target.height).axes
@@ -32,7 +33,8 @@ class Demands:
         if (ends := self.chains.ends).size:
             polygon = chosen_breaks(target).polygon()
             self.spots[ends, 0], self.spots[ends, 1] = polygon.x[polygon.ends], polygon.y[polygon.ends]
-            self.rules[ends] = HELD | SHARP
+            self.spots[ends], self.rules[ends] = self.spots[ends].round(DECIMALS), HELD | SHARP
+        self.aims = np.zeros_like(self.spots)  # the tangents of borders that run on through junctions
         self.candidates: Flags = self.rules > 0  # for knots, besides the vertices of a polygon
 
     def tighten(self, faults: Indices, reach: int) -> Flags:
@@ -50,6 +52,7 @@ class Demands:
         share = (1 / np.maximum(FALLEN_BACK + 1 - levels, 1))[:, None]
         safe = np.column_stack((chains.x[points], chains.y[points]))
         self.spots[points] = (1 - share) * self.spots[points] + share * safe
+        self.aims[points[levels >= CANDIDATE]] = 0
         self.rules[points[levels == PINNED]] = HELD | SHARP
         outermost = ~(near[chains.preceding[points]] & near[chains.following[points]])
         self.candidates[points[outermost | (levels >= CANDIDATE)]] = True

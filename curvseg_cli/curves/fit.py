@@ -7,14 +7,14 @@ import numpy as np
 
 from curvseg_cli.curves.demands import PINNED, Demands
 from curvseg_cli.curves.faults import Inspection
-from curvseg_cli.curves.knots import Fit, Knots, polygon_points
+from curvseg_cli.curves.junctions import through_tangents
+from curvseg_cli.curves.knots import Fit, Knots, Prices, polygon_points
 from curvseg_cli.fit.finish import SHARPENING_TOLERANCE
 from curvseg_cli.fit.fit import CHECKED_SHARE, THIN_FEATURE, fitted
 from curvseg_cli.flow.evolve import too_few
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.target import Target
-from curvseg_cli.jit.arrays import Flags, Floats
 from curvseg_cli.parameters import Parameters
 
 # The penalty of a cubic, in px³: it stays only if it lowers ∫ distance² ds by more. The largest of:
@@ -31,6 +31,7 @@ THIN_RING = (
 )
 THIN_SHARE = 0.25  # but to no less than this share
 COLLAPSE_SHARE = 0.1  # of the error of flattening a ring to a line is the most that its penalty can be
+LEVEL_SHARE = 0.6  # of the target's own penalty may go on a level line: 3σ of its slope's noise
 
 NODE_PENALTIES = 2.0  # times a cubic's penalty is that of the polygon whose vertices may become knots
 COARSEST_NODES = 4.0  # px³; a higher penalty, if only -N or a tolerance raised it, takes no more of them
@@ -58,9 +59,9 @@ def _curves(target: Target, parameters: Parameters, warnings: list[str]) -> Spli
     if (tolerance := parameters.tolerance) is not None:
         return _within(target, tolerance, parameters)
     if parameters.points is not None:
-        fit = _under_ceiling(target, parameters.points, warnings)
+        fit = _under_ceiling(target, parameters.points, parameters.arcs, warnings)
     else:
-        fit = _valid(target, _own_penalty(target), target.reach)
+        fit = _valid(Demands(target, parameters.arcs), _own_penalty(target), target.reach)
     return fit.splines if fit else None
 
 
@@ -72,11 +73,11 @@ def _own_penalty(target: Target) -> float:
     return max(VERTEX_PENALTIES * target.penalty, _least_penalty(target))
 
 
-def _prices(demands: Demands, penalty: float) -> tuple[Flags, Floats]:
-    """The vertices that may become knots, and each chain's own penalty."""
+def _prices(demands: Demands, penalty: float) -> Prices:
+    """Extremes get knots only at the target's own penalty: one that was raised asks for few segments."""
     target, closed, sizes = demands.target, demands.chains.closed, demands.chains.sizes
     thickness = 2 * np.abs(sizes.areas) / sizes.perimeters
-    thin = closed & (thickness < THIN_RING)
+    thin = closed & (thickness < THIN_RING) & (not demands.circular)  # a small hole is better round
     least = min(penalty, max(_least_penalty(target), THIN_SHARE * penalty))
     penalties = np.where(thin, np.maximum(penalty * (thickness / THIN_RING) ** 3, least), penalty)
     collapse = np.where(closed, sizes.areas**2 / sizes.perimeters, math.inf)
@@ -85,14 +86,19 @@ def _prices(demands: Demands, penalty: float) -> tuple[Flags, Floats]:
     fine = penalties < penalty / NODE_PENALTIES
     vertices = polygon_points(demands, min(NODE_PENALTIES * penalty, coarsest), ~fine)
     vertices |= polygon_points(demands, min(NODE_PENALTIES * least, coarsest), fine)
-    return vertices, np.minimum(penalties, COLLAPSE_SHARE * collapse)
+    own = _own_penalty(target)
+    extremes = penalty == own and not demands.circular
+    return Prices(vertices, np.minimum(penalties, COLLAPSE_SHARE * collapse), LEVEL_SHARE * own, extremes)
 
 
-def _valid(target: Target, penalty: float, limit: float, *, strictly: bool = False) -> Fit | None:
+def _valid(demands: Demands, penalty: float, limit: float, *, strictly: bool = False) -> Fit | None:
     """Curves with the fallback's topology, within `limit` px of it."""
-    demands, model = Demands(target), Faces(target.fallback)
+    target, model = demands.target, Faces(demands.chains)
     prices, changed = _prices(demands, penalty), np.ones(len(target.fallback), np.bool_)
-    fit = Knots(demands, *prices, changed).refined()
+    fit = (knots := Knots(demands, prices, changed)).refined()
+    if demands.chains.ends.size and not demands.circular:
+        demands.aims[demands.chains.ends] = through_tangents(fit.splines, penalty)
+        fit = knots.refined()
     for attempt in range(MAX_ROUNDS):
         inspection = Inspection(fit, target)
         pinned = demands.levels == PINNED
@@ -102,13 +108,18 @@ def _valid(target: Target, penalty: float, limit: float, *, strictly: bool = Fal
         if not len(faults):
             return fit
         changed = demands.tighten(faults, round(FIRST_REACH * REACH_GROWTH**attempt))
-        fit = fit.updated(changed, Knots(demands, *prices, changed).refined())
+        fit = fit.updated(changed, Knots(demands, prices, changed).refined())
     return None
 
 
 def _within(target: Target, tolerance: float, parameters: Parameters) -> Splines | None:
     """None if the tolerance is within the dense outline's own noise, and a polygon takes fewer segments."""
-    fit = _valid(target, TOLERANCE_LENGTH * tolerance**2, CHECKED_SHARE * tolerance, strictly=True)
+    fit = _valid(
+        Demands(target, parameters.arcs),
+        TOLERANCE_LENGTH * tolerance**2,
+        CHECKED_SHARE * tolerance,
+        strictly=True,
+    )
     if fit and tolerance < SHARPENING_TOLERANCE:
         polygon = fitted(target, None, parameters, [])
         if polygon.written_points(polygon.counts) < fit.splines.written:
@@ -116,13 +127,13 @@ def _within(target: Target, tolerance: float, parameters: Parameters) -> Splines
     return fit.splines if fit else None
 
 
-def _under_ceiling(target: Target, ceiling: int, warnings: list[str]) -> Fit | None:
-    demands, own, aim = Demands(target), _own_penalty(target), ceiling
+def _under_ceiling(target: Target, ceiling: int, circular: bool, warnings: list[str]) -> Fit | None:
+    demands, own, aim = Demands(target, circular), _own_penalty(target), ceiling
     for _ in range(CEILING_TRIES):
         if (penalty := _penalty_for(demands, own, aim)) is None:
             return None
         forced = penalty > own
-        if (fit := _valid(target, penalty, math.inf if forced else target.reach)) is None:
+        if (fit := _valid(Demands(target, circular), penalty, math.inf if forced else target.reach)) is None:
             return None
         if fit.splines.written <= ceiling:
             against_edge = Inspection(fit, replace(target, fallback=target.edge))
@@ -138,7 +149,7 @@ def _penalty_for(demands: Demands, least: float, count: int) -> float | None:
     everything = np.ones(len(demands.chains), np.bool_)
 
     def excess(penalty: float) -> int:
-        return Knots(demands, *_prices(demands, penalty), everything).written - count
+        return Knots(demands, _prices(demands, penalty), everything).written - count
 
     low = high = least
     while (spare := -excess(high)) < 0:

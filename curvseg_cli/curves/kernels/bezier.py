@@ -24,6 +24,13 @@ def direction(segment: Floats, leg: int) -> tuple[float, float, float]:
 
 
 @helper
+def chord_of(segment: Floats) -> tuple[float, float, float]:
+    """The same from its start to its end."""
+    dx, dy = segment[3, X] - segment[0, X], segment[3, Y] - segment[0, Y]
+    return dx / norm(dx, dy), dy / norm(dx, dy), norm(dx, dy)
+
+
+@helper
 def straighten(segment: Floats) -> None:
     """Make the segment the line between its ends."""
     for axis in range(2):
@@ -42,6 +49,16 @@ def evaluate(segment: Floats, axis: int, t: float) -> tuple[float, float]:
 
 
 @inlined
+def add_distance(local: Floats, slopes: tuple[float, ...], distance: float, weight: float) -> None:
+    """Ask the unknowns, times their slopes, to make up for a distance."""
+    for i in range(len(slopes)):
+        pull = weight * slopes[i]
+        for j in range(len(slopes) - i):
+            local[i, j] += pull * slopes[i + j]
+        local[i, RIGHT] += pull * distance
+
+
+@inlined
 def add_sample(segment: Floats, straight: bool, sample: Floats, local: Floats) -> float:
     """Correct a sample's place, and add its distance along the normal to the equations. Returns its error."""
     t = sample[PLACE]
@@ -56,11 +73,7 @@ def add_sample(segment: Floats, straight: bool, sample: Floats, local: Floats) -
     distance = (sample[X] - x) * nx + (sample[Y] - y) * ny
     a, b, c, d = (s, 0.0, 0.0, t) if straight else (s * s * s, 3.0 * s * s * t, 3.0 * s * t * t, t * t * t)
     slopes = (a * nx, a * ny, b * nx, b * ny, c * nx, c * ny, d * nx, d * ny)
-    for i in range(UNKNOWNS):
-        pull = weight * slopes[i]
-        for j in range(UNKNOWNS - i):
-            local[i, j] += pull * slopes[i + j]
-        local[i, RIGHT] += pull * distance
+    add_distance(local, slopes, distance, weight)
     overshoot = (free - t) * speed
     return float(weight * (distance * distance + overshoot * overshoot))
 

@@ -1,15 +1,27 @@
 """Choosing the knots among a chain's nodes, which segments are lines, and which joints are corners.
 
 Dynamic programming finds the least sum of ∫ distance² ds and prices. It keeps the cheapest route to each node
-that ends in a line, and the cheapest that ends in a cubic. A stretch is fitted only if the error of a shorter
+that ends in a line, and the cheapest that ends in a curve. A stretch is fitted only if the error of a shorter
 one from the same node leaves it a chance. Routes count the nodes from the chain's origin, as `stops`.
 """
 
 import math
 
 from curvseg_cli.curves.kernels.bezier import direction
+from curvseg_cli.curves.kernels.circular import WIDEST_ARC, bend, fit_arc, half_turn, sliding_error
 from curvseg_cli.curves.kernels.samples import PER_PIECE, X, Y, gather, wrapped
-from curvseg_cli.curves.kernels.stretches import SIZE, end_of, fit_cubic, fit_line, is_tame, joint_errors
+from curvseg_cli.curves.kernels.stretches import (
+    ARC_PLAY,
+    CUBIC_PLAY,
+    LINE_PLAY,
+    SIZE,
+    end_of,
+    fit_cubic,
+    fit_line,
+    is_tame,
+    joint_errors,
+    upright_error,
+)
 from curvseg_cli.jit.arrays import Floats, Indices
 from curvseg_cli.jit.decorators import helper, kernel
 
@@ -18,27 +30,31 @@ HELD_X, HELD_Y, HELD = 1, 2, 3  # it must be a knot, and keeps that coordinate
 SHARP = 4  # it must be a knot, and a corner
 SQUARE = 8  # the pixels turn squarely there, so a wide turn costs nothing
 RULED = 16  # the piece that leaves it is a line
+EXTREME = 32  # the outline is about level or upright there, which is where fonts have their knots
+CURVED = 64  # it is a node only for that reason, so no line ends at it
 
-# Prices, in penalties. A cubic costs one.
+# Prices, in penalties. A curve, which is a cubic or else a circular arc, costs one.
 LINE_PRICE = 0.55
-VERTEX_PRICE = 0.5  # of a corner between two lines
+VERTEX_PRICE = 0.5  # of a corner between two lines, or among arcs
 CORNER_PRICE = 1.1  # over 1, or a small noisy disc would save its third cubic by becoming a drop
 SHALLOW_PRICE = 0.8  # more, at a curve: a slight kink is more often a misfit than a corner
 SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
+EXTREME_BONUS = 0.45  # for a smooth knot at an extreme; over 1/3, so that an O has all four
 RESERVE = 0.9  # a route that costs this much more than the other kind's seldom gains that at its next joint
 MANY_SEGMENTS = 16  # a ring with more is not searched again only to save one, which would double its time
 BEATEN = 2.5  # a start that is this far behind cannot gain by saving a knot, and nor can those before it
 
 
-TURN = 2  # the column of a node's angle in radians, after its X and Y
-CUBIC, LINE = 0, 1
-HEADINGS = 2.4  # radians; no segment is tried along pieces whose directions range wider
+# A node's columns after X and Y: its angle in radians, and the tangent that a chain should end with, or 0.
+TURN, AIM_X, AIM_Y = 2, 3, 4
+CURVE, LINE = 0, 1
+HEADINGS = 2.4  # radians; no cubic is tried along pieces whose directions range wider
 # A route is its last stretch and one more row: its COST, and the BOUND on stretches that leave its stop.
 TOTALS, ROUTE_ROWS, COST, BOUND = 5, 6, 0, 1
 FROM_STOP, FROM_KIND, AT_CORNER, LINK_COLUMNS = 0, 1, 2, 3  # where a route's last stretch begins
 NODE, STRAIGHT, CORNER, KNOT_COLUMNS = 0, 1, 2, 3  # of a knot and the segment that leaves it
 
-Chain = tuple[Floats, Indices, Floats, int, float]  # nodes, their rules, samples, origin and penalty
+Chain = tuple[Floats, Indices, Floats, int, float, bool]  # nodes, rules, samples, origin, penalty, circular
 Scratch = tuple[Floats, Indices, Floats, Floats]  # routes, their links, a stretch's samples and its equations
 
 
@@ -47,16 +63,21 @@ def joint(
     chain: Chain, node: int, before: Floats, earlier: int, after: Floats, later: int
 ) -> tuple[float, bool]:
     """The cost of joining two stretches of these kinds at a node, and whether that makes a corner."""
-    nodes, rules, _, _, penalty = chain
-    arriving = end_of(before, earlier == LINE, True, nodes[node])
-    leaving = end_of(after, later == LINE, False, nodes[node])
+    nodes, rules, _, _, penalty, circular = chain
+    play = ARC_PLAY if circular else CUBIC_PLAY
+    arriving = end_of(before, LINE_PLAY if earlier == LINE else play, True, nodes[node])
+    leaving = end_of(after, LINE_PLAY if later == LINE else play, False, nodes[node])
     smooth, sharp = joint_errors(arriving, leaving)
     cosine = arriving[0] * leaving[0] + arriving[1] * leaving[1]
     if rules[node] & SHARP or (rules[node] & SQUARE and cosine < WIDE):
         return sharp, True
     if earlier == LINE and later == LINE:
         return sharp + VERTEX_PRICE * penalty, True
-    sharp += CORNER_PRICE * penalty
+    if circular:
+        smooth = min(smooth, sliding_error(before, after, arriving, leaving))
+    elif earlier == later and rules[node] & EXTREME:
+        smooth -= max(EXTREME_BONUS * penalty - upright_error(before, after), 0.0)
+    sharp += (VERTEX_PRICE if circular else CORNER_PRICE) * penalty
     if cosine > SHALLOW:
         sharp += SHALLOW_PRICE * penalty
     return (smooth, False) if smooth < sharp else (sharp, True)
@@ -71,46 +92,55 @@ def is_clear_corner(before: Floats, after: Floats) -> bool:
 
 @helper
 def cheapest(routes: Floats, stop: int) -> float:
-    return float(min(routes[stop, CUBIC, TOTALS, COST], routes[stop, LINE, TOTALS, COST]))
+    return float(min(routes[stop, CURVE, TOTALS, COST], routes[stop, LINE, TOTALS, COST]))
 
 
 @helper
-def turns_too_far(nodes: Floats, start: int, pieces: int) -> bool:
+def turns_too_far(nodes: Floats, start: int, pieces: int, widest: float) -> bool:
     """Do the pieces from a node on point in directions that no segment could span?"""
     heading = lowest = highest = 0.0
     for node in range(start + 1, start + pieces):
         heading += nodes[wrapped(node, len(nodes)), TURN]
         lowest, highest = min(lowest, heading), max(highest, heading)
-    return highest - lowest > HEADINGS
+    return highest - lowest > widest
 
 
 @helper
 def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> None:
     """Try to reach the stop `last` by a stretch of this kind from the stop `first`."""
-    (nodes, rules, samples, origin, penalty), (routes, links, chosen, local) = chain, scratch
+    (nodes, rules, samples, origin, penalty, circular), (routes, links, chosen, local) = chain, scratch
     trial, best = routes[-1, 0], routes[last, kind]
     price = penalty * (LINE_PRICE if kind == LINE else 1.0)
     to_beat = min(best[TOTALS, COST], routes[last, 1 - kind, TOTALS, COST] + RESERVE * penalty)
+    start, end = wrapped(origin + first, len(nodes)), wrapped(origin + last, len(nodes))
     enough = to_beat - cheapest(routes, first) - price
+    if kind == LINE and rules[start] & CURVED:
+        return
+    if kind == CURVE and rules[start] & EXTREME:
+        enough += EXTREME_BONUS * penalty
     if not routes[first, kind, TOTALS, BOUND] < enough:
         return
 
-    start, end = wrapped(origin + first, len(nodes)), wrapped(origin + last, len(nodes))
-    if turns_too_far(nodes, start, last - first):
+    if turns_too_far(nodes, start, last - first, WIDEST_ARC if circular and kind == CURVE else HEADINGS):
         routes[first, kind, TOTALS, BOUND] = math.inf
         return
     count, trial[SIZE, 0], trial[SIZE, 1] = gather(samples, start, last - first, chosen)
     for axis in (X, Y):
         trial[0, axis], trial[3, axis] = nodes[start, axis], nodes[end, axis]
-    own = chosen[:count]
-    error = fit_line(own, trial) if kind == LINE else fit_cubic(own, trial, local, penalty, enough)
+    if kind == LINE:
+        error, tame = fit_line(chosen[:count], trial), True
+    elif circular:
+        error, tame = fit_arc(chosen[:count], trial)
+    else:
+        error = fit_cubic(chosen[:count], trial, local, penalty, enough)
+        tame = error < enough and is_tame(trial)
     routes[first, kind, TOTALS, BOUND] = error
-    if not error < enough or (kind == CUBIC and not is_tame(trial)):
+    if not (error < enough and tame):
         return
     for node, at_end in ((start, False), (end, True)):
         if rules[node] & HELD:
             # With a cubic's play for both kinds, so that a junction's own error bends no straight side.
-            _, _, offset, play, _, _ = end_of(trial, False, at_end, nodes[node])
+            _, _, offset, play, _, _ = end_of(trial, CUBIC_PLAY, at_end, nodes[node])
             error += offset * offset / play
 
     for earlier in range(2):
@@ -128,15 +158,16 @@ def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> 
 @helper
 def search(chain: Chain, scratch: Scratch, final: int) -> None:
     """Fill in the cheapest routes to each stop up to the final one."""
-    (_, rules, _, origin, penalty), (routes, links, _, _) = chain, scratch
+    (_, rules, _, origin, penalty, _), (routes, links, _, _) = chain, scratch
     barrier = 0  # the last stop that must be a knot
     for last in range(final + 1):
         for kind in range(2):
             routes[last, kind, TOTALS, COST] = math.inf if last else 0.0
             routes[last, kind, TOTALS, BOUND] = 0.0
             links[last, kind, FROM_STOP], links[last, kind, FROM_KIND] = max(last - 1, 0), LINE
-        for kind in (LINE, CUBIC):
-            if not last or (kind == CUBIC and rules[wrapped(origin + last - 1, len(rules))] & RULED):
+        for kind in (LINE, CURVE):
+            rule = rules[wrapped(origin + last - (kind == CURVE), len(rules))]
+            if not last or rule & (RULED if kind == CURVE else CURVED):
                 continue
             likely = max(links[last - 1, kind, FROM_STOP], barrier)  # is tried first, to bound the others
             for turn in range(last, barrier - 1, -1):
@@ -150,8 +181,8 @@ def search(chain: Chain, scratch: Scratch, final: int) -> None:
 
 
 @helper
-def best_ending(chain: Chain, scratch: Scratch, final: int, closed: bool) -> tuple[int, bool]:
-    """The kind of the best route to the final stop, and whether it meets its own start at a corner."""
+def best_ending(chain: Chain, scratch: Scratch, final: int, closed: bool) -> tuple[float, int, bool]:
+    """The best route to the final stop: its cost, its kind, and whether it meets its start at a corner."""
     routes, links, _, _ = scratch
     least, best, best_corner = math.inf, LINE, True
     for kind in range(2):
@@ -166,12 +197,31 @@ def best_ending(chain: Chain, scratch: Scratch, final: int, closed: bool) -> tup
             cost += joining
         if cost < least:
             least, best, best_corner = cost, kind, corner
-    return best, best_corner
+    return least, best, best_corner
+
+
+@helper
+def try_circle(chain: Chain, chosen: Floats, most: float, low: int, knots: Indices, controls: Floats) -> bool:
+    """Write a ring as two arcs of one circle, if that costs less than `most`."""
+    nodes, _, samples, _, penalty, _ = chain
+    middle, (count, length, _) = len(nodes) // 2, gather(samples, 0, len(nodes), chosen)
+    arc = chosen[-SIZE - 1 :]
+    for axis in (X, Y):
+        arc[0, axis], arc[3, axis], arc[SIZE, axis] = nodes[0, axis], nodes[middle, axis], length
+    if not fit_arc(chosen[:count], arc)[0] + penalty < most:
+        return False
+    half = half_turn(arc)
+    for k in range(2):
+        knots[k, NODE], knots[k, STRAIGHT], knots[k, CORNER] = low + k * middle, 0, 0
+        for axis in (X, Y):
+            controls[k, 0, axis], controls[k, 3, axis] = arc[3 * k, axis], arc[3 - 3 * k, axis]
+        bend(controls[k], math.copysign(math.pi, half) - half if k else half)
+    return True
 
 
 @kernel(
-    "void(f8[:, ::1], i8[::1], f8[:, ::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[:, :, ::1], i8[::1],"
-    " Tuple((f8[:, :, :, ::1], i8[:, :, ::1], f8[:, ::1], f8[:, ::1])))",
+    "void(f8[:, ::1], i8[::1], f8[:, ::1], i8[::1], i8[::1], f8[::1], b1, i8[:, ::1], f8[:, :, ::1],"
+    " i8[::1], Tuple((f8[:, :, :, ::1], i8[:, :, ::1], f8[:, ::1], f8[:, ::1])))",
     common=True,
 )
 def choose_knots(
@@ -181,6 +231,7 @@ def choose_knots(
     node_starts: Indices,
     origins: Indices,
     penalties: Floats,
+    circular: bool,
     knots: Indices,
     controls: Floats,
     starts: Indices,
@@ -191,21 +242,16 @@ def choose_knots(
     A ring is cut open at its node origins[c], which is -1 for an open chain. If that becomes a doubtful
     corner, or may have split the arc between two lines, it is cut again at a knot that was chosen freely.
     """
-    routes, links, _, _ = scratch
+    routes, links, chosen, _ = scratch
     starts[0] = 0
     for c in range(len(origins)):
         low, high, closed, origin = node_starts[c], node_starts[c + 1], origins[c] >= 0, max(origins[c], 0)
         final = high - low - (not closed)
         for _ in range(2):
-            chain = (
-                nodes[low:high],
-                rules[low:high],
-                samples[PER_PIECE * low : PER_PIECE * high],
-                origin,
-                penalties[c],
-            )
+            own = samples[PER_PIECE * low : PER_PIECE * high]
+            chain = nodes[low:high], rules[low:high], own, origin, penalties[c], circular
             search(chain, scratch, final)
-            last_kind, corner = best_ending(chain, scratch, final, closed)
+            cost, last_kind, corner = best_ending(chain, scratch, final, closed)
 
             stop, kind, at = final, last_kind, starts[c]
             while stop:
@@ -223,10 +269,15 @@ def choose_knots(
             knots[at, CORNER], lines = corner, 0
             for k in range(at, starts[c + 1]):
                 lines += knots[k, STRAIGHT]
+            if circular and closed and not rules[low + origins[c]] & HELD:
+                most = cost if starts[c + 1] - at > 2 or (corner and knots[at + 1, CORNER]) else math.inf
+                if try_circle(chain, chosen, most, low, knots[at:], controls[at:]):
+                    starts[c + 1] = at + 2
+                    break
             if rules[low + origin] & (HELD | SHARP) or (
                 corner and is_clear_corner(controls[starts[c + 1] - 1], controls[at])
             ):
                 break
-            if not corner and (not lines or starts[c + 1] - at > MANY_SEGMENTS):
+            if not (corner or circular) and (not lines or starts[c + 1] - at > MANY_SEGMENTS):
                 break
             origin = knots[(at + starts[c + 1]) // 2, NODE] - low

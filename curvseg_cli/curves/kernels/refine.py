@@ -1,33 +1,53 @@
 """Moving all control points of a chain at once to the least ∫ distance² ds, by damped Gauss–Newton steps.
 
 Knots slide along the outline, corners go where their sides meet, and smooth joints keep one tangent.
-Control point 3k is the knot that begins segment k. The equations list the control points from both ends of
-the chain in turn, so that a ring's are a band too.
+Control point 3k is the knot that begins segment k. Among arcs it is 2k, and the x of the next stands for the
+turn. The equations list the points from both ends of the chain in turn, so that a ring's are a band too.
 """
+
+import math
 
 from curvseg_cli.curves.kernels.bezier import (
     RIGHT,
     RIGID,
     UNKNOWNS,
+    add_distance,
     add_sample,
+    chord_of,
     clear,
     direction,
     solve,
     straighten,
 )
-from curvseg_cli.curves.kernels.knots import CORNER, HELD, HELD_X, NODE, STRAIGHT
+from curvseg_cli.curves.kernels.circular import add_arc_sample, bend, half_turn
+from curvseg_cli.curves.kernels.knots import (
+    AIM_X,
+    AIM_Y,
+    CORNER,
+    EXTREME,
+    EXTREME_BONUS,
+    HELD,
+    HELD_X,
+    NODE,
+    STRAIGHT,
+)
 from curvseg_cli.curves.kernels.samples import LENGTH, PER_PIECE, PLACE, WEIGHT, X, Y, norm, wrapped
-from curvseg_cli.curves.kernels.stretches import CLOSE_ENOUGH, SHORTEST_HANDLE, TETHER
+from curvseg_cli.curves.kernels.stretches import CLOSE_ENOUGH, SHORTEST_HANDLE, upright_error
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import helper, kernel
 
 # Of a segment's length, the most that a control point moves in each step. The last steps only settle.
 TRUST = (0.1, 0.2, 0.2, 0.15, 0.1, 0.1, 0.05, 0.02)
 STIFFNESS = 1e5  # px; of a smooth joint's handles against leaving their common line
+ANCHOR = 0.1  # px; holds a corner near its node, where its sides are close to parallel or fit badly
+FIRM = 1e7  # px; of a tangent or line against leaving its aim. Only a held knot is stronger
+LEVEL = 0.06  # the steepest slope of a line that may be made level or upright
 EVEN_PACE = 0.5  # penalties for a handle that is off a third of its segment's length by that whole length
 LINE_STEP = 2  # after which the knots have slid far enough to show which cubics are straight
 FLAT = 0.015  # of its chord is the most that the handles of such a cubic lie off it
 FEWEST_SAMPLES = 3  # that a segment keeps as its knots slide
+
+Term = tuple[int, float, float]  # a control point, and the slopes of its x and y
 
 
 @helper
@@ -38,8 +58,17 @@ def unknown(point: int, axis: int, points: int) -> int:
 
 
 @helper
-def add_entry(matrix: Floats, row: int, column: int, value: float) -> None:
-    matrix[min(row, column), abs(row - column)] += value
+def add_rule(matrix: Floats, points: int, terms: tuple[Term, ...], lacking: float, weight: float) -> None:
+    """Ask that the moves of some control points, each along its own vector, add up to what is lacking."""
+    for i in range(2 * len(terms)):
+        point, x, y = terms[i // 2]
+        row, pull = unknown(point, i % 2, points), weight * (y if i % 2 else x)
+        matrix[row, RIGHT] += pull * lacking
+        for j in range(2 * len(terms)):
+            point, x, y = terms[j // 2]
+            column = unknown(point, j % 2, points)
+            if column >= row:
+                matrix[row, column - row] += pull * (y if j % 2 else x)
 
 
 @helper
@@ -60,20 +89,22 @@ def align(before: Floats, earlier_straight: bool, after: Floats, later_straight:
 def move_handle(segment: Floats, end: int, dx: float, dy: float) -> None:
     """Move a handle against its knot, but along itself no closer than SHORTEST_HANDLE allows."""
     tx, ty, length = direction(segment, 2 * end)
-    sign, chord = 1 - 2 * end, norm(segment[3, X] - segment[0, X], segment[3, Y] - segment[0, Y])
+    sign, chord = 1 - 2 * end, chord_of(segment)[2]
     lacking = max(SHORTEST_HANDLE * chord - length - sign * (dx * tx + dy * ty), 0.0)
     segment[1 + end, X] += dx + sign * lacking * tx
     segment[1 + end, Y] += dy + sign * lacking * ty
 
 
 @helper
-def make_joints(controls: Floats, knots: Indices) -> None:
-    """Bring lines and smooth joints back to their exact form."""
+def make_joints(controls: Floats, knots: Indices, circular: bool) -> None:
+    """Bring lines, arcs and the smooth joints of cubics back to their exact form."""
     for k in range(len(knots)):
         if knots[k, STRAIGHT]:
             straighten(controls[k])
+        elif circular:
+            bend(controls[k], half_turn(controls[k]))
     for k in range(len(knots)):
-        if not knots[k, CORNER]:
+        if not (knots[k, CORNER] or circular):
             align(controls[k - 1], knots[k - 1, STRAIGHT] != 0, controls[k], knots[k, STRAIGHT] != 0)
 
 
@@ -86,10 +117,9 @@ def find_lines(controls: Floats, knots: Indices, penalty: float) -> None:
             knots[ahead, STRAIGHT] and not knots[ahead, CORNER]
         ):
             continue
-        dx, dy = segment[3, X] - segment[0, X], segment[3, Y] - segment[0, Y]
-        chord = norm(dx, dy)
-        first = ((segment[1, Y] - segment[0, Y]) * dx - (segment[1, X] - segment[0, X]) * dy) / chord
-        second = ((segment[2, Y] - segment[0, Y]) * dx - (segment[2, X] - segment[0, X]) * dy) / chord
+        tx, ty, chord = chord_of(segment)
+        first = (segment[1, Y] - segment[0, Y]) * tx - (segment[1, X] - segment[0, X]) * ty
+        second = (segment[2, Y] - segment[0, Y]) * tx - (segment[2, X] - segment[0, X]) * ty
         error = chord * (6.0 * (first * first + second * second) + 9.0 * first * second) / 70.0
         if error < penalty and max(abs(first), abs(second)) < FLAT * chord:
             knots[k, STRAIGHT] = 1
@@ -119,6 +149,7 @@ def hand_over(controls: Floats, knots: Indices, samples: Floats, bounds: Indices
 def add_segment(
     segment: Floats,
     straight: bool,
+    circular: bool,
     samples: Floats,
     first: int,
     last: int,
@@ -132,17 +163,18 @@ def add_segment(
     laps = first - first % len(samples)  # a ring's knots may have slid past its first sample
     for index in range(first - laps, last - laps):
         i = wrapped(index, len(samples))
-        error += add_sample(segment, straight, samples[i], local)
+        if circular:
+            error += add_arc_sample(segment, straight, samples[i], local)
+        else:
+            error += add_sample(segment, straight, samples[i], local)
         length += samples[i, LENGTH]
     for i in range(UNKNOWNS):
         local[i, 0] += (error + CLOSE_ENOUGH * penalty) / (trust * length) ** 2
-    for end in range(0 if straight else 2):
+    for end in range(0 if straight or circular else 2):
         tx, ty, handle = direction(segment, 2 * end)
-        slopes, weight = (-tx, -ty, tx, ty), EVEN_PACE * penalty / (length * length)
-        for i in range(4):
-            for j in range(4 - i):
-                local[4 * end + i, j] += weight * slopes[i] * slopes[i + j]
-            local[4 * end + i, RIGHT] += weight * slopes[i] * (length / 3.0 - handle)
+        add_distance(
+            local[4 * end :], (-tx, -ty, tx, ty), length / 3.0 - handle, EVEN_PACE * penalty / length**2
+        )
 
 
 @helper
@@ -150,14 +182,64 @@ def add_smoothness(controls: Floats, knots: Indices, k: int, points: int, matrix
     """Let the tangents on both sides of knot k turn only together."""
     back, on = 3 if knots[k - 1, STRAIGHT] else 1, 3 if knots[k, STRAIGHT] else 1
     tx, ty, second = direction(controls[k], 0)
-    first, second = direction(controls[k - 1], 2)[2] * back, second * on
-    share = second / (first + second)
-    tied, normal = ((3 * k - back, share), (3 * k, -1.0), (3 * k + on, 1.0 - share)), (-ty, tx)
-    for i in range(6):
-        for j in range(i, 6):
-            (one, lever), (other, other_lever) = tied[i // 2], tied[j // 2]
-            value = STIFFNESS * lever * normal[i % 2] * other_lever * normal[j % 2]
-            add_entry(matrix, unknown(one, i % 2, points), unknown(other, j % 2, points), value)
+    share = second * on / (direction(controls[k - 1], 2)[2] * back + second * on)
+    rest = 1.0 - share
+    terms = (3 * k - back, -share * ty, share * tx), (3 * k, ty, -tx), (3 * k + on, -rest * ty, rest * tx)
+    add_rule(matrix, points, terms, 0.0, STIFFNESS)
+
+
+@helper
+def add_tangency(controls: Floats, knots: Indices, k: int, points: int, matrix: Floats) -> None:
+    """Close the angle between the arcs on both sides of knot k. Each tangent turns with its chord."""
+    (ax, ay, first), (bx, by, second) = chord_of(controls[k - 1]), chord_of(controls[k])
+    ax, ay, bx, by = ax / first, ay / first, bx / second, by / second
+    terms = (
+        (2 * k - 2, ay, -ax),
+        (2 * k - 1, (knots[k - 1, STRAIGHT] == 0) / first, 0.0),
+        (2 * k, -ay - by, ax + bx),
+        (2 * k + 1, (knots[k, STRAIGHT] == 0) / second, 0.0),
+        (2 * k + 2, by, -bx),
+    )
+    (ax, ay, _), (bx, by, _) = direction(controls[k - 1], 2), direction(controls[k], 0)
+    kink = math.atan2(ax * by - ay * bx, ax * bx + ay * by)
+    add_rule(matrix, points, terms, kink, STIFFNESS * min(first, second) ** 2)
+
+
+@helper
+def add_aim(
+    matrix: Floats, points: int, first: int, last: int, leg: Floats, aim: tuple[float, float]
+) -> None:
+    """Turn the way between two control points, which are the ends of `leg`, into this direction."""
+    x, y = aim
+    lacking = (leg[-1, X] - leg[0, X]) * y - (leg[-1, Y] - leg[0, Y]) * x
+    add_rule(matrix, points, ((first, y, -x), (last, -y, x)), lacking, FIRM)
+
+
+@helper
+def levelled_leg(controls: Floats, knots: Indices, k: int, levelling: float, bonus: float) -> int:
+    """The control point of segment k that is to be level or upright with its start, or else 0."""
+    tx, ty, length = chord_of(controls[k])
+    if knots[k, STRAIGHT]:
+        slope = min(abs(tx), abs(ty))
+        return 3 * (slope < LEVEL and slope * slope * length**3 / 12.0 < levelling)
+    smooth = not (knots[k, CORNER] or knots[k - 1, STRAIGHT])
+    return 1 * (smooth and upright_error(controls[k - 1], controls[k]) < bonus)
+
+
+@helper
+def move(segment: Floats, circular: bool, first: int, points: int, matrix: Floats) -> None:
+    """Take the step that was solved for. The segment begins at the control point `first`."""
+    half = half_turn(segment) + matrix[unknown(first + 1, X, points), RIGHT] / chord_of(segment)[2]
+    for end in range(2):
+        knot, handle = first + end * (3 - circular), first + 1 + end
+        dx, dy = matrix[unknown(knot, X, points), RIGHT], matrix[unknown(knot, Y, points), RIGHT]
+        for row in (3 * end, 1 + end):
+            segment[row, X] += dx
+            segment[row, Y] += dy
+        dx = matrix[unknown(handle, X, points), RIGHT] - dx
+        move_handle(segment, end, dx, matrix[unknown(handle, Y, points), RIGHT] - dy)
+    if circular:
+        bend(segment, half)
 
 
 @helper
@@ -179,8 +261,8 @@ def begin(
 
 
 @kernel(
-    "void(f8[:, ::1], i8[::1], f8[:, ::1], i8[::1], b1[::1], f8[::1], i8[:, ::1], f8[:, :, ::1], i8[::1],"
-    " i8[::1], f8[:, ::1], f8[:, ::1])",
+    "void(f8[:, ::1], i8[::1], f8[:, ::1], i8[::1], b1[::1], f8[::1], b1, f8, i8[:, ::1], f8[:, :, ::1],"
+    " i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])",
     common=True,
 )
 def refine_chains(
@@ -190,6 +272,8 @@ def refine_chains(
     node_starts: Indices,
     closed: Flags,
     penalties: Floats,
+    circular: bool,
+    levelling: float,
     all_knots: Indices,
     all_controls: Floats,
     starts: Indices,
@@ -199,17 +283,16 @@ def refine_chains(
 ) -> None:
     """Refine what `choose_knots` wrote, in place. A knot that slides gets the node that is then nearest.
 
-    From `bounds` on is scratch.
+    A line becomes level or upright if that costs less than `levelling` px³. From `bounds` on is scratch.
     """
+    stride = 3 - circular
     for chain in range(len(closed)):
-        low, high = node_starts[chain], node_starts[chain + 1]
+        low, high, penalty = node_starts[chain], node_starts[chain + 1], penalties[chain]
         samples = all_samples[PER_PIECE * low : PER_PIECE * high]
-        knots, controls = (
-            all_knots[starts[chain] : starts[chain + 1]],
-            all_controls[starts[chain] : starts[chain + 1]],
-        )
+        knots = all_knots[starts[chain] : starts[chain + 1]]
+        controls = all_controls[starts[chain] : starts[chain + 1]]
         count, end_node = len(knots), knots[0, NODE] if closed[chain] else high - 1
-        points = 3 * count + (not closed[chain])
+        points = stride * count + (not closed[chain])
         for k in range(count + 1):
             node = knots[k, NODE] if k < count else end_node
             bounds[k] = PER_PIECE * (node - low) + len(samples) * (k > 0 and node <= knots[0, NODE])
@@ -218,48 +301,52 @@ def refine_chains(
             for axis in range(2):
                 ahead = controls[wrapped(k + 1, count), 0, axis]
                 controls[k, 3, axis] = ahead if closed[chain] or k + 1 < count else nodes[end_node, axis]
-        make_joints(controls, knots)
+        make_joints(controls, knots, circular)
 
         for step, trust in enumerate(TRUST):
             hand_over(controls, knots, samples, bounds)
             clear(matrix, 2 * points)
             for k in range(count):
-                straight, penalty = knots[k, STRAIGHT] != 0, penalties[chain]
-                add_segment(controls[k], straight, samples, bounds[k], bounds[k + 1], penalty, trust, local)
+                segment, straight, first = controls[k], knots[k, STRAIGHT] != 0, stride * k
+                add_segment(
+                    segment, straight, circular, samples, bounds[k], bounds[k + 1], penalty, trust, local
+                )
+                own = first, first + 1, first + stride - 1, first + stride
                 for i in range(UNKNOWNS):
-                    row = unknown(3 * k + i // 2, i % 2, points)
+                    row = unknown(own[i // 2], i % 2, points)
                     matrix[row, RIGHT] += local[i, RIGHT]
                     for j in range(i, UNKNOWNS):
-                        add_entry(matrix, row, unknown(3 * k + j // 2, j % 2, points), local[i, j - i])
-                if not knots[k, CORNER]:
+                        column = unknown(own[j // 2], j % 2, points)
+                        matrix[min(row, column), abs(row - column)] += local[i, j - i]
+                if circular and not knots[k, CORNER]:
+                    add_tangency(controls, knots, k, points, matrix)
+                elif not knots[k, CORNER]:
                     add_smoothness(controls, knots, k, points, matrix)
+                bonus = EXTREME_BONUS * penalty * (rules[knots[k, NODE]] & EXTREME > 0)
+                leg = levelled_leg(controls, knots, k, levelling * (step >= LINE_STEP), bonus)
+                if leg:
+                    tx, ty, _ = direction(segment, 0)
+                    aim = (1.0, 0.0) if abs(tx) > abs(ty) else (0.0, 1.0)
+                    add_aim(matrix, points, first, first + min(leg, stride), segment[: leg + 1], aim)
             for k in range(count + (not closed[chain])):
-                node = knots[k, NODE] if k < count else end_node
-                sample = all_samples[PER_PIECE * node]
-                tether = TETHER * sample[WEIGHT] / sample[LENGTH] * (k == count or knots[k, CORNER])
+                node, end = knots[k, NODE] if k < count else end_node, k == count
+                segment, sample = controls[k - end], all_samples[PER_PIECE * node]
+                tether = ANCHOR * sample[WEIGHT] / sample[LENGTH] * (end or knots[k, CORNER])
                 for axis in range(2):
-                    row, here = (
-                        unknown(3 * k, axis, points),
-                        controls[min(k, count - 1), 3 * (k == count), axis],
-                    )
+                    row = unknown(stride * k, axis, points)
                     weight = RIGID if rules[node] & (HELD_X << axis) else tether
                     matrix[row, 0] += weight
-                    matrix[row, RIGHT] += weight * (nodes[node, axis] - here)
+                    matrix[row, RIGHT] += weight * (nodes[node, axis] - segment[3 * end, axis])
+                if not knots[k - end, STRAIGHT] and (end or knots[k, CORNER]):
+                    first, aim = stride * k - end, (nodes[node, AIM_X], nodes[node, AIM_Y])
+                    add_aim(matrix, points, first, first + 1, segment[2 * end : 2 * end + 2], aim)
             gain = solve(matrix, 2 * points)
             for k in range(count):
-                for end in range(2):
-                    knot, handle = 3 * (k + end), 3 * k + 1 + end
-                    dx, dy = matrix[unknown(knot, X, points), RIGHT], matrix[unknown(knot, Y, points), RIGHT]
-                    for row in (3 * end, 1 + end):
-                        controls[k, row, X] += dx
-                        controls[k, row, Y] += dy
-                    dx = matrix[unknown(handle, X, points), RIGHT] - dx
-                    dy = matrix[unknown(handle, Y, points), RIGHT] - dy
-                    move_handle(controls[k], end, dx, dy)
+                move(controls[k], circular, stride * k, points, matrix)
             if step == LINE_STEP:
-                find_lines(controls, knots, penalties[chain])
-            make_joints(controls, knots)
-            if step > LINE_STEP and gain < CLOSE_ENOUGH * penalties[chain] * count:
+                find_lines(controls, knots, penalty)
+            make_joints(controls, knots, circular)
+            if step > LINE_STEP and gain < CLOSE_ENOUGH * penalty * count:
                 break
         for k in range(count):
             knots[k, NODE] = low + (bounds[k] + 1) // PER_PIECE % (high - low)

@@ -9,6 +9,7 @@ from curvseg_cli.curves.kernels.bezier import (
     RIGHT,
     UNKNOWNS,
     add_sample,
+    chord_of,
     clear,
     direction,
     evaluate,
@@ -32,7 +33,8 @@ SLOWEST = 0.6  # of its mean speed is a cubic's least away from its ends; one th
 TETHER = 0.01  # px; the weight that holds a corner near its node, where its sides are close to parallel
 # How far the end of a least-squares polynomial gives way: the variances of its offset and slope and their
 # covariance, on a length and weight of 1. A cubic's handles also slide, which counts as one more degree.
-LINE_PLAY, CUBIC_PLAY = (4.0, 12.0, 6.0), (25.0, 4800.0, 300.0)
+LINE_PLAY, ARC_PLAY, CUBIC_PLAY = (4.0, 12.0, 6.0), (9.0, 192.0, 36.0), (25.0, 4800.0, 300.0)
+JOINT_PLAY = 2000.0  # variance of a cubic's slope at an end that a neighbour holds
 
 End = tuple[float, float, float, float, float, float]  # see `end_of`
 
@@ -125,11 +127,11 @@ def is_tame(stretch: Floats) -> bool:
 
 
 @helper
-def end_of(stretch: Floats, straight: bool, end: bool, node: Floats) -> End:
+def end_of(stretch: Floats, play: tuple[float, float, float], end: bool, node: Floats) -> End:
     """At the start, or the `end`: the tangent, the offset from the node, and the play as in LINE_PLAY."""
     tx, ty, _ = direction(stretch, 2 * end)
     offset = (stretch[3 * end, Y] - node[Y]) * tx - (stretch[3 * end, X] - node[X]) * ty
-    shift, tilt, both = LINE_PLAY if straight else CUBIC_PLAY
+    shift, tilt, both = play
     length, weight = stretch[SIZE, 0], stretch[SIZE, 1]
     return tx, ty, offset, shift / weight, tilt / (weight * length * length), both / (weight * length)
 
@@ -146,3 +148,11 @@ def joint_errors(before: End, after: End) -> tuple[float, float]:
     p, q = 1.0 + TETHER * first_shift, 1.0 + TETHER * second_shift
     misfit = q * first * first - 2.0 * cosine * first * second + p * second * second
     return smooth if cosine > 0.0 else math.inf, TETHER * misfit / (p * q - cosine * cosine)
+
+
+@helper
+def upright_error(before: Floats, after: Floats) -> float:
+    """The ∫ distance² ds of turning the tangent between two cubics onto the nearest axis."""
+    (ax, ay, _), (bx, by, _) = direction(before, 2), direction(after, 0)
+    first, second = (ay, by) if abs(ax + bx) > abs(ay + by) else (ax, bx)
+    return (first * first * chord_of(before)[2] ** 3 + second * second * chord_of(after)[2] ** 3) / JOINT_PLAY

@@ -35,11 +35,6 @@ class Place(NamedTuple):
     matrix: Points = np.eye(2, 3)  # takes (x, y, 1) of the upright image to the map
     fault: str | None = None  # why what it says of its place is of no use
 
-    @property
-    def pixel(self) -> float:
-        """A pixel's side, in the map's units."""
-        return float(abs(np.linalg.det(self.matrix[:, :2])) ** 0.5)
-
     def to_map(self, points: Points) -> Points:
         """Without a matrix product, whose last digit may depend on a point's place in the array."""
         return points[:, :1] * self.matrix[:, 0] + points[:, 1:] * self.matrix[:, 1] + self.matrix[:, 2]
@@ -101,5 +96,6 @@ def _opened(source: Path | bytes, page: int) -> Iterator[Any]:
         dataset = stack.enter_context(rasterio.open(name, driver="GTiff"))
         if page > 1:
             names = [text for key, text in dataset.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
-            dataset = stack.enter_context(rasterio.open(names[page - 1], driver="GTiff"))
+            if page <= len(names):  # else one directory describes the whole stack
+                dataset = stack.enter_context(rasterio.open(names[page - 1], driver="GTiff"))
         yield dataset

@@ -81,11 +81,8 @@ def _thirds(points: Points, edges: Indices) -> Points:
 
 def _is_bent(points: Points, degrees: Points, edges: Indices, locator: Locator, tolerance: float) -> Flags:
     """Whether the two inner points of each edge stray from its chord."""
-    starts, ends, inner = (
-        degrees[edges],
-        degrees[edges + 1],
-        locator(_thirds(points, edges)).reshape(-1, 2, 2),
-    )
+    starts, ends = degrees[edges], degrees[edges + 1]
+    inner = locator(_thirds(points, edges)).reshape(-1, 2, 2)
     lengths = np.hypot(*(points[edges + 1] - points[edges]).T) / tolerance
     chords, steps = _step(starts, ends), _step(starts[:, None], inner)
     stray = _arc(steps - THIRDS * chords[:, None], inner).max(axis=1)

@@ -10,7 +10,6 @@ import pyogrio.raw
 import shapely
 
 from curvseg_cli.regions.features import class_name, has_classes
-from curvseg_cli.units import MEASURE_DECIMALS
 from curvseg_cli.writers.georeference import place_of
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import printable
@@ -25,12 +24,11 @@ def render(subject: Subject) -> bytes:
     shapes = shapely.orient_polygons(shapely.transform(np.array(regions.polygons, object), place.to_map))
     labels = [0] * len(shapes) if regions.labels is None else regions.labels
     names = {label: printable(class_name(regions, label)) for label in set(labels) if has_classes(regions)}
-    decimals = MEASURE_DECIMALS - int(np.floor(np.log10(place.pixel)))
     fields: dict[str, Any] = {
         "label": np.array(labels, np.int64),
         "class": np.array([names.get(label) for label in labels], object),
-        "area": shapely.area(shapes).round(2 * decimals - MEASURE_DECIMALS),
-        "perimeter": shapely.length(shapes).round(decimals),
+        "area": shapely.area(shapes),
+        "perimeter": shapely.length(shapes),
     }
     nulls = {"label": np.full(len(shapes), regions.labels is None)}
     filterwarnings("ignore", "'crs' was not provided")  # for good: threads share the filters

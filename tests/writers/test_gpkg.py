@@ -75,6 +75,12 @@ def test_without_a_map_grid_it_is_in_pixels_and_says_so_if_that_surprises(tmp_pa
         assert len(writers.warnings(["gpkg"], subject)) == warned
 
 
+def test_a_stack_in_one_directory_has_all_its_pages(tmp_path):
+    tifffile.imwrite("a.tif", np.stack([centres_in(FIGURE)] * 2).astype("u1"), imagej=True, truncate=True)
+    assert segment("a.tif", "--page", "2", "-o", "a.gpkg").status == 0
+    assert len(read("a.gpkg")[1]) == len(FIGURE)
+
+
 def test_a_named_file_of_a_plain_mask_lies_where_its_image_does(tmp_path):
     (tmp_path / "images").mkdir()
     geotiff(tmp_path / "images/a.tif", *UTM)

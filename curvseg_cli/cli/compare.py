@@ -10,6 +10,7 @@ import click
 
 from curvseg_cli.cli.messages import printable
 from curvseg_cli.cli.usage import exists, is_folder, require
+from curvseg_cli.parameters import DEFAULT_MAX_OUTLINE, DEFAULT_MAX_PIXELS
 
 if TYPE_CHECKING:
     from curvseg_cli.compare.compare import Comparison
@@ -20,6 +21,7 @@ Examples:
   curvseg compare curvseg-out/cell.geojson cell-mask.png --min-iou 0.95
   curvseg compare curvseg-out expected --json
 """
+LIMIT = click.IntRange(min=1)
 LOCATION = click.Path(path_type=Path, readable=False)
 
 
@@ -41,13 +43,25 @@ LOCATION = click.Path(path_type=Path, readable=False)
     help="Fail if the shared area is a smaller part of the area that either covers.",
 )
 @click.option("--ignore-counts", is_flag=True, help="Allow the numbers of objects and holes to differ.")
+@click.option(
+    "--max-pixels", type=LIMIT, default=DEFAULT_MAX_PIXELS, metavar="N", help="Refuse a larger mask."
+)
+@click.option(
+    "--max-outline", type=LIMIT, default=DEFAULT_MAX_OUTLINE, metavar="PX", help="Refuse a busier file."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON, one line for each pair.")
 def compare(
-    result: Path, reference: Path, max_distance: float, min_iou: float, ignore_counts: bool, as_json: bool
+    result: Path,
+    reference: Path,
+    max_distance: float,
+    min_iou: float,
+    ignore_counts: bool,
+    as_json: bool,
+    **limits: int,
 ) -> None:
     """Check that RESULT shows the same shapes as REFERENCE.
 
-    Each is a GeoJSON file or a mask image, or both are folders, whose files are matched by name.
+    Each is GeoJSON, our SVG or a mask image, or both are folders, whose files are matched by name.
     The exit status is 0 if all agree, and 1 if any differ, have no partner or cannot be read.
     """
     wanted = "a finite number of px, 0 or more"
@@ -55,7 +69,7 @@ def compare(
     require(0 <= min_iou <= 1, f"--min-iou must be from 0 to 1, not {min_iou:g}")
     from curvseg_cli.compare.compare import Thresholds, compare_files, compare_folders
 
-    thresholds = Thresholds(max_distance, min_iou, ignore_counts)
+    thresholds = Thresholds(max_distance, min_iou, ignore_counts, **limits)
     if folders := _are_folders(result, reference):
         comparisons = compare_folders(result, reference, thresholds)
     else:

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from curvseg_cli.compare.distance import boundary_distances
 from curvseg_cli.errors import InputError
+from curvseg_cli.parameters import DEFAULT_MAX_OUTLINE, DEFAULT_MAX_PIXELS
 from curvseg_cli.read.mending import mended
 from curvseg_cli.read.outlines import Outlines, read_outlines
 from curvseg_cli.read.partners import pair_folders
@@ -27,6 +28,8 @@ class Thresholds:
     max_distance: float  # px
     min_iou: float
     ignore_counts: bool
+    max_pixels: int = DEFAULT_MAX_PIXELS
+    max_outline: int = DEFAULT_MAX_OUTLINE
 
 
 @dataclass(kw_only=True)
@@ -54,7 +57,7 @@ def compare_folders(result: Path, reference: Path, thresholds: Thresholds) -> It
     """One comparison for each name in either folder or below."""
     pairs = pair_folders(result, reference)
     if not pairs:
-        raise InputError(f"nothing to compare: no GeoJSON and no mask in {result} or {reference}")
+        raise InputError(f"nothing to compare: no GeoJSON, SVG or mask in {result} or {reference}")
     for first, second in pairs:
         if first and second:
             yield compare_files(first, second, thresholds)
@@ -71,7 +74,9 @@ def compare_files(result: Path, reference: Path, thresholds: Thresholds) -> Comp
     sides = {}
     for side, path in (("result", result), ("reference", reference)):
         try:
-            sides[side] = read_outlines(path)
+            sides[side] = read_outlines(
+                path, max_pixels=thresholds.max_pixels, max_outline=thresholds.max_outline
+            )
         except InputError as error:
             comparison.error = f"{path}: {error}"
             return comparison

@@ -11,12 +11,17 @@ MAX_BYTES = 10_000_000  # over a hundred thousand classes
 MAX_LABEL = 2**63 - 1
 LINE = re.compile(
     r"""(?P<quote>["']?) (?: \#(?P<colour>[0-9a-f]{6}) | \+?(?P<number>\d{1,19})(?:\.0+)? ) (?P=quote)
-        (?: \s*[,;:=|]\s* | \s+ ) (?P<name>.*)""",
+        (?P<gap> \s*(?:[,;:|]|[=-]>?|[–—])\s* | [.)]?\s+ ) (?P<name>.*)""",
     re.VERBOSE | re.IGNORECASE,
+)
+COLOUR = r"#[0-9a-f]{6}(?:[0-9a-f]{2})?"
+LEADING_COLOUR = re.compile(rf"^{COLOUR}[\s,;:|]+", re.IGNORECASE)
+FINAL_COLOUR = re.compile(
+    rf"[\s,;:|]+(?:{COLOUR}|(?:rgba?)?\(?\d{{1,3}}(?:[\s,;]+\d{{1,3}}){{2,3}}\)?)$", re.IGNORECASE
 )
 COMMENT = re.compile(r"#+(\s|$)|//|sep=.?$")  # with a space, so that a mistyped colour is no comment
 HEADING = re.compile(
-    r"\W*(value|label|id|index|class|colou?r)\w*\W+(name|label|class)[\w ]*\W*", re.IGNORECASE
+    r"\W*(value|label|id|index|class|colou?r)\w*\W+(name|label|class)[\w\s,;|\"]*\W*", re.IGNORECASE
 )
 PADDING = " \t,;\ufeff\u200b\xa0\x1a\0"  # with the empty cells of a spreadsheet
 
@@ -69,10 +74,16 @@ def _named_class(line: str) -> NamedClass | None:
     if not parts:
         return None
     label = int(parts["colour"], 16) if parts["colour"] else int(parts["number"])
-    name = " ".join(parts["name"].split())
-    if len(name) > 1 and name[0] == name[-1] and name[0] in "\"'":
-        name = name[1:-1].replace('""', '"').strip()
-    has_more_numbers = re.match(r"\d+([,;]|\s+\d+\s)", name)  # as in R G B NAME, which other programs use
+    cells = LEADING_COLOUR.sub("", parts["name"])
+    if quoted := re.match(r"""(["'])(.*?)\1\s*($|[,;|\t])""", cells):
+        name = quoted[2].replace('""', '"')
+    else:  # further cells say other things, but a comma and a space may be part of a name
+        ends = [r",(?! )" if mark == "," else re.escape(mark) for mark in ",;|\t" if mark in parts["gap"]]
+        name = FINAL_COLOUR.sub("", re.split("|".join([*ends, "$"]), cells)[0])
+    name = " ".join(name.split())
+    has_more_numbers = re.match(
+        r"\d+([,;]|\s+\d+\s)", parts["name"]
+    )  # as in R G B NAME, which other programs use
     if not name or has_more_numbers or label > MAX_LABEL or re.search(r"[\x00-\x1f\x7f]", name):
         return None
     return NamedClass(label, bool(parts["colour"]), name)

@@ -10,10 +10,13 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import InputError
+from curvseg_cli.parameters import DEFAULT_MAX_OUTLINE
+from curvseg_cli.raster.budget import admit
 from curvseg_cli.read.classes import MAX_LABEL
 from curvseg_cli.read.documents import json_documents
 from curvseg_cli.read.limits import MAX_COORDINATE, check_vertices
 from curvseg_cli.read.mending import mended
+from curvseg_cli.read.picture import Plane
 
 Ring = list[Any]  # of positions, as parsed
 Properties = dict[str, Any]
@@ -21,6 +24,8 @@ Properties = dict[str, Any]
 LABEL = re.compile(r"([0-9]{1,19})(\.0)?")
 NO_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
 MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+PLANE = "geometry.plane"  # the key under which it is kept with the properties
+UNCLASSIFIED = "unclassified"
 NO_TYPE = 'not GeoJSON: expected an object with a "type", such as Polygon or FeatureCollection'
 NOT_RINGS = "not GeoJSON: a polygon must be a list of rings, and a ring a list of [x, y]"
 
@@ -32,9 +37,11 @@ class Drawing(NamedTuple):
     classes: dict[int, dict[str, Any]] | None = None  # by label, its `classification` as QuPath has it
     crs: str | None = None  # the name of the coordinate system, where the file states one
     is_from_gdal: bool = False
+    is_numbered: bool = True  # whether the labels are the file's own, and not made from its classes
 
 
-def parse_geojson(data: bytes) -> Drawing:
+def parse_geojson(data: bytes, plane: Plane | None = None, max_outline: int = DEFAULT_MAX_OUTLINE) -> Drawing:
+    """With a plane, only the outlines on it, if the file places them as QuPath does."""
     skipped: Counter[str] = Counter()
     try:
         documents = list(json_documents(data))
@@ -43,22 +50,42 @@ def parse_geojson(data: bytes) -> Drawing:
         ]
     except RecursionError:
         raise InputError("not GeoJSON: it is nested too deeply") from None
-    drawn = [rings for rings, _ in found if rings]
-    check_vertices(sum(len(ring) - 1 for rings in drawn for ring in rings))
+    found = [(rings, properties) for rings, properties in found if rings]
     warnings: list[str] = []
-    labels, classes = _labels([properties for rings, properties in found if rings], warnings)
-    polygons, owners = mended(_polygons(drawn), labels or [0] * len(drawn), warnings) if drawn else ([], [])
+    labels, classes, is_numbered = _labels([properties for _, properties in found], warnings)
+    chosen = _on_plane([properties for _, properties in found], plane, warnings)
+    drawn, owners = (
+        [found[index][0] for index in chosen],
+        [labels[index] if labels else 0 for index in chosen],
+    )
+    check_vertices(vertices := sum(len(ring) - 1 for rings in drawn for ring in rings))
+    admit(vertices, sum(map(len, drawn)), max_outline)
+    polygons, owners = mended(_polygons(drawn), owners, warnings) if drawn else ([], [])
     listing = ", ".join(f"{count} {kind}" for kind, count in skipped.items())
-    if not polygons and (drawn or skipped):
+    if not polygons and (drawn or (skipped and not found)):
         raise InputError(f"it holds no polygon with an area{listing and f', only {listing}'}")
     if skipped:
         warnings.append(f"only polygons count: passed over {listing}")
     first = documents[0] if isinstance(documents[0], dict) else {}
     is_from_gdal = "features" in first and ("name" in first or "crs" in first)  # it names its layer
     crs = _member(_member(first, "crs"), "properties").get("name")
-    return Drawing(
-        polygons, warnings, owners if labels else None, classes or None, crs and str(crs), is_from_gdal
-    )
+    own = owners if labels else None
+    return Drawing(polygons, warnings, own, classes or None, crs and str(crs), is_from_gdal, is_numbered)
+
+
+def _on_plane(features: list[Properties], plane: Plane | None, warnings: list[str]) -> list[int]:
+    """An image of one plane may be a slice that was saved alone, so it takes outlines that are all on one."""
+    places = [
+        (str(_member(given, PLANE).get("z", 0)), str(_member(given, PLANE).get("t", 0))) for given in features
+    ]
+    is_alone = plane is not None and plane.slices == plane.frames == 1
+    if plane is None or set(places) <= {("0", "0")} or (is_alone and len(set(places)) == 1):
+        return list(range(len(places)))
+    chosen = [index for index, place in enumerate(places) if place == (str(plane.z - 1), str(plane.t - 1))]
+    if is_alone:
+        others = f"{len(places) - len(chosen)} of {len(places)} polygons"
+        warnings.append(f"passed over {others}, which lie on planes that the image lacks")
+    return chosen
 
 
 def _coordinates(
@@ -72,6 +99,8 @@ def _coordinates(
     kind = item.get("type") if isinstance(item, dict) else None
     if not isinstance(kind, str):
         raise InputError(NO_TYPE)
+    if "plane" in item:
+        properties = properties | {PLANE: item["plane"]}
     if kind in MEMBERS:
         yield from _coordinates(_list(item, MEMBERS[kind]), properties, skipped)
     elif kind == "Feature" and item.get("geometry") is None:
@@ -88,18 +117,35 @@ def _coordinates(
         raise InputError(f"not GeoJSON: unknown type {kind[:40]!r}")
 
 
-def _labels(features: list[Properties], warnings: list[str]) -> tuple[list[int], dict[int, Properties]]:
-    """Each polygon's label and each label's class, if every polygon has a whole number as its label."""
-    labels, classes = [], {}
-    for properties in features:
-        if (number := LABEL.fullmatch(str(properties.get("label")))) and int(number[1]) <= MAX_LABEL:
-            labels.append(int(number[1]))
-            if classification := _member(properties, "classification"):
-                classes[labels[-1]] = classification
-    if 0 < len(labels) < len(features):
-        warnings.append(f"only {len(labels)} of {len(features)} polygons have a label, so none counts")
-        return [], {}
-    return labels, classes
+def _labels(features: list[Properties], warnings: list[str]) -> tuple[list[int], dict[int, Properties], bool]:
+    """Each polygon's label, each label's class, and whether the file has these numbers.
+
+    QuPath keeps a label only as a measurement. Classes without labels are numbered by their names.
+    """
+    given = [
+        properties.get("label", _member(properties, "measurements").get("label")) for properties in features
+    ]
+    numbers = (LABEL.fullmatch(str(label)) for label in given)
+    labels = [int(number[1]) for number in numbers if number and int(number[1]) <= MAX_LABEL]
+    classes = [_member(properties, "classification") for properties in features]
+    if len(labels) == len(features):
+        return labels, {label: named for label, named in zip(labels, classes, strict=True) if named}, True
+    names = [class_name_in(named) for named in classes]
+    if not any(names):
+        warnings += [f"only {len(labels)} of {len(features)} polygons have a label, so none counts"] * bool(
+            labels
+        )
+        return [], {}, True
+    ranks = {name: rank for rank, name in enumerate(sorted(set(names), key=lambda name: (not name, name)), 1)}
+    labels = [ranks[name] for name in names]
+    named = (own if name else {"name": UNCLASSIFIED} for own, name in zip(classes, names, strict=True))
+    return labels, dict(zip(labels, named, strict=True)), False
+
+
+def class_name_in(classification: Properties) -> str:
+    """Empty if it has none. QuPath lists the parts of a name such as `Tumor: Positive`."""
+    name = classification.get("name", classification.get("names"))
+    return "" if name is None else ": ".join(map(str, name)) if isinstance(name, list) else str(name).strip()
 
 
 def _member(item: Properties, key: str) -> Properties:

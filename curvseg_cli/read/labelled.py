@@ -18,6 +18,13 @@ MAX_GRADUAL_SHARE = 0.7  # of the borders lead to the next shade; rows of labels
 MAX_NESTED = 4  # shades that may lie one inside the next and still be classes, as in a cell or an eye
 MAX_COUNTED = 32  # values that stay under this look black, so nobody meant them as brightness
 NEAR_WHITE = 240  # of 255; shades from here on are one white that was retouched
+MAX_SPECKLED = 64  # classes; the legends of land cover have up to 44
+SPECKLE_PIXELS = 1 << 18  # px from which speckle is judged, so that the image's size does not matter
+MIN_SOLID_SHARE = (
+    0.15  # of a class's pixels start a flat square; 0.2 do under 40% speckle, 0.05 of photon counts
+)
+# Of the borders that would skip a shade by chance, so many must. Colours have no one order, and skip more.
+MIN_SKIPS, MIN_COLOUR_SKIPS = 0.5, 0.9
 MIN_GRID = 12  # rows and columns of equal blocks from which an image counts as enlarged
 
 
@@ -88,11 +95,15 @@ def is_labelled(picture: Picture, is_mask: bool = False) -> bool:
     stored = stored_of(picture)
     if has_deep_colour(stored):
         return False
-    step = 1 + picture.height // SAMPLE_ROWS
+    step = 1 + len(stored.values) // SAMPLE_ROWS
     sample = numbers_of(stored, np.s_[step // 2 :: step])
     runs, fleeting = _inner_runs(sample, sample.min(), sample.max())
     chance = 2 * math.sqrt(runs)  # four standard deviations of the count
-    if not is_whole(sample) or fleeting > MAX_FLEETING_SHARE * runs + chance:
+    if not is_whole(sample):
+        return False
+    if 2 * fleeting > MAX_SMOOTH_SHARE * runs and _is_speckled(stored, sample, picture.map_grid is not None):
+        return True
+    if fleeting > MAX_FLEETING_SHARE * runs + chance:
         return False
     numbers = numbers_of(stored)
     if (
@@ -102,6 +113,27 @@ def is_labelled(picture: Picture, is_mask: bool = False) -> bool:
     ):
         return False
     return _is_patchwork(numbers, stored, is_mask)
+
+
+def _is_speckled(stored: Stored, sample: Numbers, is_map: bool) -> bool:
+    """Classes given pixel by pixel: few values, each in patches, that meet in no order of shades."""
+    if len(np.unique(sample[:, :: 1 + sample.size // SPECKLE_PIXELS])) > MAX_SPECKLED:
+        return False
+    step = 1 + math.prod(stored.values.shape[:2]) // SPECKLE_PIXELS
+    upper, lower = numbers_of(stored, np.s_[:-1:step]), numbers_of(stored, np.s_[1::step])
+    values, shades, counts = np.unique(upper, return_inverse=True, return_counts=True)
+    flat = (upper[:, 1:] == upper[:, :-1]) & (upper == lower)[:, 1:] & (upper == lower)[:, :-1]
+    solid = np.bincount(shades[:, 1:][flat], minlength=len(values)) >= MIN_SOLID_SHARE * counts
+    if np.count_nonzero(solid) < max(3, len(values) / 2) or not is_whole(numbers_of(stored)):
+        return False
+    colours = colours_of(stored, values)
+    order = np.argsort(values if colours is None else colours.mean(axis=1))
+    steps, shares = np.abs(np.diff(np.argsort(order)[shades])), counts[order] / upper.size
+    by_chance = 1 - 2 * (shares[1:] @ shares[:-1]) / (1 - shares @ shares)
+    skips = np.count_nonzero(steps > 1) / (by_chance * np.count_nonzero(steps))
+    if colours is None or is_map:
+        return bool(skips > MIN_SKIPS)
+    return bool(skips > MIN_COLOUR_SKIPS and solid.all())  # and is not dithered
 
 
 def is_two_valued(numbers: Numbers) -> bool:

@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from curvseg_cli.parameters import DEFAULT_MAX_OUTLINE
+from curvseg_cli.raster.budget import admit
 from curvseg_cli.read.labelled import is_labelled, is_two_valued
 from curvseg_cli.read.labels import Labels
 from curvseg_cli.read.picture import Picture
@@ -18,7 +20,8 @@ Mask = NDArray[np.bool_]
 
 def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
     """White is object: the higher of two values, any label above 0, or a probability above a half."""
-    grey, warnings = picture.grey, []
+    stored, warnings = picture.stored, []
+    grey = stored.values if stored and stored.is_tinted else picture.grey
     low, high = float(grey.min()), float(grey.max())
     ground = max(low, 0.0)
     whole = grey.dtype.kind == "u" or np.array_equal(grey, np.rint(grey))
@@ -44,21 +47,23 @@ def object_pixels(picture: Picture) -> tuple[Mask, list[str]]:
     return inside, warnings
 
 
-def outline_pixels(inside: Mask) -> list[shapely.Polygon]:
+def outline_pixels(inside: Mask, max_outline: int = DEFAULT_MAX_OUTLINE) -> list[shapely.Polygon]:
     """The polygons that cover exactly these pixels. Pixels that meet only at a corner are not joined."""
-    pieces = _pieces(inside.astype(np.int32))
+    pieces = _pieces(inside.astype(np.int32), max_outline)
     # The flow's bytes depend on where its start's rings begin, and that on this order and winding.
     return list(shapely.reverse(pieces.polygons[np.argsort(pieces.faces)]))
 
 
-def outline_labels(labels: Labels) -> tuple[list[shapely.Polygon], list[int]]:
+def outline_labels(labels: Labels, max_outline: int) -> tuple[list[shapely.Polygon], list[int]]:
     """The same for each label: its pieces, and the label of each piece."""
-    pieces = _pieces(labels.image)
+    pieces = _pieces(labels.image, max_outline)
     return list(pieces.polygons), labels.values[pieces.regions - 1].tolist()
 
 
-def _pieces(image: NDArray[np.int32]) -> "Pieces":
+def _pieces(image: NDArray[np.int32], max_outline: int) -> "Pieces":
     from curvseg_cli.geometry.faces import Faces  # only a mask needs kernels
     from curvseg_cli.raster.borders import trace_borders
 
-    return Faces(trace_borders(image)).pieces()
+    borders = trace_borders(image, limit=max_outline)
+    admit(round(borders.sizes.edges.sum()), len(borders), max_outline)
+    return Faces(borders).pieces()

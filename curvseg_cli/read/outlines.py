@@ -1,5 +1,7 @@
-"""Outlines that the user gives, as GeoJSON or as a mask. Every fault is an InputError with its cause."""
+"""Outlines that the user gives, as GeoJSON, SVG or a mask. Every fault is an InputError with its cause."""
 
+import re
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -7,17 +9,20 @@ import numpy as np
 import shapely
 
 from curvseg_cli.errors import InputError, cause_of
-from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
+from curvseg_cli.parameters import DEFAULT_MAX_OUTLINE, DEFAULT_MAX_PIXELS
 from curvseg_cli.read.decoders.channels import COLOURS
-from curvseg_cli.read.geojson import Drawing, parse_geojson
-from curvseg_cli.read.images import read_picture
+from curvseg_cli.read.geojson import Drawing, class_name_in, parse_geojson
+from curvseg_cli.read.images import list_planes, peek_header, read_picture
 from curvseg_cli.read.labels import MAX_CLASSES, guess_labels
 from curvseg_cli.read.limits import MAX_GEOJSON_BYTES
 from curvseg_cli.read.map_coordinates import in_pixels
 from curvseg_cli.read.masks import object_pixels, outline_labels, outline_pixels
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.read.shown import TRANSPOSED
 from curvseg_cli.read.signatures import SIGNATURE_BYTES, kind_of
+from curvseg_cli.read.svg import is_xml, parse_svg
 
+OF_ONE_PAGE = re.compile(r"\.p\d{4,}\.\w+$")  # the name of a result, which may start any other page too
 READ_BYTES = 1 << 20  # at a time, since a read reserves as much memory as it asks for
 
 
@@ -35,22 +40,31 @@ class Outlines(NamedTuple):
 
 
 def read_outlines(
-    path: Path, *, max_pixels: int = DEFAULT_MAX_PIXELS, picture: Picture | None = None
+    path: Path,
+    *,
+    max_pixels: int = DEFAULT_MAX_PIXELS,
+    max_outline: int = DEFAULT_MAX_OUTLINE,
+    picture: Picture | None = None,
 ) -> Outlines:
-    """The polygons in a GeoJSON file or a mask, told apart by their content.
+    """The polygons in GeoJSON, SVG or a mask, told apart by their content.
 
-    With the picture that they are meant for, map coordinates are converted or refused.
+    With the picture that they are meant for, only those on its plane count, map coordinates are converted,
+    and classes without labels are numbered.
     """
     try:
         with path.open("rb") as file:
             head = file.read(SIGNATURE_BYTES)
             is_mask = kind_of(head) is not None
             if is_mask and file.seekable():
-                return _from_mask(path, max_pixels)
+                return _from_mask(path, picture, max_pixels, max_outline)
             data = _whole(head, file, path.stat().st_size)
     except OSError as error:
         raise InputError(cause_of(error)) from error
-    return _from_mask(data, max_pixels) if is_mask else _from_drawing(parse_geojson(data), picture)
+    if is_mask:
+        return _from_mask(data, picture, max_pixels, max_outline)
+    plane = picture.plane if picture and not OF_ONE_PAGE.search(path.name) else None
+    drawing = parse_svg(data, max_outline) if is_xml(data) else parse_geojson(data, plane, max_outline)
+    return _from_drawing(drawing, picture)
 
 
 def _whole(head: bytes, file: BinaryIO, stated_size: int) -> bytes:
@@ -64,19 +78,38 @@ def _whole(head: bytes, file: BinaryIO, stated_size: int) -> bytes:
     raise InputError(f"the file is over the limit of {MAX_GEOJSON_BYTES:,} bytes for outlines")
 
 
-def _from_mask(source: Path | bytes, max_pixels: int) -> Outlines:
-    picture = read_picture(source, max_pixels=max_pixels)
-    size = (picture.width, picture.height)
-    warnings = [f"only the first of the mask's {picture.pages} pages was read"] * (picture.pages > 1)
-    remarks: list[str] = []
+def _from_mask(source: Path | bytes, image: Picture | None, max_pixels: int, max_outline: int) -> Outlines:
+    header = peek_header(source)
+    size = (header.height, header.width) if header.orientation in TRANSPOSED else header[:2]
+    if image and size != (image.width, image.height):
+        raise InputError(f"the mask's size is {size}, the image's {(image.width, image.height)}")
+    page = _page_for(image, len(list_planes(source))) if image and image.pages > 1 else None
+    crop = image.held[:4] if image and image.part else None
+    read = partial(read_picture, source, page=page or 1, crop=crop, max_pixels=max_pixels)
+    picture, remarks = read(), list[str]()
+    warnings = [f"only the first of the mask's {picture.pages} pages was read"] * (
+        picture.pages > 1 and not page
+    )
+
+    def placed(polygons: list[shapely.Polygon]) -> list[shapely.Polygon]:
+        return list(shapely.transform(np.array(polygons, object), lambda points: points + picture.held[:2]))
+
     if labels := guess_labels(picture, remarks, is_mask=True):
-        polygons, owners = outline_labels(labels)
+        polygons, owners = outline_labels(labels, max_outline)
         warnings += [remark.partition(": --")[0] for remark in remarks]  # the flags are for the image
-        return Outlines(polygons, size, tuple(warnings), owners, labels.kind, True, colours=labels.colours)
+        return Outlines(
+            placed(polygons), size, tuple(warnings), owners, labels.kind, True, colours=labels.colours
+        )
     if picture.channel in COLOURS:  # what is drawn in the other colours is object too
-        picture = read_picture(source, channel="grey", max_pixels=max_pixels)
+        picture = read(channel="grey")
     inside, remarks = object_pixels(picture)
-    return Outlines(outline_pixels(inside), size, (*remarks, *warnings))
+    return Outlines(placed(outline_pixels(inside, max_outline)), size, (*remarks, *warnings))
+
+
+def _page_for(image: Picture, pages: int) -> int | None:
+    """Of a stack with a mask for each of the image's pages, or for each z and t."""
+    plane = image.plane
+    return {plane.slices * plane.frames: plane.rank, image.pages: plane.page}.get(pages)
 
 
 def _from_drawing(drawing: Drawing, picture: Picture | None) -> Outlines:
@@ -87,7 +120,7 @@ def _from_drawing(drawing: Drawing, picture: Picture | None) -> Outlines:
         warnings.append("y was turned over: it is negative throughout, as QGIS draws over a plain image")
     if picture:
         polygons = in_pixels(drawing._replace(polygons=polygons), picture, warnings)
-    if drawing.labels is None:
+    if drawing.labels is None or not (drawing.is_numbered or picture):
         return Outlines(polygons, None, tuple(warnings))
     if drawing.classes is None:
         return Outlines(polygons, None, tuple(warnings), drawing.labels, "instances")
@@ -99,10 +132,8 @@ def _names(classes: dict[int, dict[str, Any]]) -> dict[int, str] | None:
     """For every label from 1 up, so that a class has the same place whichever others a file holds."""
     if min(classes) < 1 or max(classes) > MAX_CLASSES:
         return None
-    return {
-        label: str(classes.get(label, {}).get("name", f"class {label}"))
-        for label in range(1, max(classes) + 1)
-    }
+    labels = range(1, max(classes) + 1)
+    return {label: class_name_in(classes.get(label, {})) or f"class {label}" for label in labels}
 
 
 def _colours(classes: dict[int, dict[str, Any]]) -> dict[int, tuple[int, int, int]] | None:

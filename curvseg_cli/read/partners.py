@@ -9,12 +9,22 @@ from curvseg_cli.errors import InputError, cause_of
 from curvseg_cli.read.signatures import IMAGE_SUFFIXES
 
 # Of the files with one name the first kind counts, so an image beside its GeoJSON is not taken for a mask.
-SUFFIXES = ((".geojson",), (".json",), (".labels.tif",), (".mask.png",), tuple(sorted(IMAGE_SUFFIXES)))
-NOT_OUTLINES = (".overlay.png", ".report.json")
-JSON_HEAD_BYTES = 1 << 16  # in which a .json file has to show that it is GeoJSON
-GEOJSON_SIGN = re.compile(
-    rb'"coordinates"\s*:\s*\[|"type"\s*:\s*"(Feature|FeatureCollection|(Multi)?Polygon)"'
+SUFFIXES = (
+    (".geojson",),
+    (".json",),
+    (".labels.tif",),
+    (".mask.png",),
+    (".svg",),
+    tuple(sorted(IMAGE_SUFFIXES)),
 )
+NOT_OUTLINES = (".overlay.png", ".report.json", ".evolution.svg")
+HEAD_BYTES = 1 << 16  # in which a .json file has to show that it is GeoJSON, and an .svg that it is ours
+SIGNS = {
+    ".json": re.compile(
+        rb'"coordinates"\s*:\s*\[|"type"\s*:\s*"(Feature|FeatureCollection|(Multi)?Polygon)"'
+    ),
+    ".svg": re.compile(rb'^<svg xmlns="[^"]+" viewBox="0 0 [^>]+>\s*<title>|id="object-1"'),
+}
 
 is_file = os.path.isfile  # False for a name that is too long, where Path.is_file raises
 
@@ -88,15 +98,15 @@ def _files(folder: Path, skipped: Path) -> Iterator[Path]:
 def _kind(path: Path) -> tuple[int, str] | None:
     """The file's place in SUFFIXES and its suffix, if it may hold outlines."""
     name = path.name.lower()
-    if name.endswith(NOT_OUTLINES) or (name.endswith(".json") and not _may_be_geojson(path)):
+    if name.endswith(NOT_OUTLINES) or (path.suffix.lower() in SIGNS and not _has_sign(path)):
         return None
     kinds = ((rank, suffix) for rank, suffixes in enumerate(SUFFIXES) for suffix in suffixes)
     return next((kind for kind in kinds if name.endswith(kind[1])), None)
 
 
-def _may_be_geojson(path: Path) -> bool:
+def _has_sign(path: Path) -> bool:
     try:
         with path.open("rb") as file:
-            return GEOJSON_SIGN.search(file.read(JSON_HEAD_BYTES).replace(b"\0", b"")) is not None
+            return SIGNS[path.suffix.lower()].search(file.read(HEAD_BYTES).replace(b"\0", b"")) is not None
     except OSError:
         return True  # reading it will then give the cause

@@ -63,6 +63,11 @@ class Plane(NamedTuple):
     names: tuple[str, ...] = ()  # of the channels
     series: int = 0  # tells the stacks of one file apart
 
+    @property
+    def rank(self) -> int:
+        """Among the planes of its channel, by t and then by z."""
+        return (self.t - 1) * self.slices + self.z
+
 
 class PixelSize(NamedTuple):
     x: float

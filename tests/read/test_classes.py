@@ -44,3 +44,21 @@ def test_every_way_to_type_it_gives_the_same_classes(tmp_path, text, encoding):
 def test_a_fault_is_named_with_its_line(tmp_path, text, cause):
     with pytest.raises(InputError, match=f"--classes .*{cause}"):
         read(tmp_path, text, "cp1252")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("1,road,#ff0000", "1 - road", "1\troad\t255\t0\t0", "1 road 255 0 0", "1, road, 255, 0, 0, 255"),
+        *("1 – road", "1. road", "1) road", "1 -> road", '"1","road","#ff0000"', "1;road;paved ways"),
+        *("1,#ff0000,road", "1: road (255, 0, 0)", "id,name,r,g,b\n1,road,255,0,0", "1,road,paved,7"),
+    ],
+)
+def test_what_stands_beside_a_name_is_no_part_of_it(tmp_path, line):
+    assert read(tmp_path, line) == [(1, False, "road")]
+
+
+@pytest.mark.parametrize("name", ["bed, bunk", "route 66", "semi-urban", "children's room", "10 m band"])
+@pytest.mark.parametrize("form", ["1 {}", "1,{}", "1\t{}\t0\t0\t9", '1,"{}",#00ff00'])
+def test_a_name_keeps_its_own_marks_and_numbers(tmp_path, name, form):
+    assert read(tmp_path, form.format(name)) == [(1, False, name)]

@@ -2,11 +2,13 @@ import io
 
 import numpy as np
 import pytest
+import rasterio
 from PIL import Image, ImageDraw, ImageFilter
 
-from curvseg_cli.read.images import picture_from_array
+from curvseg_cli.read.images import picture_from_array, read_picture
 from curvseg_cli.read.labelled import Patches, is_labelled
-from tests.read.savings import by_pillow
+from curvseg_cli.read.labels import guess_labels
+from tests.read.savings import by_pillow, by_tifffile
 
 RANDOM = np.random.default_rng(0)
 INKS = np.array([(0, 0, 0), (220, 20, 60), (0, 0, 142), (107, 142, 35)], np.uint8)
@@ -91,3 +93,40 @@ def test_patches_are_counted_less_their_holes():
     numbers = np.array([[1, 1, 1, 0, 2], [1, 3, 1, 2, 0], [1, 1, 1, 2, 2]])
     counts = [Patches.of(numbers).count(numbers == value) for value in (1, 2, 3)]
     assert counts == [0, 2, 1]
+
+
+@pytest.mark.parametrize("side", [48, 200, 1500])
+@pytest.mark.parametrize(
+    "codes", [(1, 2, 3), (1, 2, 3, 5, 6, 7, 9), (11, 21, 22, 41, 42, 71, 81, 82, 90, 95)]
+)
+@pytest.mark.parametrize("speckle", [0.03, 0.3])
+def test_speckled_classes_are_classes_at_any_size(side, codes, speckle):
+    random = np.random.default_rng(side)
+    fields = enlarged(random.choice(codes, (side // 5 + 1,) * 2), 5)[:side, :side]
+    image = np.where(random.random(fields.shape) < speckle, random.choice(codes, fields.shape), fields)
+    labels = guess_labels(picture_from_array(image.astype(np.uint8)), [])
+    assert (labels.kind, tuple(labels.values)) == ("classes", codes)
+
+
+@pytest.mark.parametrize("mean", [0.1, 0.5, 1, 3])
+def test_counts_of_photons_are_no_speckled_classes(mean):
+    assert not is_labelled(picture_from_array(np.random.default_rng(0).poisson(0.01 + mean * (CLASSES > 0))))
+
+
+@pytest.mark.parametrize("bits", [2, 4])
+def test_a_label_of_few_bits_is_the_stored_number(tmp_path, bits):
+    place = {"dtype": "uint8", "nbits": bits, "transform": rasterio.Affine.scale(2)}
+    for driver in ("GTiff", "PNG"):
+        with rasterio.open(tmp_path / "a", "w", driver, 200, 90, 1, **place) as file:
+            file.write(CLASSES.astype("u1"), 1)
+        assert guess_labels(read_picture(tmp_path / "a"), []).values.tolist() == [1, 2, 3]
+        assert guess_labels(read_picture(tmp_path / "a", ignore=[2]), []).values.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_a_label_under_an_inverting_table_is_the_stored_number(dtype):
+    warnings = []
+    labels = guess_labels(
+        read_picture(by_tifffile(CLASSES.astype(dtype), photometric="miniswhite")), warnings
+    )
+    assert np.array_equal(labels.image, CLASSES) and labels.values.tolist() == [1, 2, 3] and not warnings

@@ -12,7 +12,7 @@ from curvseg_cli.errors import InputError
 from curvseg_cli.read import outlines
 from curvseg_cli.read.images import picture_from_array, read_picture
 from curvseg_cli.read.outlines import read_outlines
-from tests.read.savings import by_pillow, stack_by_pillow
+from tests.read.savings import by_pillow, by_tifffile, stack_by_pillow
 
 BOX = shapely.box(3, 2, 9, 5)
 MASK = np.pad(np.full((3, 6), 255, np.uint8), ((2, 5), (3, 11)))
@@ -136,3 +136,73 @@ def test_map_coordinates_that_cannot_be_placed_are_refused(tmp_path):
     for picture in (picture_from_array(MASK), map_of(tmp_path, *UTM)):
         with pytest.raises(InputError, match="map coordinates"):
             read(tmp_path, drawing, picture=picture)
+
+
+@pytest.mark.parametrize("values", [(0, 255), (0, 1, 2)])
+def test_a_busy_file_is_refused_before_its_polygons_are_made(tmp_path, values):
+    board = np.array(values, np.uint8)[np.add(*np.ogrid[:60, :60]) // 2 % len(values)]
+    with pytest.raises(InputError, match="--max-outline"):
+        read(tmp_path, by_pillow(board, "PNG"), max_outline=3000)
+    with pytest.raises(InputError, match="--max-outline"):
+        read(tmp_path, features((BOX.buffer(1, 800), {})), max_outline=3000)
+
+
+def test_a_mask_of_another_size_is_refused_from_its_header(tmp_path):
+    with pytest.raises(InputError, match=r"the mask's size is \(9000, 8000\), the image's \(20, 10\)"):
+        read(tmp_path, b"P5 9000 8000 255\n", picture=picture_from_array(MASK))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"photometric": "miniswhite"},
+        {"imagej": True, "colormap": np.tile(np.arange(256, dtype="u2")[::-1] * 256, (3, 1))},
+    ],
+)
+def test_an_inverting_table_does_not_invert_a_mask(tmp_path, options):
+    found = read(tmp_path, by_tifffile(MASK, **options))
+    assert found.polygons[0].equals(BOX) and not found.warnings
+
+
+def test_a_stack_of_masks_gives_each_page_its_own(tmp_path):
+    stack = stack_by_pillow([MASK[::-1], MASK], "TIFF")
+    found = read(tmp_path, stack, picture=read_picture(stack, page=2, crop=(1, 1, 12, 8)))
+    assert found.polygons[0].equals(BOX) and not found.warnings
+
+
+def qupath(*objects):
+    """As QuPath exports them: no label, and no plane for the first."""
+    document = json.loads(features(*((shape, {"classification": named}) for shape, named, _ in objects)))
+    for feature, (*_, z) in zip(document["features"], objects, strict=True):
+        feature["geometry"] |= {"plane": {"c": -1, "z": z, "t": 0}} if z else {}
+    return json.dumps(document).encode()
+
+
+def test_qupaths_classes_have_the_same_labels_on_every_plane(tmp_path):
+    tumour, far = {"names": ["Tumor", "Positive"], "color": [200, 0, 0]}, shapely.box(14, 6, 18, 9)
+    drawing = qupath((BOX, tumour, 0), (far, None, 0), (NEIGHBOUR, {"name": "Stroma"}, 2), (BOX, tumour, 2))
+    stack = stack_by_pillow([MASK] * 3, "TIFF")
+    found = [read(tmp_path, drawing, picture=read_picture(stack, page=page)) for page in (1, 2, 3)]
+    assert [(one.polygons, one.labels) for one in found] == [
+        ([BOX, far], [2, 3]),
+        ([], []),
+        ([NEIGHBOUR, BOX], [1, 2]),
+    ]
+    assert found[0].names == found[2].names == {1: "Stroma", 2: "Tumor: Positive", 3: "unclassified"}
+    assert found[0].colours == {2: (200, 0, 0)} and not any(one.warnings for one in found)
+    alone = read(tmp_path, drawing, picture=picture_from_array(MASK))
+    assert alone.polygons == [BOX, far] and "passed over 2 of 4" in alone.warnings[0]
+    assert read(tmp_path, drawing).labels is None  # compare must not match numbers that are made up
+
+
+def test_the_result_of_one_page_can_start_another(tmp_path):
+    (path := tmp_path / "a.p0002.geojson").write_bytes(qupath((BOX, None, 1)))
+    for picture in (read_picture(stack_by_pillow([MASK] * 3, "TIFF"), page=3), picture_from_array(MASK)):
+        assert read_outlines(path, picture=picture).polygons == [BOX]
+
+
+def test_a_label_comes_back_as_a_measurement_and_null_is_no_name(tmp_path):
+    found = read(
+        tmp_path, features((BOX, {"measurements": {"label": 1.0}, "classification": {"name": None}}))
+    )
+    assert (found.labels, found.names) == ([1], {1: "class 1"})

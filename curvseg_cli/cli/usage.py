@@ -17,6 +17,14 @@ from curvseg_cli.writers import BY_ENDING, DATASET, FORMATS, check_extras
 DEFAULT_FORMATS = ("svg", "geojson")
 DPI_RANGE = (1e-3, 1e9)  # from 25 m a pixel to 0.025 nm
 SWITCHES = ("resume", "keep_suffix", "overwrite", "strict")
+CONVERSIONS = {  # how to get the formats that curvseg does not write, by their endings
+    "pdf eps ps ai emf wmf": "write -o NAME.svg and convert that with Inkscape",
+    "shp kml kmz gml fgb": "write -o NAME.gpkg and convert that with ogr2ogr or QGIS",
+    "dwg gcode nc": "write -o NAME.dxf and open that in a CAD or CAM program",
+    "xls xlsx ods tsv": "write -o NAME.csv and open that in a spreadsheet",
+    "png jpg jpeg tiff bmp webp": "-f overlay or -f mask writes a PNG into it",
+    "json": "-o NAME.geojson names a file, and -f coco writes coco.json into a folder",
+}
 
 # os.path's questions give False where those of Path raise, as for a name that is too long.
 exists, is_folder, is_file = os.path.exists, os.path.isdir, os.path.isfile
@@ -95,12 +103,15 @@ def check_messages(job: Job, as_json: bool, quiet: bool, verbose: bool) -> None:
 
 def output_warnings(output: str) -> list[str]:
     """On a new folder that is named like a file. Scripts may rely on getting the folder."""
-    endings = {Path(f"NAME{row.suffix or row.run_file}").suffix for row in FORMATS.values()} - set(BY_ENDING)
-    if Path(output).suffix.lower() not in endings or exists(output) or output.endswith(("/", os.sep)):
+    ending = Path(output).suffix.lower()
+    ways = {
+        Path(f"NAME{row.suffix or row.run_file}").suffix: f"-f {name} writes such a file into it"
+        for name, row in FORMATS.items()
+    }
+    ways |= {f".{other}": way for others, way in CONVERSIONS.items() for other in others.split()}
+    if ending in BY_ENDING or ending not in ways or exists(output) or output.endswith(("/", os.sep)):
         return []
-    return [
-        f"-o {output} is taken for a folder: only {', '.join(BY_ENDING)} name a file; a final / confirms it"
-    ]
+    return [f"-o {output} is taken for a folder, which a final / confirms: {ways[ending]}"]
 
 
 def require(holds: bool, message: str) -> None:

@@ -1,11 +1,13 @@
-"""A PNG of the image with its objects tinted and outlined."""
+"""A PNG of the image with its objects tinted, outlined and numbered."""
 
+import functools
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from PIL import Image, ImageChops
+from PIL import Image, ImageChops, ImageDraw, ImageFont
 
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.edges import Polygons, expand
@@ -30,11 +32,34 @@ SIDE_PER_LINE = 450  # a large drawing is seen reduced, so its line is this part
 OBJECT_PER_LINE = 12  # but at most this part of the typical object's width
 RIM_WIDTH = 0.5  # of the line's width, on each side
 RIM_DARKNESS = 0.55  # the share of light that the rim takes
+LEAST_FONT = 10  # px; smaller digits cannot be read
+SIDE_PER_FONT = 60  # a number is at most this part of the longer side high
+DIGIT = (0.6, 0.75)  # its width and height, as shares of the font's size
 CHORD = 3.0  # px of the drawing; so short a piece of a curve looks straight
 
 
 def render(subject: Subject) -> bytes:
-    return png(draw(displayed(subject), subject.regions, ENLARGED_SIDE, LARGEST_SIDE))
+    if (picture := subject.picture).part:  # of an image too large to read, the box of --crop
+        polygons = np.array(subject.regions.polygons, object)
+        moved = list(shapely.transform(polygons, lambda points: points - picture.held[:2]))
+        regions = replace(subject.regions, polygons=moved, curves=None)
+        subject = replace(subject, picture=picture.window(picture.held), regions=regions)
+    canvas = draw(displayed(subject), subject.regions, ENLARGED_SIDE, LARGEST_SIDE)
+    _number(canvas, subject.regions.polygons, np.divide(canvas.size, subject.picture.whole[2:4]))
+    return png(canvas)
+
+
+def _number(canvas: Image.Image, polygons: Polygons, scale: NDArray[np.float64]) -> None:
+    """Each object gets the number of its row in a table, where its largest disc has room for that."""
+    scaled = shapely.transform(np.array(polygons, dtype=object), lambda points: points * scale)
+    pen, font = ImageDraw.Draw(canvas), functools.cache(ImageFont.load_default)
+    for index in np.flatnonzero(shapely.area(scaled) > LEAST_FONT**2):
+        text, radius = str(index + 1), shapely.maximum_inscribed_circle(scaled[index], tolerance=1)
+        room = 2 * (radius.length - LINE_WIDTH) / math.hypot(DIGIT[0] * len(text), DIGIT[1])
+        if room >= LEAST_FONT:
+            size = int(min(room, max(LEAST_FONT, max(canvas.size) / SIDE_PER_FONT)))
+            x, y = radius.coords[0]
+            pen.text((round(x), round(y)), text, "white", font(size), "mm", stroke_width=1, stroke_fill=BLACK)
 
 
 def draw(image: Image.Image, regions: Regions, enlarged_side: int, largest_side: int) -> Image.Image:

@@ -128,3 +128,11 @@ def test_a_new_folder_that_is_named_like_a_file_gives_a_warning(name):
     assert Path(name, "image.svg").is_file()
     for output in (name, f"new/{name}/", "run.2", "a.svg"):
         assert "warning" not in segment(image, "-o", output).err
+
+
+@pytest.mark.parametrize(
+    ("name", "way"), [("x.pdf", "NAME.svg"), ("x.EPS", "Inkscape"), ("x.shp", "NAME.gpkg")]
+)
+def test_a_format_that_is_not_written_is_told_the_way_to_it(name, way):
+    said = segment(draw("image.png"), "-o", name).err
+    assert f"-o {name} is taken for a folder" in said and way in said

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import shapely
+from PIL import Image, ImageDraw, ImageFont
 
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import overlay, render
@@ -73,3 +74,18 @@ def test_the_widest_line_leaves_the_rest_of_the_image_alone():
 def test_no_objects_leave_the_image(missing):
     picture = Picture(np.full((1, 1), 77, np.uint8), (0, 255), missing)
     assert (pixels_of(render("overlay", subject_of([], picture=picture))) == 77).all()
+
+
+def test_objects_with_room_show_the_number_of_their_row():
+    polygons = [shapely.box(20 + 40 * place, 20, 50 + 40 * place, 50) for place in range(12)]
+    polygons += [shapely.box(20, 70, 500, 76), shapely.box(600, 20, 608, 28)]
+    colours = pixels_of(render("overlay", subject_of(polygons, grey=np.zeros((90, 600 + 424), np.uint8))))
+    white = colours.min(axis=2) > 150
+    for number in (1, 7, 12):
+        truth = Image.new("L", (30, 30))
+        ImageDraw.Draw(truth).text((15, 15), str(number), 255, ImageFont.load_default(17), "mm")
+        ours, theirs = (
+            np.argwhere(ink) for ink in (white[20:50, 40 * number - 20 :][:, :30], np.asarray(truth) > 150)
+        )
+        assert ours.shape == theirs.shape and len(np.unique(ours - theirs, axis=0)) == 1
+    assert not white[60:].any() and not white[:, 560:].any()

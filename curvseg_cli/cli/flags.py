@@ -67,7 +67,8 @@ SECTIONS = {
               "The grey values of background and object; the outline runs halfway between. auto follows "
               "uneven light, full is black and white, and 200,30 is dark ink on paper."),
         _flag("--channel", "NAME|N",
-              f"Where in the image the objects show: {', '.join(CHANNELS)}, or a band counted from 1."),
+              f"Where in the image the objects show: {', '.join(CHANNELS)}, a band counted from 1, or a "
+              "hyperstack's channel by its number or name."),
         _flag("--ignore", "V,...", "Values or #RRGGBB colours that mean no data, and are never object."),
         _flag("--crop", "X,Y,W,H",
               "Look only at this box: its left, top, width and height in pixels. Coordinates stay those of "
@@ -84,7 +85,7 @@ SECTIONS = {
               "auto finds every object and hole. circle and frame shrink one curve from outside, and find "
               "no enclosed holes. A GeoJSON or mask file, or a folder of them matched by name, has those "
               "outlines pulled onto the edges; they keep their labels, and neighbours stay apart."),
-        _flag("--page", "N|all", "The page or frame of a stack (default 1)."),
+        _flag("--page", "N|all", "The page or frame of a stack (default 1). With --channel, all are its planes."),
     ],
     "Vertices": [
         _flag("-N --points", "N",

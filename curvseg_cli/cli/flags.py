@@ -85,7 +85,7 @@ SECTIONS = {
               "auto finds every object and hole. circle and frame shrink one curve from outside, and find "
               "no enclosed holes. A GeoJSON or mask file, or a folder of them matched by name, has those "
               "outlines pulled onto the edges; they keep their labels, and neighbours stay apart."),
-        _flag("--page", "N|all", "The page or frame of a stack (default 1). With --channel, all are its planes."),
+        _flag("--page", "N|all", "The page or frame of a stack (default 1), or all those of --channel."),
     ],
     "Vertices": [
         _flag("-N --points", "N",

@@ -101,9 +101,8 @@ class Parameters:
         return given | {"guess_no_data": self.preset != "paper", "one_band": self.kind in DECISION_KINDS}
 
     @property
-    def arranges(self) -> bool:
-        """Whether whole objects are to be dropped, filled or parted."""
-        return self.drop_border or self.fill_holes or self.separate
+    def curved(self) -> bool:
+        return self.curves or self.arcs
 
     def as_report(self) -> dict[str, Any]:
         """The options as JSON values, keyed like their flags."""

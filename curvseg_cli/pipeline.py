@@ -1,38 +1,193 @@
-"""The stages in order, for one picture. Each stage's decisions lie in its own folder."""
+"""The stages in order, for one picture: find, trace, edit, fit. docs/architecture.md has the drawing."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
 
 from curvseg_cli.curves.choice import polygons_or_curves
-from curvseg_cli.fit.finish import find_target, with_objects_arranged
-from curvseg_cli.flow.evolve import evolve, start_rings
-from curvseg_cli.flow.scene import set_scene, with_field
+from curvseg_cli.edit.missing import cut_out, has_room, held_missing
+from curvseg_cli.edit.objects import filled, kept, on_border
+from curvseg_cli.edit.sieve import sieved
+from curvseg_cli.errors import InputError
+from curvseg_cli.field.field import Field
+from curvseg_cli.field.force import build_field
+from curvseg_cli.find.coverage import Coverage
+from curvseg_cli.fit.finish import flow_target, stairs_target, within_ceiling, without_specks
+from curvseg_cli.flow.evolve import Evolution, evolve, start_rings
 from curvseg_cli.flow.snapshot import Snapshot
-from curvseg_cli.parameters import Parameters
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.partition import Partition
+from curvseg_cli.geometry.polygons import settled
+from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.splines import Splines
+from curvseg_cli.geometry.topology import GRID
+from curvseg_cli.jit.arrays import Flags, LabelImage
+from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Parameters
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.crop import Box
+from curvseg_cli.regions.labels import find_labels
 from curvseg_cli.regions.polygons import described, final_regions
 from curvseg_cli.regions.regions import Regions
+from curvseg_cli.regions.start import StartOutlines
+from curvseg_cli.remarks import Remark
 from curvseg_cli.report import Report
 from curvseg_cli.result import report_on
-from curvseg_cli.stopwatch import Stopwatch
+from curvseg_cli.stopwatch import Stopwatch, loading
+from curvseg_cli.trace.pixels import from_pixels, mask_pixels, on_pixel_edges
+from curvseg_cli.trace.rings import dense_map, flow_map, map_of
+from curvseg_cli.units import HALF, MIN_POINTS
 
 
 def trace(
-    picture: Picture, parameters: Parameters, stopwatch: Stopwatch
+    picture: Picture, options: Parameters, stopwatch: Stopwatch
 ) -> tuple[Regions, Report, list[Snapshot]]:
     """The outlines in one picture, the report on them, and the snapshots that were asked for."""
-    warnings = list(picture.warnings)
+    box, start, model, coverage = Box.within(picture, options.crop), None, None, None
     with stopwatch.stage("force"):
-        scene = set_scene(picture, parameters, warnings)
-        scene = with_field(scene, parameters, warnings)
-    with stopwatch.stage("start"):
-        rings = start_rings(scene, parameters, warnings)
-    with stopwatch.stage("evolve"):
-        rings, evolution = evolve(rings, scene, parameters, warnings)
+        window, (labels, remarks) = box.cropped(picture), find_labels(picture, options)
+        if options.start not in STARTS:
+            start = StartOutlines(Path(options.start), picture, box, options.max_pixels, options.max_outline)
+        if labels:
+            pixels: LabelImage | None = labels.image[box.window]
+        else:
+            model = build_field(window, options, start.mask() if start else None)
+            coverage = model.as_coverage()
+            remarks += [*map(Remark, model.warnings), *(start.remarks if start else ())]
+            pixels = _decided_pixels(window, model, coverage, options)
+    missing = None if labels or options.fill_holes else window.missing
+
+    if pixels is None:
+        assert coverage is not None
+        partition, evolution, of_tracing = _flowed(coverage, start, missing, options, stopwatch)
+    else:
+        stopwatch.skip("start", "evolve")
+        if options.points is not None and not options.fit:
+            raise InputError(
+                "labels have no flow whose N vertices --no-fit could keep: leave out -N or --no-fit"
+            )
+        with stopwatch.stage("fit"):
+            partition = from_pixels(pixels, 1 + len(labels.values) if labels else 2, options.max_outline)
+        if labels:
+            partition = replace(
+                partition, labels=np.append(0, labels.values), instances=labels.kind == "instances"
+            )
+        evolution, of_tracing = Evolution(), []
+
     with stopwatch.stage("fit"):
-        target = find_target(rings, scene, parameters, warnings)
-        target = with_objects_arranged(target, scene, parameters, warnings)
-        outlines = polygons_or_curves(target, scene.missing, parameters, warnings)
+        partition, of_editing = _edited(partition, window, coverage, start, missing, options)
+        outlines, of_fitting = _fitted(partition, coverage, missing, options)
     with stopwatch.stage("polygons"):
-        regions = final_regions(outlines, target, scene.missing, parameters, warnings)
-        regions = described(regions, scene.legend, parameters)
-        regions = scene.box.placed(regions)
-    report = report_on(regions, picture, scene.field, evolution, parameters, warnings, stopwatch)
-    return regions, report, evolution.snapshots
+        regions = final_regions(outlines, partition.labels)
+        regions = box.placed(described(regions, start.file if start else labels, options.kind))
+    remarks += [
+        *of_tracing,
+        *of_editing,
+        *of_fitting,
+        *([] if regions.polygons else [Remark("no objects found")]),
+    ]
+    report = report_on(regions, picture, model, coverage, evolution, options, remarks, stopwatch)
+    return regions, report, [snapshot.moved(box.x, box.y) for snapshot in evolution.snapshots]
+
+
+def _decided_pixels(
+    window: Picture, model: Field, coverage: Coverage, options: Parameters
+) -> LabelImage | None:
+    """Each pixel's region, where its own value says that. Then nothing flows."""
+    if coverage.regions is not None or not options.pixel_edges or options.start != "auto":
+        return coverage.regions
+    if options.kind in DECISION_KINDS:
+        return np.asarray(coverage.values[0] > HALF, np.int32)
+    is_free = options.levels == "auto" and options.object in OBJECTS
+    return mask_pixels(window, coverage, model.object if is_free else None)
+
+
+def _flowed(
+    coverage: Coverage,
+    start: StartOutlines | None,
+    missing: Flags | None,
+    options: Parameters,
+    stopwatch: Stopwatch,
+) -> tuple[Partition, Evolution, list[Remark]]:
+    """The map that the paper's flow finds."""
+    with stopwatch.stage("start"):
+        rings, remarks = (start.rings, []) if start else start_rings(coverage, options)
+
+    def sift(shapes: Rings) -> Rings:
+        is_yet_to_be_cut = options.separate or (start and start.stay_apart)
+        if is_yet_to_be_cut or not (options.drop_border or options.fill_holes):
+            return shapes
+        left, of_sifting = kept(map_of(settled(shapes), coverage), options.drop_border, options.fill_holes)
+        remarks.extend(of_sifting)
+        return left.outlines().as_rings()
+
+    with stopwatch.stage("evolve"):
+        rings, evolution, of_flow = evolve(rings, coverage, options, sift)
+        rings, of_start = start.claimed(rings) if start else (rings, [])
+    with stopwatch.stage("fit"):
+        partition, of_count = (
+            (dense_map(rings, coverage), []) if options.fit else flow_map(rings, coverage, options.points)
+        )
+        if options.pixel_edges:
+            partition = on_pixel_edges(partition, missing)
+    return partition, evolution, [*remarks, *of_flow, *of_start, *of_count]
+
+
+def _edited(
+    partition: Partition,
+    window: Picture,
+    coverage: Coverage | None,
+    start: StartOutlines | None,
+    missing: Flags | None,
+    options: Parameters,
+) -> tuple[Partition, list[Remark]]:
+    """The map with the objects that were asked for. Only a run that cuts imports the kernels for it."""
+    remarks: list[Remark] = []
+    min_area = coverage.min_area if coverage else options.min_area or 0.0
+    if partition.stairs:
+        partition = sieved(partition, options.min_area or 0.0)
+    is_mask = coverage is not None and coverage.two_valued and options.fit and options.tolerance is None
+    stairs = partition.stairs or is_mask  # of the parts, if the fit will read stairs
+    if start and start.stay_apart and partition.has_objects:
+        with loading():
+            from curvseg_cli.edit.claim import shared_out
+        partition, remarks = shared_out(partition, start, window.grey, min_area, stairs)
+    if options.separate and partition.has_objects:
+        with loading():
+            from curvseg_cli.edit.separate import separated
+        if options.fill_holes:  # first, as a hole would count as a gap; but no frame that will be dropped
+            partition = partition.in_pieces()
+            partition = filled(partition, on_border(partition) & options.drop_border)
+        brightness = coverage.values[0] if coverage and coverage.regions is None else None
+        partition = separated(partition, brightness, min_area, stairs)
+    partition, of_keeping = kept(partition, options.drop_border, options.fill_holes)
+    if missing is not None:
+        cut = cut_out(partition, held_missing(partition.outlines(), missing), options.min_area or 0.0)
+        partition = cut if not options.fit or has_room(cut, options.points) else partition
+    return partition, remarks + of_keeping
+
+
+def _fitted(
+    partition: Partition, coverage: Coverage | None, missing: Flags | None, options: Parameters
+) -> tuple[Boundaries | Splines, list[Remark]]:
+    """The true edges, and then vertices or curves along them."""
+    if options.pixel_edges or not (options.fit or partition.stairs) or not partition.has_objects:
+        outlines = partition.outlines()
+        return Splines.from_polygon(outlines) if options.curved else outlines, []
+    generous = options.points is not None
+    if partition.stairs:
+        # --no-fit gives the edge, and a tolerance is measured from it.
+        target = stairs_target(
+            partition, coverage, generous, not options.fit or options.tolerance is not None
+        )
+    else:
+        assert coverage is not None
+        target = flow_target(partition, coverage, generous, options.tolerance)
+    if not options.fit:
+        return target.fallback, []
+    if coverage and coverage.regions is None:
+        target = without_specks(target, coverage.min_area, spare_corners=partition.corners is not None)
+    if options.points is not None and partition.labels is None:
+        # A ring needs three vertices, but only one arc.
+        target = within_ceiling(target, options.points * (MIN_POINTS if options.arcs else 1))
+    return polygons_or_curves(replace(target, margin=options.drop_border / GRID), missing, options)

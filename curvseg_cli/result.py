@@ -18,8 +18,10 @@ from curvseg_cli.units import MEASURE_DECIMALS
 
 if TYPE_CHECKING:
     from curvseg_cli.field.field import Field
+    from curvseg_cli.find.coverage import Coverage
     from curvseg_cli.flow.evolve import Evolution
     from curvseg_cli.read.picture import Picture
+    from curvseg_cli.remarks import Remark
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,33 +55,34 @@ class Result:
 def report_on(
     regions: Regions,
     picture: Picture,
-    field: Field | None,
+    model: Field | None,
+    coverage: Coverage | None,
     evolution: Evolution,
     parameters: Parameters,
-    warnings: list[str],
+    remarks: list[Remark],
     stopwatch: Stopwatch,
 ) -> Report:
-    """What was found, with the values that the parameters left to the image. Labels have no field."""
+    """What was found, with the values that the parameters left to the image. Labels have no model."""
     kind = regions.kind if parameters.kind == "auto" else parameters.kind  # labels may come from --start
     chosen: dict[str, Any] = {"channel": picture.channel, "kind": kind}
-    if field:
-        chosen |= {"object": field.object, "levels": list(field.levels)}
-        if field.channel_weights:
+    chosen["min_area"] = coverage.min_area if coverage else parameters.min_area or 0.0
+    if model and coverage:
+        chosen |= {"object": model.object, "levels": list(model.levels)}
+        chosen |= {"f_min": coverage.f_min, "f_max": coverage.f_max}
+        if model.channel_weights:
             chosen["channel"] = "auto"
-            warnings = [warning for warning in warnings if warning not in picture.grey_warnings]
-        chosen |= {"f_min": field.f_min, "f_max": field.f_max, "min_area": field.min_area}
-    else:
-        chosen["min_area"] = parameters.min_area or 0.0
+    uses_grey = model is not None and not model.channel_weights
+    of_picture = (text for text in picture.warnings if uses_grey or text not in picture.grey_warnings)
     curves = regions.curves
     return Report(
         status="ok",
-        warnings=tuple(warnings),
+        warnings=tuple(map(str, (*of_picture, *remarks))),
         width=picture.width,
         height=picture.height,
-        noise=field.noise if field else 0.0,
-        smoothing=field.smoothing if field else 0.0,
-        level_model=field.model if field else None,
-        channel_weights=field.channel_weights if field else None,
+        noise=coverage.noise if coverage else 0.0,
+        smoothing=coverage.smoothing if coverage else 0.0,
+        level_model=model.model if model else None,
+        channel_weights=model.channel_weights if model else None,
         parameters=parameters.as_report() | chosen,
         steps=evolution.steps,
         t=evolution.t,

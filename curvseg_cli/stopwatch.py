@@ -63,6 +63,10 @@ class Stopwatch:
         finally:
             self._stages[name] = self._stages.get(name, 0.0) + _own_cpu() - began
 
+    def skip(self, *names: str) -> None:
+        """These stages are listed, though they have no work."""
+        self._stages |= dict.fromkeys(names, 0.0)
+
     def overhead(self) -> Overhead:
         """What was left out of the readings."""
         return Overhead(

@@ -11,7 +11,7 @@ PACKAGE = Path(curvseg_cli.__file__).parent
 # A folder or a module may import only what comes after it.
 LAYERS = [
     *("__main__", "cli", "batch", "compare", "writers", "__init__", "api", "pipeline", "result", "measure"),
-    *("curves", "fit", "flow", "regions", "field", "find", "read", "report", "parameters"),
+    *("curves", "fit", "edit", "trace", "flow", "regions", "field", "find", "read", "report", "parameters"),
     *("raster", "geometry", "jit", "stopwatch", "notices", "locks", "units", "remarks", "errors", "version"),
 ]
 

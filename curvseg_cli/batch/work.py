@@ -25,10 +25,8 @@ def load_code(job: Job) -> None:
     """Import the stages and the writers that the job needs."""
     import curvseg_cli.pipeline
 
-    if (
-        job.parameters.curves or job.parameters.arcs
-    ):  # now, so that a first run begins with the slowest kernels
-        import curvseg_cli.curves.missing  # noqa: F401
+    if job.parameters.curved:  # now, so that a first run begins with the slowest kernels
+        import curvseg_cli.curves.fit  # noqa: F401
     writers.load(job.formats, job.coordinates)
 
 

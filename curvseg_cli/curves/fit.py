@@ -47,11 +47,11 @@ def fitted_curves(target: Target, parameters: Parameters, warnings: list[str]) -
     """Valid curves with at most N segments. Lines alone are the last resort, as a polygon never fails."""
     splines = _curves(target, parameters, warnings) if len(target.fallback) else None
     if splines is None:
-        return Splines.from_polygon(fitted(target, None, parameters, warnings))
+        polygon, remarks = fitted(target, parameters.points, parameters.tolerance)
+        warnings += map(str, remarks)
+        return Splines.from_polygon(polygon)
     if target.dropped:
-        warnings.append(too_few(parameters, target.dropped))
-    if target.fallback.plain and target.labels is None:
-        splines = splines.take(np.abs(target.edge.sizes.areas) >= target.min_area)
+        warnings.append(str(too_few(parameters.points, target.dropped)))
     return splines
 
 
@@ -121,7 +121,7 @@ def _within(target: Target, tolerance: float, parameters: Parameters) -> Splines
         strictly=True,
     )
     if fit and tolerance < SHARPENING_TOLERANCE:
-        polygon = fitted(target, None, parameters, [])
+        polygon = fitted(target, None, tolerance)[0]
         if polygon.written_points(polygon.counts) < fit.splines.written:
             return None
     return fit.splines if fit else None

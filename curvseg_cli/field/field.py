@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.jit.arrays import Pixels
 
 
@@ -27,3 +28,7 @@ class Field:
     model: str  # of the levels, as the report names it
     channel_weights: tuple[float, ...] | None = None  # of red, green and blue, where those were mixed
     warnings: tuple[str, ...] = ()
+
+    def as_coverage(self) -> Coverage:
+        shared = vars(self).keys() & Coverage.__annotations__.keys() - {"levels"}
+        return Coverage(values=self.coverage[None], **{name: getattr(self, name) for name in shared})

@@ -22,7 +22,7 @@ from curvseg_cli.field.grey import Grey, load_grey
 from curvseg_cli.field.grid import rescale
 from curvseg_cli.field.levels import SLIGHT, Levels
 from curvseg_cli.field.noise import CLEAN, pixel_noise
-from curvseg_cli.jit.arrays import Pixels
+from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.parameters import DECISION_KINDS, Parameters
 from curvseg_cli.raster.blur import blur, convolve
 from curvseg_cli.read.picture import Picture
@@ -40,7 +40,18 @@ SPECK = 12.0  # times the smoothing squared: the area of a peak that noise lifts
 TEXTURE_RADIUS = 0.75
 
 
-def build_field(picture: Picture, parameters: Parameters) -> Field:
+def build_field(picture: Picture, parameters: Parameters, marked: Flags | None = None) -> Field:
+    """It has the other polarity if the pixels `marked` as objects show the estimated one to be wrong."""
+    field = _field(picture, parameters)
+    if marked is None or parameters.object != "auto":
+        return field
+    area, inside = np.count_nonzero(marked), field.coverage.sum(where=marked)
+    if inside < HALF * area and field.coverage.sum() - inside > HALF * (marked.size - area):
+        return _field(picture, replace(parameters, object="dark" if field.object == "bright" else "bright"))
+    return field
+
+
+def _field(picture: Picture, parameters: Parameters) -> Field:
     if parameters.kind in DECISION_KINDS:
         return _decision_field(picture, parameters)
     if mix := _mix(picture, parameters):

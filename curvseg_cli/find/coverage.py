@@ -18,7 +18,8 @@ class Coverage:
 
     values: Pixels  # (channels, height, width); a full contrast is about 1
     levels: Floats = field(default_factory=lambda: np.array([[0.0], [1.0]]))  # (regions, channels)
-    filtered: Pixels | None = None  # (height, width), smoothed or sharpened; F is f_max at 0 and f_min at 1
+    # (height, width), smoothed or sharpened; F runs from f_max at 0 to f_min at 1:
+    filtered: Pixels = field(default_factory=lambda: np.empty((0, 0), np.float32))
     regions: LabelImage | None = None  # (height, width), the likeliest of each pixel; then nothing flows
     smoothing: float = 0.0  # px; the Gaussian σ between the values and `filtered`, 0 where there is none
     noise: float = 0.0  # standard deviation of the white noise that would scatter the values as much

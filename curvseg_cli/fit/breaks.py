@@ -113,8 +113,8 @@ class Breaks(Generic[AnyChains]):
         place_vertices(
             self._moments, self.outline.starts, self._held, self._breaks, self._starts, *links, lines, x, y
         )
-        np.minimum(np.maximum(x, 0.0), border.width, out=x)
-        np.minimum(np.maximum(y, 0.0), border.height, out=y)
+        np.minimum(np.maximum(x, border.margin), border.width - border.margin, out=x)
+        np.minimum(np.maximum(y, border.margin), border.height - border.margin, out=y)
         return polygon
 
     def outcome(self) -> tuple[AnyChains, AnyChains, Indices]:

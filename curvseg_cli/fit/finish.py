@@ -1,89 +1,101 @@
-"""From the flow's rings to the target: clipped, rid of specks, and corrected as far as the image allows."""
+"""From the map to the target: its borders corrected as far as the image allows, and then only those kept."""
 
+import math
 from dataclasses import replace
 
-from curvseg_cli.field.field import Field
-from curvseg_cli.fit.dense import densified
-from curvseg_cli.fit.labels import label_target
-from curvseg_cli.fit.refine import grey_target
-from curvseg_cli.fit.target import flow_target, least_penalty, mask_target, ring_target
+import numpy as np
+
+from curvseg_cli.find.coverage import Coverage
+from curvseg_cli.fit.dense import needed_points
+from curvseg_cli.fit.refine import refined_target
+from curvseg_cli.fit.repair import repaired
+from curvseg_cli.fit.target import least_penalty, mask_target, pixel_target, target_near
 from curvseg_cli.fit.textured import textured_target
-from curvseg_cli.flow.evolve import AREA_SLACK, too_few
-from curvseg_cli.flow.scene import Scene
-from curvseg_cli.flow.spacing import dense_step
-from curvseg_cli.geometry.clipping import within_image
-from curvseg_cli.geometry.count import largest, topped_up
-from curvseg_cli.geometry.polygons import clipped, settled
-from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.count import largest
+from curvseg_cli.geometry.dissolve import dissolved
+from curvseg_cli.geometry.faces import Faces
+from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.geometry.target import Target
-from curvseg_cli.parameters import Parameters
-from curvseg_cli.stopwatch import loading
+from curvseg_cli.jit.arrays import Flags, Indices
 
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
 
 
-def find_target(rings: Rings, scene: Scene, parameters: Parameters, warnings: list[str]) -> Target:
-    """The true edge: between the pixels of different regions, or near the flow's rings."""
-    if scene.pixels is not None:
-        return label_target(scene.pixels, scene.labels.values if scene.labels else None, parameters)
-    assert scene.field is not None
-    return _near_rings(rings, scene.field, parameters, warnings)
-
-
-def with_objects_arranged(
-    target: Target, scene: Scene, parameters: Parameters, warnings: list[str]
-) -> Target:
-    """The target with its objects cut, dropped and filled. Only a run that asks imports those kernels."""
-    start = scene.start.objects if scene.start and scene.start.stay_apart else None
-    if not parameters.arranges and start is None:
+def stairs_target(partition: Partition, coverage: Coverage | None, generous: bool, valid: bool) -> Target:
+    """For a map along the pixels' sides. A `valid` target has an edge that can be written as it is."""
+    width, height = partition.width, partition.height
+    if coverage is None or coverage.two_valued:
+        target = pixel_target(partition.outlines(), width, height, generous)
+    else:
+        rough = pixel_target(partition.borders, width, height, generous)
+        target = refined_target(replace(partition, borders=rough.fallback), rough.edge, coverage, generous)
+        target = _between(target, partition.objects)
+    if not valid:
         return target
-    with loading():
-        from curvseg_cli.regions.arrange import arranged
-    coverage = scene.field.coverage if scene.field else None
-    instances = scene.labels is not None and scene.labels.kind == "instances"
-    return arranged(
-        target, scene.picture, parameters, warnings, coverage=coverage, start=start, instances=instances
+    edge = repaired(target.edge, np.arange(target.edge.points), target.fallback, math.inf)
+    return replace(target, edge=edge, fallback=edge)
+
+
+def flow_target(partition: Partition, coverage: Coverage, generous: bool, tolerance: float | None) -> Target:
+    """For a map of the flow's rings."""
+    is_mask = tolerance is None and coverage.two_valued
+    if is_mask and (target := mask_target(partition.outlines(), coverage, generous)):
+        return target
+    needed, known = needed_points(partition.borders, partition.width, partition.height), partition.corners
+    dense = partition.borders.keep_vertices(needed)
+    partition = replace(partition, borders=dense, corners=None if known is None else known[needed])
+    if is_mask or (tolerance is not None and tolerance < SHARPENING_TOLERANCE):
+        target = target_near(dense, partition, coverage, 0.0)
+    elif coverage.textured:
+        target = textured_target(partition, coverage, generous)
+    elif coverage.calibrated:
+        target = refined_target(partition, dense, coverage, generous)
+    else:
+        target = target_near(dense, partition, coverage, least_penalty(generous))
+    return _between(target, partition.objects)
+
+
+def without_specks(target: Target, min_area: float, *, spare_corners: bool) -> Target:
+    """Without the rings whose true area is under `min_area` px², but perhaps for holes with known corners."""
+    if not min_area:
+        return target
+    chains, areas = target.fallback, target.edge.sizes.areas
+    small = chains.closed & (chains.right == 0) & (np.abs(areas) < min_area)
+    if not (spare_corners and small.any()):
+        return _chosen(target, ~small)
+    faces = Faces(chains)
+    face = faces.face[faces.cycle[::2]]
+    return _chosen(
+        target, ~np.isin(face, face[small & (areas > 0)]) & ~(small & (chains.total(target.corners) == 0))
     )
 
 
-def _near_rings(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Target:
-    """With --no-fit it is their own vertices."""
-    height, width = field.coverage.shape
-    if not parameters.fit:
-        outline = _flow_outline(rings, field, parameters, warnings)
-        return ring_target(outline, outline, field, 0.0)
-    rings = densified(rings, dense_step(field))
-    rings = settled(within_image(rings, width, height)).without_specks(AREA_SLACK * field.min_area)
-    if not len(rings):
-        return ring_target(rings, rings, field, 0.0)
-    kept = rings
-    if parameters.points is not None and not parameters.arranges:  # else it is open which rings stay
-        kept = rings.take(largest(rings, parameters.points))
-    return replace(_corrected(kept, field, parameters), dropped=len(rings) - len(kept))
+def within_ceiling(target: Target, points: int) -> Target:
+    """Objects without labels are dropped for want of vertices, the smallest first, unless they touch."""
+    chains = target.fallback
+    if chains.ends.size or chains.right.any():
+        return target
+    kept = largest(chains.as_rings(), points)
+    return replace(_chosen(target, kept), may_drop=True, dropped=int((~kept).sum()))
 
 
-def _corrected(outline: Rings, field: Field, parameters: Parameters) -> Target:
-    tolerance, generous = parameters.tolerance, parameters.points is not None
-    if tolerance is not None and tolerance < SHARPENING_TOLERANCE:
-        return flow_target(outline, field, 0.0)
-    if tolerance is None and field.two_valued:
-        return mask_target(outline, field, generous) or flow_target(outline, field, 0.0)
-    if field.textured:
-        return textured_target(outline, field, generous)
-    if not field.calibrated:
-        return flow_target(outline, field, least_penalty(generous))
-    return grey_target(outline, field, generous)
+def _between(target: Target, objects: Indices) -> Target:
+    """Only the borders between objects, given the object of each region."""
+    if np.array_equal(objects, np.arange(len(objects))):
+        return target
+    return _on(
+        target, *dissolved(target.fallback, objects[target.fallback.left], objects[target.fallback.right])
+    )
 
 
-def _flow_outline(rings: Rings, field: Field, parameters: Parameters, warnings: list[str]) -> Rings:
-    """The flow's own vertices: exactly N of them, but for what clipping to the image adds or takes."""
-    height, width = field.coverage.shape
-    rings = settled(rings).without_specks(field.min_area)
-    if parameters.points is not None and len(rings):
-        before = len(rings)
-        rings = topped_up(rings, parameters.points)
-        if len(rings) < before:
-            warnings.append(too_few(parameters, before - len(rings)))
-        if rings.points < parameters.points:
-            warnings.append(f"the outline is too short for -N {parameters.points}: it has {rings.points}")
-    return clipped(rings, width, height).without_specks(field.min_area)
+def _chosen(target: Target, chains: Flags) -> Target:
+    if chains.all():
+        return target
+    return _on(target, target.fallback.take(chains), np.flatnonzero(chains.repeat(target.fallback.counts)))
+
+
+def _on(target: Target, fallback: Boundaries, sources: Indices) -> Target:
+    """The target for chains that are made of some of its points."""
+    edge = fallback.moved(target.edge.x[sources], target.edge.y[sources])
+    return replace(target, edge=edge, fallback=fallback, corners=target.corners[sources])

@@ -8,15 +8,13 @@ import shapely
 from curvseg_cli.errors import InputError
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
-from curvseg_cli.fit.pixel_edges import on_pixel_edges
 from curvseg_cli.fit.repair import gaps, repaired
 from curvseg_cli.flow.evolve import too_few
 from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.count import thinned
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.target import Target
-from curvseg_cli.jit.arrays import Flags
-from curvseg_cli.parameters import Parameters
+from curvseg_cli.remarks import Remark
 
 CHECKED_SHARE = 0.95  # of a tolerance; only points are checked, and an edge may bulge between them
 THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this, a feature has given way
@@ -24,20 +22,17 @@ THIN_FEATURE = 2.0  # px; with N too small and the outline further off than this
 
 def chosen_breaks(target: Target) -> Breaks[Boundaries]:
     """The points of the target's edge that earn a vertex."""
-    border = Border(target.fallback, target.width, target.height)
+    border = Border(target.fallback, target.width, target.height, target.margin)
     edge = target.edge
     if edge.ends.size:  # only the fallback says for sure which ends meet
         edge = target.fallback.moved(edge.x, edge.y)
     return Breaks(edge, border, target.penalty, target.corners, noise_penalty=target.noise_penalty)
 
 
-def fitted(target: Target, missing: Flags | None, parameters: Parameters, warnings: list[str]) -> Boundaries:
-    """Valid boundaries with at most N vertices, placed for least error."""
-    if parameters.pixel_edges:
-        return on_pixel_edges(target, missing, parameters, warnings)
-    if not parameters.fit or not len(target.fallback):
-        return target.fallback
-    points, tolerance, dense = parameters.points, parameters.tolerance, target.fallback
+def fitted(target: Target, points: int | None, tolerance: float | None) -> tuple[Boundaries, list[Remark]]:
+    """Valid boundaries with at most so many vertices, or as few as keep the tolerance."""
+    if not len(dense := target.fallback):
+        return dense, []
     breaks, limit = chosen_breaks(target), target.reach
     if tolerance is not None:
         limit = CHECKED_SHARE * tolerance
@@ -48,20 +43,16 @@ def fitted(target: Target, missing: Flags | None, parameters: Parameters, warnin
     polygon = breaks.polygon()
     coarse = forced and np.max(gaps(polygon, breaks.points, breaks.outline)[:2]) > THIN_FEATURE
     polygon, dropped = repaired(polygon, breaks.points, dense, limit), target.dropped
-    if dense.plain and target.labels is None:
-        truest = dense if forced or tolerance else polygon  # few vertices can make a ring much smaller
-        polygon = polygon.take(np.abs(truest.sizes.areas) >= target.min_area)
-        if points is not None and polygon.points > points:
-            fewer = thinned(polygon.as_rings(), points)
-            coarse = coarse or _cut_off(polygon, fewer) > THIN_FEATURE
-            polygon, dropped = Boundaries.from_rings(fewer), dropped + len(polygon) - len(fewer)
-    elif points is not None:
+    if points is not None and not target.may_drop:
         polygon = _under_ceiling(polygon, breaks, dense, points)
-    if dropped:
-        warnings.append(too_few(parameters, dropped))
+    elif points is not None and polygon.points > points:
+        fewer = thinned(polygon.as_rings(), points)
+        coarse = coarse or _cut_off(polygon, fewer) > THIN_FEATURE
+        polygon, dropped = Boundaries.from_rings(fewer), dropped + len(polygon) - len(fewer)
+    remarks = [too_few(points, dropped)] if dropped else []
     if coarse:
-        warnings.append(f"-N {points} is small for this outline: thin features may be lost")
-    return polygon
+        remarks.append(Remark(f"-N {points} is small for this outline: thin features may be lost"))
+    return polygon, remarks
 
 
 def _under_ceiling(

@@ -1,15 +1,15 @@
-"""The true edge of a grey image: the flow's outline, corrected by analysis by synthesis."""
+"""The true edges: a map's borders, corrected by analysis by synthesis."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from curvseg_cli.field.field import Field
+from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.fit.arcs import denoised
 from curvseg_cli.fit.breaks import Breaks
-from curvseg_cli.fit.dense import Border, needed_points
+from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.samples import Samples
-from curvseg_cli.fit.synthesis import Camera, edge_blur
+from curvseg_cli.fit.synthesis import Camera, Contrasts, Scores, edge_blur
 from curvseg_cli.fit.target import (
     LEAST_PENALTY,
     MASK_SCATTER,
@@ -17,9 +17,10 @@ from curvseg_cli.fit.target import (
     PIXEL_SPREAD,
     RIPPLE_PENALTY,
     least_penalty,
-    ring_target,
+    target_near,
 )
-from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Floats
 
@@ -38,34 +39,42 @@ MEANS_PER_SPREAD = 1.5  # passes for each px² of it, which smooth about as much
 MOST_SHARPENING_MEANS = 30  # bounds the time; the blur then has a σ of 4.5 px
 
 
-def grey_target(outline: Rings, field: Field, generous: bool) -> Target:
-    """Fit a polygon, see how the image differs from its drawing, correct the outline, and again."""
-    height, width = field.coverage.shape
-    dense = outline.keep_vertices(needed_points(outline, width, height))
-    border = Border(dense, width, height)
-    camera = Camera(field.coverage, edge_blur(dense, field.coverage, field.noise), field.noise)
-    scatter = max(camera.scatter, MASK_SCATTER * field.two_valued)
+def refined_target(partition: Partition, edge: Boundaries, coverage: Coverage, generous: bool) -> Target:
+    """Fit a polygon to the edge, see how the image differs from its drawing, correct the edge, and again."""
+    dense, known, contrasts = partition.borders, partition.corners, Contrasts(partition, coverage)
+    border, seams = Border(dense, partition.width, partition.height), ~contrasts.visible.repeat(dense.counts)
+    held = border.points if known is None else border.points | known
+    camera: Camera | Scores = Scores(contrasts)
+    if coverage.calibrated:
+        camera = Camera(contrasts, edge_blur(edge, contrasts, coverage.noise), coverage.noise)
+    scatter = max(camera.scatter, MASK_SCATTER * coverage.two_valued)
     noise_penalty, least = NOISE_PENALTY * scatter, least_penalty(generous)
     last_reading = NARROW_READING if camera.spread > PIXEL_SPREAD or noise_penalty > PENALTY else WIDE_READING
-    edge, penalty = dense, max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3)
+    penalty = max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3)
     floor = max(noise_penalty, LEAST_PENALTY)
     # The first polygon is coarse, so that it restores the corners that were rounded. A round ring has none.
     roundness = 4 * np.pi * np.abs(dense.sizes.areas) / dense.sizes.perimeters**2
     floors: float | Floats = np.where(roundness > ROUND, floor, penalty)
     for near, next_penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
-        samples = Samples(*Breaks(edge, border, penalty, noise_penalty=floors).outcome())
-        offsets = _filtered(camera.offsets(samples, near), dense, scatter, camera.spread)
-        edge = samples.shifted(np.where(border.points, 0.0, offsets))
+        samples = Samples(*Breaks(edge, border, penalty, known, noise_penalty=floors).outcome())
+        offsets = camera.offsets(samples, near)
+        if seams.any():  # the image says nothing of them
+            offsets[seams] = samples.offsets()[seams]
+        edge = samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
         penalty, floors = max(next_penalty, noise_penalty), floor
         del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each
     if noise_penalty > least:
-        edge = denoised(Samples(*Breaks(edge, border, penalty).outcome()), scatter, border.points)
-        ripples = (GENEROUS_DENOISED_PENALTY if generous else RIPPLE_PENALTY) * scatter
-        return ring_target(edge, dense, field, max(least, ripples), scatter, camera.spread)
-    return replace(ring_target(edge, dense, field, penalty, scatter, camera.spread), noise_penalty=floor)
+        held = held.copy()
+        held[dense.ends] = True
+        edge = denoised(Samples(*Breaks(edge, border, penalty, known).outcome()), scatter, held)
+        penalty = max(least, (GENEROUS_DENOISED_PENALTY if generous else RIPPLE_PENALTY) * scatter)
+        return target_near(edge, partition, coverage, penalty, scatter, camera.spread)
+    return replace(
+        target_near(edge, partition, coverage, penalty, scatter, camera.spread), noise_penalty=floor
+    )
 
 
-def _filtered(offsets: Floats, dense: Rings, scatter: float, spread: float) -> Floats:
+def _filtered(offsets: Floats, dense: Boundaries, scatter: float, spread: float) -> Floats:
     """Noisy offsets are smoothed along the outline. Others get back the detail that the blur took."""
     denoising = min(round(MEANS_PER_SCATTER * scatter), MOST_MEANS)
     sharpening = min(int(MEANS_PER_SPREAD * spread**2), MOST_SHARPENING_MEANS)

@@ -21,14 +21,14 @@ class Samples(Generic[AnyChains]):
         self.edges = np.empty(self.outline.points, np.int64)
         links = self.polygon.following, self.points, self.outline.following
         spread_points(self.polygon.x, self.polygon.y, *links, self.table, self.edges)
-        self.x, self.y, self._normal_x, self._normal_y, self.shares, self.steps = self.table
+        self.x, self.y, self.normal_x, self.normal_y, self.shares, self.steps = self.table
 
     def offsets(self) -> Floats:
         """How far outside the polygon each dense point lies."""
         across, down = self.outline.x - self.x, self.outline.y - self.y
-        offsets: Floats = across * self._normal_x + down * self._normal_y
+        offsets: Floats = across * self.normal_x + down * self.normal_y
         return offsets
 
     def shifted(self, offsets: Floats) -> AnyChains:
         """A dense outline that lies so far outside the polygon."""
-        return self.outline.moved(self.x + offsets * self._normal_x, self.y + offsets * self._normal_y)
+        return self.outline.displaced(self.x, self.y, self.normal_x, self.normal_y, offsets)

@@ -35,10 +35,10 @@ class Stairs(NamedTuple):
     square: Flags  # which end a side that lies on the pixel grid from corner to corner
 
 
-def enclosed_pixels(outline: Rings, mask: Pixels) -> Rings:
-    """The corners of the pixels that the outline encloses, in order round each ring."""
+def enclosed_pixels(outlines: Boundaries, mask: Pixels) -> Rings:
+    """The corners of the pixels that the outlines enclose, in order round each ring."""
     votes = np.empty_like(mask)
-    render(outline, votes)
+    render(outlines, votes, np.sign(outlines.left) - np.sign(outlines.right))
     votes /= MASK_WEIGHT
     votes += mask
     votes *= MASK_WEIGHT / (1 + MASK_WEIGHT)

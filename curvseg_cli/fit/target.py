@@ -1,17 +1,17 @@
-"""Targets from the flow's outline as it is, and from a mask's stairs."""
-
-from dataclasses import replace
+"""What a vertex costs, and the targets from stairs."""
 
 import numpy as np
 
-from curvseg_cli.field.field import Field
+from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.fit.arcs import fitted_arcs
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.samples import Samples
 from curvseg_cli.fit.stairs import between_centres, enclosed_pixels, smoothed
 from curvseg_cli.geometry.boundaries import Boundaries
-from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.geometry.dissolve import parted
+from curvseg_cli.geometry.faces import Faces
+from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.geometry.target import Target
 from curvseg_cli.jit.arrays import Flags
 
@@ -27,30 +27,30 @@ RIPPLE_PENALTY = 2.0  # scatters; what the ripples of a smoothed outline can gai
 PIXEL_SPREAD = 0.5  # px; σ of a pixel's own area and of bilinear reading together
 REACH = 8.0  # spreads from the dense outline that the fit may go
 MASK_SCATTER = 0.015  # px³; of the outline that `stairs` makes, measured on arcs
+SPECK_AREA = 4  # px²; so few pixels show no slope or arc, and keep their sides
 
 
-def ring_target(
-    edge: Rings,
-    fallback: Rings,
-    field: Field,
+def target_near(
+    edge: Boundaries,
+    partition: Partition,
+    coverage: Coverage,
     penalty: float,
     scatter: float = 0.0,
     spread: float = PIXEL_SPREAD,
 ) -> Target:
-    """Objects on their background, with no corners known."""
-    height, width = field.coverage.shape
+    """For an edge with a point for each of the map's. The known corners stay where they are."""
+    dense, known = partition.borders, partition.corners
     return Target(
-        edge=Boundaries.from_rings(edge),
-        fallback=Boundaries.from_rings(fallback),
-        corners=np.zeros(edge.points, np.bool_),
+        edge=edge if known is None else edge.at(np.where(known[:, None], dense.xy, edge.xy)),
+        fallback=dense,
+        corners=np.zeros(edge.points, np.bool_) if known is None else known,
         penalty=penalty,
         noise_penalty=max(RIPPLE_PENALTY * scatter, LEAST_PENALTY),
         scatter=scatter,
         spread=spread,
-        reach=REACH * spread + field.smoothing,
-        width=width,
-        height=height,
-        min_area=field.min_area,
+        reach=REACH * spread + coverage.smoothing,
+        width=partition.width,
+        height=partition.height,
     )
 
 
@@ -58,24 +58,23 @@ def least_penalty(generous: bool) -> float:
     return GENEROUS_PENALTY if generous else PENALTY
 
 
-def flow_target(outline: Rings, field: Field, penalty: float) -> Target:
-    """The flow's outline as it is."""
-    height, width = field.coverage.shape
-    dense = outline.keep_vertices(needed_points(outline, width, height))
-    return ring_target(dense, dense, field, penalty)
+def mask_target(outlines: Boundaries, coverage: Coverage, generous: bool) -> Target | None:
+    """Lines and arcs through the stairs of a two-valued image, or None if the outlines hold no pixel."""
+    corners = Boundaries.from_rings(enclosed_pixels(outlines, coverage.values[0]))
+    return _stairs_target(corners, coverage.width, coverage.height, generous) if len(corners) else None
 
 
-def mask_target(outline: Rings, field: Field, generous: bool) -> Target | None:
-    """Lines and arcs through the stairs of a two-valued image, or None if the outline holds no pixel."""
-    height, width = field.coverage.shape
-    corners = enclosed_pixels(outline, field.coverage)
-    if not len(corners):
-        return None
-    target = stairs_target(Boundaries.from_rings(corners), width, height, generous)
-    return replace(target, reach=target.reach + field.smoothing, min_area=field.min_area)
+def pixel_target(borders: Boundaries, width: int, height: int, generous: bool) -> Target:
+    """The same between regions that touch, where rectangles and specks keep their sides."""
+    borders = parted(borders)  # a narrow wedge of background ends in a diagonal row, which are no pinholes
+    faces = Faces(borders)
+    rectangles = faces.areas == faces.extents(borders.x) * faces.extents(borders.y)
+    as_drawn = rectangles | ((faces.areas > 0) & (faces.areas <= SPECK_AREA))
+    exact = np.asarray(as_drawn[faces.cycle].reshape(-1, 2).any(axis=1))
+    return _stairs_target(borders, width, height, generous, exact)
 
 
-def stairs_target(
+def _stairs_target(
     corners: Boundaries, width: int, height: int, generous: bool, exact: Flags | None = None
 ) -> Target:
     """Lines and arcs through borders that follow the pixels' sides, but for the `exact` chains."""

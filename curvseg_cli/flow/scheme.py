@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.field.field import Field
+from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.flow.kernels import step
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Pixels
@@ -33,9 +33,9 @@ class Scheme:
     damped: bool = False  # long steps that lead to the same rest, but do not keep time
 
     @classmethod
-    def chosen(cls, field: Field, parameters: Parameters) -> "Scheme":
+    def chosen(cls, coverage: Coverage, parameters: Parameters) -> "Scheme":
         """The paper's steps where time matters or its preset was asked for, and damped ones elsewhere."""
-        f_min, f_max, omega = field.f_min / UNIT, field.f_max / UNIT, parameters.omega / TIME_UNIT
+        f_min, f_max, omega = coverage.f_min / UNIT, coverage.f_max / UNIT, parameters.omega / TIME_UNIT
         longest, automatic = math.inf, parameters.preset == "auto"
         damped = automatic and parameters.t_end is None
         if damped:
@@ -44,7 +44,7 @@ class Scheme:
         elif automatic:  # F is explicit, and a strong one would throw vertices to and fro across the edge
             longest = 1 / (f_max - f_min) / (1 + parameters.lambda_)
         return cls(
-            filtered=field.filtered,
+            filtered=coverage.filtered,
             f_min=f_min,
             f_max=f_max,
             epsilon=parameters.epsilon,

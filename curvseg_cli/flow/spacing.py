@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvseg_cli.field.field import Field
+from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.flow.kernels.step import SPECK_PERIMETER
 from curvseg_cli.geometry.count import apportioned
 from curvseg_cli.geometry.rings import Rings
@@ -21,9 +21,9 @@ COLLAPSED_EDGE = 0.02  # px; r·φ(k) does not fall with r at a corner, so nothi
 COLLAPSED_SHARE = 0.01  # of the mean edge, so that an evenly dense ring does not count as collapsed
 
 
-def dense_step(field: Field) -> float:
+def dense_step(coverage: Coverage) -> float:
     """px between the points of the outline that the fit chooses from."""
-    return TEXTURED_STEP if field.textured else DENSE_STEP
+    return TEXTURED_STEP if coverage.textured else DENSE_STEP
 
 
 @dataclass(frozen=True)

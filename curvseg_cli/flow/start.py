@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from curvseg_cli.field.field import Field
+from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.raster.profiles import across
 
@@ -14,12 +14,12 @@ MEDIAN_POINTS = 2000  # tell the usual rise to a hundredth
 LARGE = 400.0  # squares of the smoothing; an object so large is kept however soft
 
 
-def on_edges(lines: Rings, field: Field) -> Rings:
+def on_edges(lines: Rings, coverage: Coverage) -> Rings:
     """Without the level lines of a textured image that follow no edge."""
-    if not (field.textured and len(lines)):
+    if not (coverage.textured and len(lines)):
         return lines
-    height, width = field.filtered.shape
-    inner, outer, _ = across(lines, field.filtered, max(field.smoothing, 1.0))
+    height, width = coverage.filtered.shape
+    inner, outer, _ = across(lines, coverage.filtered, max(coverage.smoothing, 1.0))
     within = (lines.x > 0) & (lines.x < width) & (lines.y > 0) & (lines.y < height)
     rises = np.minimum(inner, 1.0) - np.maximum(outer, 0.0)
     some = np.sort(rises[within][:: lines.points // MEDIAN_POINTS + 1])
@@ -27,7 +27,7 @@ def on_edges(lines: Rings, field: Field) -> Rings:
     areas = lines.sizes.areas
     least = np.where(areas > 0, SOFT_OBJECT, SOFT_HOLE) * usual
     is_soft = lines.total(rises * within) < least * lines.total(within)
-    return lines.take(~is_soft | (areas > LARGE * max(field.smoothing, 1.0) ** 2))
+    return lines.take(~is_soft | (areas > LARGE * max(coverage.smoothing, 1.0) ** 2))
 
 
 def circle(width: int, height: int, points: int) -> Rings:

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from curvseg_cli.geometry.chains import NO_ENDS, Chains, Sizes, starts_of
+from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import EdgeGrid, exact_grid
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
@@ -33,18 +34,13 @@ class Boundaries(Chains):
         """Region 1 on its background."""
         left, right = np.ones(len(rings), np.int64), np.zeros(len(rings), np.int64)
         boundaries = cls(rings.x, rings.y, rings.starts, rings.closed, left, right)
-        boundaries._rings, boundaries.plain = rings, True
+        boundaries._rings = rings
         return boundaries
 
     @property
     def grid(self) -> EdgeGrid:
         """The edges as they would be written."""
         return exact_grid(self if self.ends.size else self.as_rings())
-
-    @cached_property
-    def plain(self) -> bool:
-        """Are these only the rings of region 1, as `from_rings` gives them?"""
-        return bool((self.closed & (self.left == 1) & (self.right == 0)).all())
 
     def as_rings(self) -> Rings:
         """Boundaries without junctions as rings, whatever regions they part."""
@@ -71,6 +67,20 @@ class Boundaries(Chains):
         if self.ends.size:
             other.junctions, other.by_junction = self.junctions, self.by_junction
         return other
+
+    def between(self, left: Indices, right: Indices) -> Self:
+        """The same chains between other regions."""
+        return type(self)(self.x, self.y, self.starts, self.closed, left, right)
+
+    def opened(self) -> Self:
+        """The same with no closed chain: each of those ends where it began."""
+        chain, rank = expand(self.counts + self.closed)
+        vertices, starts = (
+            self.starts[chain] + rank % self.counts[chain],
+            starts_of(self.counts + self.closed),
+        )
+        none = np.zeros(len(self), np.bool_)
+        return type(self)(self.x[vertices], self.y[vertices], starts, none, self.left, self.right)
 
     def take(self, chosen: Flags) -> Self:
         """The chosen chains."""

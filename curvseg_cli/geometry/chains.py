@@ -11,6 +11,7 @@ from curvseg_cli.geometry.kernels.rings import find_least, measure_rings
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 
 NO_ENDS: Indices = np.empty((2, 0), np.int64)
+JUNCTION_DAMPING = 0.05  # keeps a junction of nearly parallel chains from sliding along them
 LINKS = {"following", "preceding", "owners", "siblings", "closed"}
 
 
@@ -120,6 +121,47 @@ class Chains(ABC):
         heading = np.arctan2(self.y[self.following] - self.y, self.x[self.following] - self.x)
         turns: Floats = (heading - heading[self.preceding] + np.pi) % (2 * np.pi) - np.pi
         return turns
+
+    @cached_property
+    def xy(self) -> Floats:
+        """The vertices as an (n, 2) array."""
+        return np.column_stack((self.x, self.y))
+
+    def at(self, xy: Floats) -> Self:
+        """`moved`, for such an array."""
+        return self.moved(*xy.T.copy())
+
+    def along_frame(self, width: int, height: int) -> Flags:
+        """The edges that lie on the border of an image."""
+        x, y, ahead = self.x, self.y, self.following
+        upright, level = (
+            ((x == 0) | (x == width)) & (x == x[ahead]),
+            ((y == 0) | (y == height)) & (y == y[ahead]),
+        )
+        return np.asarray(upright | level)
+
+    def agreed_shifts(self, normals: Floats, offsets: Floats) -> Floats:
+        """For each of the `ends`, the shift of its junction that best meets their offsets along normals."""
+        matrices = np.tile(JUNCTION_DAMPING * np.eye(2), (self.junctions.max() + 1, 1, 1))
+        pulls = np.zeros((len(matrices), 2))
+        np.add.at(matrices, self.junctions, normals[..., None] * normals[..., None, :])
+        np.add.at(pulls, self.junctions, normals * offsets[..., None])
+        return np.asarray(np.linalg.solve(matrices, pulls[..., None])[self.junctions, :, 0], np.float64)
+
+    def displaced(self, x: Floats, y: Floats, normal_x: Floats, normal_y: Floats, offsets: Floats) -> Self:
+        """The vertices at so many px along the normals from (x, y). Ends that meet there still do."""
+        dx, dy, ends = offsets * normal_x, offsets * normal_y, self.ends
+        if ends.size and offsets[ends].any():
+            shifts = self.agreed_shifts(np.stack((normal_x[ends], normal_y[ends]), axis=-1), offsets[ends])
+            dx[ends], dy[ends] = shifts[..., 0], shifts[..., 1]
+        return self.moved(x + dx, y + dy)
+
+    def straightened(self) -> Self:
+        """Without the vertices that lie exactly in line with their neighbours."""
+        dx, dy = self.x[self.following] - self.x, self.y[self.following] - self.y
+        turning = dx * dy[self.preceding] != dy * dx[self.preceding]
+        turning[self.ends] = True
+        return self.keep_vertices(turning)
 
     def arrays(self) -> list[Floats]:
         """One (n, 2) array a chain."""

@@ -103,6 +103,11 @@ class Faces:
         parents = nested(clusters[order], seen, ~outer[seen], self.areas)[0]
         return np.where(outer, parents, faces)
 
+    def numbers(self) -> Indices:
+        """The face on each chain's left in row 0, and on its right in row 1: from 1, and 0 outside."""
+        numbers = np.append(np.cumsum(self.areas > 0), 0)
+        return numbers[self.face[self.cycle]].reshape(-1, 2).T.copy()
+
     @cached_property
     def net_areas(self) -> Floats:
         """px²; for each cycle round a face, that face's area without its holes."""

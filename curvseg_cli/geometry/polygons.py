@@ -83,12 +83,3 @@ def assembled(x: Floats, y: Floats, starts: Indices, holes: Flags) -> Geometries
     corners, (firsts,) = np.empty((len(x), 2)), np.concatenate((~holes, [True])).nonzero()
     corners[:, 0], corners[:, 1] = x, y
     return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, corners, (starts, firsts)))
-
-
-def enclosed_faces(polygons: Geometries, lines: Geometries) -> tuple[Geometries, Indices]:
-    """The faces into which lines cut some polygons, on the grid of results, and the polygon of each."""
-    all_lines = np.concatenate((shapely.get_rings(polygons), lines))
-    noded = shapely.union_all(all_lines, grid_size=1 / GRID)  # snap rounding, which leaves no crossing behind
-    faces = shapely.get_parts(shapely.polygonize([noded]))
-    parents, inside = shapely.STRtree(shapely.point_on_surface(faces)).query(polygons, predicate="contains")
-    return shapely.orient_polygons(faces[inside]), parents

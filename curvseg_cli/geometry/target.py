@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from curvseg_cli.geometry.boundaries import Boundaries
-from curvseg_cli.jit.arrays import Flags, Indices
+from curvseg_cli.jit.arrays import Flags
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +20,6 @@ class Target:
     reach: float  # px from the fallback that an outline may go, as to the tip of a blurred spike
     width: int  # of the image; points on its border stay on it
     height: int
-    min_area: float = 0.0  # px²; rings of plain boundaries that the fit makes smaller are dropped
-    labels: Indices | None = None  # the label of region r is labels[r]
+    margin: float = 0.0  # px by which an outline stays inside that border
+    may_drop: bool = False  # the chains are rings of objects that neither touch nor have labels
     dropped: int = 0  # rings that were left out for want of vertices

@@ -15,12 +15,10 @@ from curvseg_cli.units import MAX_POINTS
 BYTES_PER_SIDE = 100  # of a pixel, while the borders are followed
 
 
-def trace_borders(image: LabelImage, *, parted: bool = False, limit: int = MAX_POINTS) -> Boundaries:
+def trace_borders(image: LabelImage, *, limit: int = MAX_POINTS) -> Boundaries:
     """Valid boundaries along the pixels' sides, whose regions are the image's values.
 
     Their vertices are the corners and the junctions. Pixels that meet only at a corner meet at a junction.
-    With `parted`, the background passes between such pixels instead, and the borders are valid only
-    once those corners have given way.
     """
     image = np.ascontiguousarray(image)
     height, width = image.shape
@@ -30,7 +28,7 @@ def trace_borders(image: LabelImage, *, parted: bool = False, limit: int = MAX_P
     listener.get().reserve(BYTES_PER_SIDE * sides)
     walked = np.zeros((height + 1, width + 1), np.uint8)
     corners, chains = np.empty((2, 2 * sides), np.int64), np.empty((4, sides + 1), np.int64)
-    count = follow_borders(image, parted, walked, np.empty(sides, np.int64), corners, chains)
+    count = follow_borders(image, walked, np.empty(sides, np.int64), corners, chains)
     starts = chains[START, : count + 1].copy()
     x, y = corners[:, : starts[-1]].astype(np.float64)
     left, right = chains[[LEFT, RIGHT], :count]

@@ -1,14 +1,17 @@
-"""The share of each pixel that some rings enclose: the image that a perfect camera takes of them.
+"""The image that a perfect camera takes of some regions.
 
 This is the fit's camera model. Which pixels a polygon holds is answered by `scanline` alone.
 """
 
-from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.jit.arrays import Pixels
+import numpy as np
+
+from curvseg_cli.geometry.chains import Chains
+from curvseg_cli.jit.arrays import Floats, Indices, Pixels
 from curvseg_cli.raster.kernels.coverage import render_coverage
 
 
-def render(rings: Rings, canvas: Pixels) -> None:
-    """Fill the canvas with the share of each pixel that the rings enclose."""
+def render(chains: Chains, canvas: Pixels, steps: Floats | Indices | None = None) -> None:
+    """Fill the canvas, where the outside is 0 and the left of each chain brighter by its step, or by 1."""
     canvas.fill(0)
-    render_coverage(rings.x, rings.y, rings.following, canvas)
+    of_edges = np.ones(chains.points) if steps is None else steps.astype(np.float64).repeat(chains.counts)
+    render_coverage(chains.x, chains.y, chains.following, of_edges, canvas)

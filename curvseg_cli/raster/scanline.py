@@ -46,6 +46,13 @@ def fill(polygons: Polygons, width: int, height: int, values: NDArray[Any]) -> N
     return np.repeat(stretches, lengths).reshape(height, width)
 
 
+def held_pixels(polygons: Polygons, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The pixels whose centres some polygons hold, and the polygon of each. The polygons may overlap."""
+    runs = find_runs(polygons, width)
+    run, step = expand(runs.stops - runs.starts)
+    return runs.starts[run] + step, runs.owners[run]
+
+
 def _next_centre(position: NDArray[np.float64]) -> NDArray[np.intp]:
     """The first row or column whose centre is at or after each position."""
     return np.ceil(position - (0.5 + TIE)).astype(np.intp)

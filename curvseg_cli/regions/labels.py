@@ -19,6 +19,7 @@ from curvseg_cli.read.labelled import (
 )
 from curvseg_cli.read.labels import Labels, guess_labels, indexed
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.remarks import Remark
 
 __all__ = ["Labels", "find_labels"]
 
@@ -28,16 +29,14 @@ MAX_SPECKLE_VALUES = 16  # with no more values than this it is no photograph, ho
 BACKGROUND_NAME = re.compile("back|bg|unlabel|void|none|nothing|ignore|no.?data", re.IGNORECASE)
 
 
-def find_labels(picture: Picture, parameters: Parameters, warnings: list[str]) -> Labels | None:
-    """The picture's labels, or None if its values mean something else. Labels make no use of its grey."""
-    labels = None
+def find_labels(picture: Picture, parameters: Parameters) -> tuple[Labels | None, list[Remark]]:
+    """The picture's labels, or None if its values mean something else."""
+    labels, warnings = None, list[str]()
     if parameters.kind == "auto":
         labels = guess_labels(picture, warnings)
     elif parameters.kind in LABEL_KINDS:
         labels = _stated_labels(picture, parameters, warnings)
-    if labels:
-        warnings[:] = [warning for warning in warnings if warning not in picture.grey_warnings]
-    return labels
+    return labels, [Remark(str(warning)) for warning in warnings]
 
 
 def _stated_labels(picture: Picture, parameters: Parameters, warnings: list[str]) -> Labels:

@@ -123,7 +123,11 @@ def test_vertices_gaps_and_samples_agree_with_their_twins(seed):
 
 def test_a_probe_sums_the_difference_on_both_sides_and_halves_it_beside_another_edge():
     rows, columns = np.mgrid[:20, :20].astype(np.float32) + 0.5
-    samples, excess = np.array([[10.0], [8.0], [0.6], [0.8]]), np.empty(1)
-    for model, share in (((columns < 10).astype(np.float32), 1), (np.zeros_like(rows), 0.5)):
-        probe_edges(samples, model + rows * columns / 100, model, 0, -np.inf, np.inf, 1.0, 3.0, excess)
-        assert excess[0] == pytest.approx(share * (10.6 * 8.8 + 9.4 * 7.2) / 100, rel=1e-5)
+    samples, weights = np.array([[10.0], [8.0], [0.6], [0.8]]), np.array([-2.0])
+    for model, step in (((columns < 10).astype(np.float32), 1), (np.zeros_like(rows), 0)):
+        readings = np.zeros((2, 1))
+        probe_edges(
+            samples, model + rows * columns / 100, model, weights, 0, -np.inf, np.inf, 1.0, 3.0, readings
+        )
+        assert readings[1, 0] == -2 * step
+        assert readings[0, 0] == pytest.approx(-2 * (10.6 * 8.8 + 9.4 * 7.2) / 100, rel=1e-5)

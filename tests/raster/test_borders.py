@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from curvseg_cli.geometry.dissolve import parted
 from curvseg_cli.raster.borders import trace_borders
 
 
@@ -17,12 +18,12 @@ def naive_sides(image):
     return sorted(side for side in sides if side[2] != side[3])
 
 
-@pytest.mark.parametrize("parted", [False, True])
+@pytest.mark.parametrize("is_parted", [False, True])
 @pytest.mark.parametrize("seed", range(15))
-def test_every_side_between_two_labels_is_in_just_one_chain(seed, parted):
+def test_every_side_between_two_labels_is_in_just_one_chain(seed, is_parted):
     random = np.random.default_rng(seed)
     image = random.integers(0, 2 + seed % 3, random.integers(1, 9, 2), np.int32).repeat(1 + seed % 2, axis=1)
-    borders, sides = trace_borders(image, parted=parted), []
+    borders, sides = parted(trace_borders(image)) if is_parted else trace_borders(image), []
     stepped = borders.subdivided(np.maximum(borders.sizes.edges.astype(int), 1))
     for chain, points in enumerate(stepped.arrays()):
         nodes = [tuple(point) for point in points.tolist()]

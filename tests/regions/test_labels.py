@@ -19,8 +19,9 @@ def found(source, **options):
     picture = (read_picture if isinstance(source, bytes) else picture_from_array)(
         source, **parameters.reading
     )
-    warnings = list(picture.warnings)
-    labels = find_labels(picture, parameters, warnings)
+    labels, remarks = find_labels(picture, parameters)
+    unused = picture.grey_warnings if labels else ()
+    warnings = [*(warning for warning in picture.warnings if warning not in unused), *map(str, remarks)]
     return labels and np.append(-1, labels.values)[labels.image], labels, warnings
 
 

@@ -7,7 +7,6 @@ up. A node where three or four borders meet is a junction. Outside the image the
 from curvseg_cli.jit.arrays import Bytes, Indices, LabelImage
 from curvseg_cli.jit.decorators import helper, kernel
 
-ALL_HEADINGS = 0b1111
 START, CLOSED, LEFT, RIGHT = range(4)  # rows of the table of chains
 
 
@@ -30,14 +29,8 @@ def exits(image: LabelImage, x: int, y: int) -> int:
 
 
 @helper
-def is_junction(image: LabelImage, x: int, y: int, bits: int, parted: bool) -> bool:
-    """With `parted`, two borders that only touch across the background make none."""
-    if bits == ALL_HEADINGS and parted:
-        one, two = (
-            quadrant(image, x, y, 0) | quadrant(image, x, y, 2),
-            quadrant(image, x, y, 1) | quadrant(image, x, y, 3),
-        )
-        return one != 0 and two != 0
+def is_junction(bits: int) -> bool:
+    """Whether three or more are set."""
     fewer = bits & (bits - 1)
     return fewer & (fewer - 1) != 0
 
@@ -60,9 +53,9 @@ def count_sides(image: LabelImage, start: int, stop: int) -> int:
     return count
 
 
-@kernel("i8(i4[:, ::1], b1, u1[:, ::1], i8[::1], i8[:, ::1], i8[:, ::1])")
+@kernel("i8(i4[:, ::1], u1[:, ::1], i8[::1], i8[:, ::1], i8[:, ::1])")
 def follow_borders(
-    image: LabelImage, parted: bool, walked: Bytes, nodes: Indices, corners: Indices, chains: Indices
+    image: LabelImage, walked: Bytes, nodes: Indices, corners: Indices, chains: Indices
 ) -> int:
     """Write x and y of each chain's corners, and its column of the table. Returns the number of chains.
 
@@ -85,9 +78,7 @@ def follow_borders(
         for node in nodes[:found]:
             first_y, first_x = divmod(node, width + 1)
             bits = exits(image, first_x, first_y)
-            for first_heading in range(
-                4 if closed or is_junction(image, first_x, first_y, bits, parted) else 0
-            ):
+            for first_heading in range(4 if closed or is_junction(bits) else 0):
                 if not (bits & ~walked[first_y, first_x]) >> first_heading & 1:
                     continue
                 x, y, heading, before = first_x, first_y, first_heading, -1
@@ -104,13 +95,10 @@ def follow_borders(
                     y += int(heading == 1) - int(heading == 3)
                     back, onward = 1 << (heading ^ 2), exits(image, x, y)
                     walked[y, x] |= back
-                    if is_junction(image, x, y, onward, parted):
+                    if is_junction(onward):
                         break
-                    if onward == ALL_HEADINGS:  # round the label's pixel, on whichever side that is
-                        heading = (heading + (1 if chains[LEFT, count - 1] else 3)) % 4
-                    else:
-                        onward &= ~back
-                        heading = (onward >> 1) - (onward >> 3)  # the place of its one bit
+                    onward &= ~back
+                    heading = (onward >> 1) - (onward >> 3)  # the place of its one bit
                     if x == first_x and y == first_y and heading == first_heading:
                         break
                 if not closed:

@@ -58,18 +58,15 @@ def sample_image(image: Pixels, x: Floats, y: Floats, values: Floats) -> None:
         values[i] = bilinear(image, x[i], y[i])[0]
 
 
-@kernel("void(f4[:, ::1], f8[::1], f8[::1], i8[::1], f8, f8[:, ::1])")
+@kernel("void(f4[:, ::1], f8[::1], f8[::1], i8[::1], i8[::1], f8, f8[:, ::1])")
 def sample_across(
-    image: Pixels, x: Floats, y: Floats, starts: Indices, distance: float, table: Floats
+    image: Pixels, x: Floats, y: Floats, behind: Indices, ahead: Indices, distance: float, table: Floats
 ) -> None:
-    """The rows of `table` get the values inside and outside each vertex of some rings, and its normal."""
-    for ring in range(len(starts) - 1):
-        low, high = starts[ring], starts[ring + 1]
-        for i in range(low, high):
-            behind, ahead = (i if i > low else high) - 1, i + 1 if i + 1 < high else low
-            dx, dy = x[ahead] - x[behind], y[ahead] - y[behind]
-            scale = 1.0 / math.sqrt(dx * dx + dy * dy + TINY)
-            normal_x, normal_y = dy * scale, -dx * scale
-            table[0, i] = bilinear(image, x[i] - distance * normal_x, y[i] - distance * normal_y)[0]
-            table[1, i] = bilinear(image, x[i] + distance * normal_x, y[i] + distance * normal_y)[0]
-            table[2, i], table[3, i] = normal_x, normal_y
+    """The rows of `table` get the values left and right of each vertex, and its normal to the right."""
+    for i in range(len(x)):
+        dx, dy = x[ahead[i]] - x[behind[i]], y[ahead[i]] - y[behind[i]]
+        scale = 1.0 / math.sqrt(dx * dx + dy * dy + TINY)
+        normal_x, normal_y = dy * scale, -dx * scale
+        table[0, i] = bilinear(image, x[i] - distance * normal_x, y[i] - distance * normal_y)[0]
+        table[1, i] = bilinear(image, x[i] + distance * normal_x, y[i] + distance * normal_y)[0]
+        table[2, i], table[3, i] = normal_x, normal_y

@@ -1,17 +1,24 @@
 """--start with outlines that are to stay apart: sharing out among them the objects that the flow found."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
+from curvseg_cli.edit.cut import CuttingPlan, cut
+from curvseg_cli.edit.distance import depths, grown
+from curvseg_cli.edit.seams import seams_between, smoothed
+from curvseg_cli.edit.snap import Surroundings, snapped_to_edges
+from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.edges import edges_of
+from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.jit.arrays import Flags, Geometries, Indices, LabelImage, Pixels
 from curvseg_cli.raster.blur import blur
+from curvseg_cli.raster.borders import painted
+from curvseg_cli.raster.scanline import held_pixels
 from curvseg_cli.read.picture import Grey
-from curvseg_cli.regions.cut import Plan, cut
-from curvseg_cli.regions.distance import depths, grown
-from curvseg_cli.regions.objects import Objects, held_pixels, meant_pairs, numbered
-from curvseg_cli.regions.seams import Seams
-from curvseg_cli.regions.snap import Scene, snapped_to_edges
+from curvseg_cli.regions.start import StartOutlines
+from curvseg_cli.remarks import Remark
 
 STAIRS = 1.5  # px along a seam; the σ that smooths the stairs of a mask
 ON_BORDER = 0.75  # px; a corner of the pixels along a border lies within half a diagonal of it
@@ -22,39 +29,48 @@ ATTEMPTS = 3  # at cutting; holding one outline's borders may squeeze out its ne
 
 
 def shared_out(
-    objects: Geometries, start: Objects, grey: Grey, min_area: float, warnings: list[str]
-) -> Objects:
+    partition: Partition, start: StartOutlines, grey: Grey, min_area: float, stairs: bool
+) -> tuple[Partition, list[Remark]]:
     """The objects, cut into a part for each start outline that was meant for them, with its label."""
-    found = numbered(objects, grey.shape)
-    pairs, groups = meant_pairs(start.polygons, found), np.concatenate(([0], _groups(start)))
+    whole = partition.in_pieces()
+    found = whole.objects.astype(np.int32)[painted(whole.borders, whole.width, whole.height)]
+    pairs, groups = start.meant_pairs(found), np.append(0, _groups(start))
     owners = _owners(found, start.polygons, pairs)
-    seams = moved = Seams.between(groups.astype(np.int32)[owners], found)
-    if len(seams):
-        seams = _as_given(seams, start.polygons)
-        moved = _on_edges(seams, found, owners, grey)
+    traced = given = moved = seams_between(groups.astype(np.int32)[owners], found)
+    if len(traced):
+        given = _as_given(traced, start.polygons)
+        moved = _on_edges(given, found, owners, grey)
     for _ in range(ATTEMPTS):
-        pieces = cut(objects, Plan(moved, owners, groups), min_area)
-        outlines, unowned = pieces.owners - 1, pieces.owners == 0
-        outlines[unowned] = shapely.STRtree(start.polygons).nearest(pieces.polygons[unowned])
+        parts, _, claims = cut(whole, CuttingPlan(moved, traced, owners, groups), min_area, stairs)
+        outlines = claims[1:] - 1
+        if (unowned := outlines < 0).any():
+            outlines[unowned] = shapely.STRtree(start.polygons).nearest(parts.polygons()[unowned])
         lost = np.setdiff1d(groups[pairs[0] + 1], groups[outlines + 1])
         if not len(lost):
             break
-        held = seams.bordering(np.isin(groups, lost)[owners])  # edges squeezed these out: their borders stay
-        moved = seams.moved(np.where(held[:, None], seams.points, moved.points))
-    else:
-        warnings.append(
-            f"{len(lost)} of the outlines from --start were too small to stay apart from a neighbour"
-        )
-    return start.take(outlines)._replace(polygons=pieces.polygons)
+        held = _bordering(
+            traced, np.isin(groups, lost)[owners]
+        )  # edges squeezed these out: their borders stay
+        moved = given.at(np.where(held[:, None], given.xy, moved.xy))
+    labels = None if start.labels is None else np.append(0, start.labels[outlines])
+    remark = Remark(f"{len(lost)} of the outlines from --start were too small to stay apart from a neighbour")
+    shared = replace(parts, labels=labels, instances=start.file.kind == "instances")
+    return shared.merged(), [remark] if len(lost) else []
 
 
-def _groups(start: Objects) -> Indices:
+def _groups(start: StartOutlines) -> Indices:
     """A number from 1 for each outline. Those of one label may grow together, unless they touch already."""
     labels = np.zeros(len(start.polygons), np.int64) if start.labels is None else start.labels
     groups = np.unique(labels, return_inverse=True)[1] + 1
     alike = start.touching_alike()
     groups[alike] = groups.max() + 1 + np.arange(len(alike))
     return groups
+
+
+def _bordering(traced: Boundaries, pixels: Flags) -> Flags:
+    """The points that lie at a corner of one of these pixels."""
+    padded, (column, row) = np.pad(pixels, 1), traced.xy.astype(np.int64).T
+    return np.asarray(np.any([padded[row + down, column + on] for down in (0, 1) for on in (0, 1)], axis=0))
 
 
 def _owners(found: LabelImage, outlines: Geometries, pairs: tuple[Indices, Indices]) -> LabelImage:
@@ -66,14 +82,14 @@ def _owners(found: LabelImage, outlines: Geometries, pairs: tuple[Indices, Indic
     return grown(given, found > 0)
 
 
-def _on_edges(seams: Seams, found: LabelImage, owners: LabelImage, grey: Grey) -> Seams:
-    scene = Scene(_scaled(grey, found > 0), depths(found), depths(owners))
-    reach = np.clip(REACH * scene.part_depth[owners > 0].mean(), LEAST_REACH, MOST_REACH)
-    return snapped_to_edges(seams, scene, float(reach))
+def _on_edges(seams: Boundaries, found: LabelImage, owners: LabelImage, grey: Grey) -> Boundaries:
+    images = Surroundings(_scaled(grey, found > 0), depths(found), depths(owners))
+    reach = np.clip(REACH * images.part_depth[owners > 0].mean(), LEAST_REACH, MOST_REACH)
+    return snapped_to_edges(seams, images, float(reach))
 
 
 def _scaled(grey: Grey, inside: Flags) -> Pixels:
-    """The picture with a contrast of 1. The field will not do: its levels follow each object's brightness."""
+    """The picture with a contrast of 1. The coverage will not do, as its levels follow each object."""
     level = grey.mean(where=inside, dtype=np.float64)
     background = grey.min() if inside.all() else np.median(grey[~inside])
     image = np.asarray((grey - level) / (abs(level - background) or 1.0), np.float32)
@@ -91,15 +107,15 @@ def _painted(outlines: Geometries, shape: tuple[int, ...]) -> LabelImage:
     return image
 
 
-def _as_given(seams: Seams, outlines: Geometries) -> Seams:
+def _as_given(seams: Boundaries, outlines: Geometries) -> Boundaries:
     """Smooth seams, which lie on the outlines where they follow those, unless the outlines are stairs."""
-    smooth = seams.smoothed(STAIRS)
+    smooth = smoothed(seams, STAIRS)
     starts, ends, _ = edges_of(outlines)
     if not (starts % 1).any() and (starts == ends).any(axis=1).all():
         return smooth
     edges = np.asarray(shapely.linestrings(np.stack((starts, ends), axis=1)))
-    corners = np.asarray(shapely.points(seams.points))
+    corners = np.asarray(shapely.points(seams.xy))
     corner, edge = shapely.STRtree(edges).query_nearest(corners, max_distance=ON_BORDER, all_matches=False)
-    points = smooth.points.copy()
+    points = smooth.xy.copy()
     points[corner] = shapely.get_coordinates(shapely.shortest_line(corners[corner], edges[edge]))[1::2]
-    return seams.moved(points)
+    return seams.at(points)

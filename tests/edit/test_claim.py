@@ -69,7 +69,7 @@ def test_reading_the_borders_in_batches_changes_nothing(tmp_path, monkeypatch):
     )
     start = saved(tmp_path, cells(FOUR + OFF), [1, 2, 3, 4])
     whole = dict(zip(labels_of(result := segment(image, start=start)), result.polygons, strict=True))
-    monkeypatch.setattr("curvseg_cli.regions.snap.BATCH_POINTS", 60)
+    monkeypatch.setattr("curvseg_cli.edit.snap.BATCH_POINTS", 60)
     assert error(segment(image, start=start), list(whole), list(whole.values())) < 0.01
 
 

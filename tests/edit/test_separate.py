@@ -4,7 +4,7 @@ import shapely
 from shapely import affinity
 
 from curvseg_cli import segment
-from curvseg_cli.regions.distance import depths, grown
+from curvseg_cli.edit.distance import depths, grown
 from tests.figures import coverage, disc, mask, photograph, random_shape, square
 
 MODES = [{}, {"points": 150}, {"tolerance": 0.5}, {"fit": False}, {"pixel_edges": True}, {"curves": True}]

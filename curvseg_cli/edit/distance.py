@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from curvseg_cli.edit.kernels.watershed import find_nearest
 from curvseg_cli.jit.arrays import Flags, LabelImage, Pixels
-from curvseg_cli.regions.kernels.watershed import find_nearest
 
 
 def depths(objects: LabelImage) -> Pixels:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from curvseg_cli.edit.seams import extents, loose_ends, means, smoothed, tangents
+from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.jit.arrays import Flags, Floats, Pixels
 from curvseg_cli.raster.sampling import sampled
-from curvseg_cli.regions.seams import Seams
 from curvseg_cli.units import HALF
 
 STEP = 0.5  # px between the samples across a seam
@@ -22,10 +23,9 @@ CHANCE = 5.0  # times the median step: 3.4 σ of noise or texture, which a searc
 OWN_SHARE = 0.8  # of its distance from this seam that a sample must keep from other borders; 1 but for stairs
 FAR_WEIGHT = 0.5  # of an edge at the end of the reach, so that of two edges the nearer one counts
 BATCH_POINTS = 10_000  # are read at once, which takes some 50 MB
-JUNCTION_DAMPING = 0.05  # keeps a junction of nearly parallel seams from sliding along them
 
 
-class Scene(NamedTuple):
+class Surroundings(NamedTuple):
     """Images of one size."""
 
     image: Pixels  # with a contrast of 1
@@ -33,42 +33,49 @@ class Scene(NamedTuple):
     part_depth: Pixels  # px from that outline or from a seam
 
 
-def snapped_to_edges(seams: Seams, scene: Scene, reach: float) -> Seams:
+def snapped_to_edges(seams: Boundaries, images: Surroundings, reach: float) -> Boundaries:
     """The seams, moved by up to `reach` px."""
-    smooth = seams.smoothed(WINDOW / 2)
-    normals = smooth.normals(WINDOW)
-    readings = (_edge_offsets(some, scene, round(reach / STEP)) for some in smooth.batches(BATCH_POINTS))
+    smooth, batches, ends = smoothed(seams, WINDOW / 2), seams.starts[:-1] // BATCH_POINTS, seams.ends
+    normals = _normals(smooth)
+    readings = (
+        _edge_offsets(smooth.take(batches == batch), images, round(reach / STEP))
+        for batch in np.unique(batches)
+    )
     offsets, seen, known = map(np.concatenate, zip(*readings, strict=True))
     known &= ~_near_junctions(seams)
-    shifts = (smooth.points - seams.points + offsets[:, None] * normals) * seen[:, None]
-    shifts = seams.means(_continued(seams, shifts, known), WINDOW)
-    joined = _end_shifts(seams, normals[seams.ends], shifts[seams.ends])
-    points = seams.points + shifts + _eased(seams, joined - shifts[seams.ends])
-    points[seams.ends] = seams.points[seams.ends] + joined  # exactly, so that they still meet
-    return seams.moved(points)
+    shifts = (smooth.xy - seams.xy + offsets[:, None] * normals) * seen[:, None]
+    shifts = means(seams, _continued(seams, shifts, known), WINDOW)
+    joined = seams.agreed_shifts(normals[ends], (normals * shifts).sum(axis=1)[ends])
+    points = seams.xy + shifts + _eased(seams, joined - shifts[ends])
+    points[ends] = seams.xy[ends] + joined  # exactly, so that they still meet
+    return seams.at(points)
 
 
-def _edge_offsets(seams: Seams, scene: Scene, reach: int) -> tuple[Floats, Flags, Flags]:
+def _normals(seams: Boundaries) -> Floats:
+    return tangents(seams, WINDOW)[:, ::-1] * (-1, 1)
+
+
+def _edge_offsets(seams: Boundaries, images: Surroundings, reach: int) -> tuple[Floats, Flags, Flags]:
     """For each point: the best edge's offset along its normal, if that is an edge, and if we can tell.
 
     `reach` is in samples. Twice as many are read, so that most show the objects without an edge.
     """
     span = 2 * reach + FLANK
     across: Floats = STEP * np.arange(-span - FLANK, span + FLANK + 1, dtype=np.float64)
-    x, y = seams.points.T[..., None] + across * seams.normals(WINDOW).T[..., None]
-    inside = seams.means((sampled(scene.depth, x, y) < MARGIN).astype(np.float64), WINDOW) == 0
+    x, y = seams.xy.T[..., None] + across * _normals(seams).T[..., None]
+    inside = means(seams, (sampled(images.depth, x, y) < MARGIN).astype(np.float64), WINDOW) == 0
     readable = inside[:, : -2 * FLANK] & inside[:, 2 * FLANK :]
-    steps, lines, slopes = _edges(seams.means(sampled(scene.image, x, y), WINDOW))
+    steps, lines, slopes = _edges(means(seams, sampled(images.image, x, y), WINDOW))
     least = max(FAINTEST, CHANCE * float(np.median(steps[readable]))) if readable.any() else np.inf
 
     across, x, y = across[FLANK:-FLANK], x[:, FLANK:-FLANK], y[:, FLANK:-FLANK]
     near = np.abs(across) <= STEP * reach
-    allowed = readable & near & _own_side(sampled(scene.part_depth, x, y), across)
+    allowed = readable & near & _own_side(sampled(images.part_depth, x, y), across)
     strengths = np.maximum(steps - _widened(lines), lines) * allowed
     best = (strengths * (1 - (1 - FAR_WEIGHT) * np.abs(across) / (STEP * reach))).argmax(axis=1)
     points = np.arange(len(best))
     found = strengths[points, best] > least
-    seen = found & (seams.means(found[:, None].astype(np.float64), 2 * WINDOW)[:, 0] > HALF)
+    seen = found & (means(seams, found[:, None].astype(np.float64), 2 * WINDOW)[:, 0] > HALF)
 
     # Either measure is flat on top where the edge is sharp, so its place is the centre of what makes it.
     bumps = np.where((lines >= strengths)[points, best][:, None], lines, slopes)
@@ -102,37 +109,26 @@ def _own_side(depths: Floats, across: Floats) -> Flags:
     return own
 
 
-def _near_junctions(seams: Seams) -> Flags:
+def _near_junctions(seams: Boundaries) -> Flags:
     """The points whose window takes in another seam's edge, but for the middle third of a short seam."""
-    points, firsts, lasts = np.arange(len(seams.lines)), seams.firsts[seams.lines], seams.lasts[seams.lines]
+    points, firsts, lasts = extents(seams)
     span = np.minimum(2 * WINDOW, (lasts - firsts) // 3)
-    loose_first, loose_last = seams.loose.reshape(2, -1)[:, seams.lines]
+    loose_first, loose_last = loose_ends(seams)[:, seams.owners]
     return np.asarray(((points < firsts + span) & ~loose_first) | ((points > lasts - span) & ~loose_last))
 
 
-def _continued(seams: Seams, shifts: Floats, known: Flags) -> Floats:
+def _continued(seams: Boundaries, shifts: Floats, known: Flags) -> Floats:
     """Where nothing is known, as near the outline, the shift of the nearest point on the seam where it is."""
-    points, count = np.arange(len(known)), len(known)
+    (points, firsts, lasts), count = extents(seams), len(known)
     before = np.maximum.accumulate(np.where(known, points, -count))
     after = np.minimum.accumulate(np.where(known, points, 2 * count)[::-1])[::-1]
-    has_before, has_after = before >= seams.firsts[seams.lines], after <= seams.lasts[seams.lines]
+    has_before, has_after = before >= firsts, after <= lasts
     goes_back = has_before & ~(has_after & (after - points < points - before))
     return shifts[np.where(goes_back, before, np.where(has_after, after, points))]
 
 
-def _end_shifts(seams: Seams, normals: Floats, shifts: Floats) -> Floats:
-    """One shift for all the ends at a junction, which best agrees with each one's own along its normal."""
-    junctions = seams.junctions
-    matrices = np.tile(JUNCTION_DAMPING * np.eye(2), (junctions.max() + 1, 1, 1))
-    pulls = np.zeros((len(matrices), 2, 1))
-    projections = normals[:, :, None] * normals[:, None]
-    np.add.at(matrices, junctions, projections)
-    np.add.at(pulls, junctions, projections @ shifts[:, :, None])
-    return np.asarray(np.linalg.solve(matrices, pulls)[junctions, :, 0], np.float64)
-
-
-def _eased(seams: Seams, at_ends: Floats) -> Floats:
+def _eased(seams: Boundaries, at_ends: Floats) -> Floats:
     """A shift of each of the ends, fading along its seam, so that it leaves no kink."""
-    points, firsts, lasts = np.arange(len(seams.lines)), seams.firsts[seams.lines], seams.lasts[seams.lines]
+    points, firsts, lasts = extents(seams)
     shares = 1 - np.array((points - firsts, lasts - points)) / np.minimum(4 * WINDOW, lasts - firsts)
-    return np.asarray((shares.clip(0)[..., None] * at_ends.reshape(2, -1, 2)[:, seams.lines]).sum(axis=0))
+    return np.asarray((shares.clip(0)[..., None] * at_ends[:, seams.owners]).sum(axis=0))

@@ -4,15 +4,19 @@ A watershed cuts each object into basins, basins join unless a neck or a dim sea
 object stays whole unless what is left looks like grains. Every test is a ratio, so none has a scale.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices, LabelImage, Pixels
+from curvseg_cli.edit.basins import Basins, Necks, watershed
+from curvseg_cli.edit.cut import CuttingPlan, cut
+from curvseg_cli.edit.distance import grown
+from curvseg_cli.edit.seams import seams_between, smoothed
+from curvseg_cli.geometry.edges import best_of_each
+from curvseg_cli.geometry.partition import Partition
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, LabelImage, Pixels
 from curvseg_cli.notices import listener
-from curvseg_cli.regions.basins import Basins, Necks, watershed
-from curvseg_cli.regions.cut import Plan
-from curvseg_cli.regions.distance import grown
-from curvseg_cli.regions.objects import numbered
-from curvseg_cli.regions.seams import Seams
+from curvseg_cli.raster.borders import painted
 
 BYTES_PER_OBJECT_PIXEL = 250  # at the peak of the watershed
 BUD = 0.25  # power of the ratio of two radii by which their neck must be narrower: a bump is not a grain
@@ -27,14 +31,38 @@ UNSEEN = 0.85  # of a basin's brightness; a neck is about so much dimmer for the
 SEAM_BLUR = 3.0  # px along a seam; the σ of the detail in which a watershed follows pixels and not the image
 
 
-def parting_plan(polygons: Geometries, shape: tuple[int, ...], coverage: Pixels | None) -> Plan:
-    """How to cut the clumps among some objects. Without `coverage`, only their shapes count."""
-    objects = numbered(polygons, shape)
-    parts = separated(objects, coverage)
-    return Plan(Seams.between(parts, objects).smoothed(SEAM_BLUR), parts, np.arange(parts.max() + 1))
+def separated(partition: Partition, brightness: Pixels | None, min_area: float, stairs: bool) -> Partition:
+    """The map with its clumps cut into grains. Without `brightness`, only their shapes count.
+
+    Parts keep their label. Of an instance only the largest does, and the rest get new ones.
+    """
+    whole = partition.in_pieces()
+    regions = painted(whole.borders, whole.width, whole.height)
+    objects = whole.objects.astype(np.int32)[regions]
+    if brightness is not None and (filled := (whole.objects > 0) & (whole.levels == 0)).any():
+        brightness = brightness + filled[regions]
+    grains = _grains(objects, brightness)
+    if not len(seams := seams_between(grains, objects)):
+        return partition
+    plan = CuttingPlan(smoothed(seams, SEAM_BLUR), seams, grains, np.arange(grains.max() + 1))
+    parts, parents, _ = cut(whole, plan, min_area, stairs)
+    if whole.labels is None:
+        return replace(parts, labels=None).merged()
+    labels = whole.labels[parents]
+    if whole.instances:
+        others = np.setdiff1d(np.arange(len(labels)), best_of_each(parents, parts.areas()))
+        labels[others] = _unused(labels, len(others))
+    return replace(parts, labels=labels).merged()
 
 
-def separated(objects: LabelImage, coverage: Pixels | None) -> LabelImage:
+def _unused(labels: Indices, count: int) -> Indices:
+    """So many new labels: those above the highest, or else the lowest that are free."""
+    if labels.max() <= np.iinfo(np.int64).max - count:
+        return np.asarray(labels.max() + np.arange(1, count + 1))
+    return np.setdiff1d(np.arange(1, len(labels) + count + 1), labels)[:count]
+
+
+def _grains(objects: LabelImage, coverage: Pixels | None) -> LabelImage:
     """The parts, numbered from 1, of those numbered objects that are clumps. All other pixels are 0."""
     pixels, parts = np.flatnonzero(objects), np.zeros(objects.shape, np.int32)
     if not len(pixels):

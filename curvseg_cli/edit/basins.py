@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from curvseg_cli.edit.distance import depths
+from curvseg_cli.edit.kernels.watershed import find_peaks
 from curvseg_cli.geometry.edges import best_of_each
 from curvseg_cli.jit.arrays import Floats, Indices, LabelImage, Pixels
 from curvseg_cli.raster.blur import blur
-from curvseg_cli.regions.distance import depths
-from curvseg_cli.regions.kernels.watershed import find_peaks
 
 STAIRS = 1.0  # px; the σ that takes the pixels' stairs off the depths, and their noise off the brightness
 TEXTURE = 0.25  # of the mean depth, or a twelfth of a disc's radius: the σ below which a dim spot is no seam
+WIDE = 50.0  # px; the σ from which running means are the quicker blur
 DIMMEST = 0.1  # of the contrast; keeps ratios of brightness finite
 RIM = 0.3  # px by which the outline is nearer than the nearest pixel's centre beyond it, over all slopes
 FLARE_REACH = 1.25  # half widths of a neck, and a pixel: near enough to see a notch, and not the next one
@@ -89,7 +90,7 @@ def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> 
     if coverage is not None:
         sigma = max(STAIRS, TEXTURE * float(depth.flat[pixels].mean()))
         # Clipped, since the darkness between two bright spots in a nucleus is no seam.
-        relief = depth * blur(coverage.clip(0, 1), sigma).clip(DIMMEST)
+        relief = depth * _wide_blur(coverage.clip(0, 1), sigma).clip(DIMMEST)
     peaks = np.empty(objects.size, np.int64)
     find_peaks(relief, objects, pixels, peaks)
     reached = peaks[pixels]
@@ -98,6 +99,18 @@ def watershed(objects: LabelImage, pixels: Indices, coverage: Pixels | None) -> 
     basins = _basins(members, pixels, objects, depth, relief)
     peaks[pixels] = members
     return members, basins, _necks(peaks, pixels, objects, exact, depth, relief)
+
+
+def _wide_blur(image: Pixels, sigma: float) -> Pixels:
+    """A wide Gaussian is three running means, whose cost does not grow with their width."""
+    if sigma <= WIDE:
+        return blur(image, sigma)
+    for _ in range(6):  # along each axis in turn
+        sums, places = np.zeros((len(image) + 1, image.shape[1])), np.arange(len(image))
+        np.cumsum(image, axis=0, dtype=np.float64, out=sums[1:])
+        first, beyond = (places - round(sigma)).clip(0), (places + round(sigma) + 1).clip(max=len(image))
+        image = ((sums[beyond] - sums[first]) / (beyond - first)[:, None]).T.astype(np.float32, order="C")
+    return image
 
 
 def _basins(members: Indices, pixels: Indices, objects: LabelImage, depth: Pixels, relief: Pixels) -> Basins:

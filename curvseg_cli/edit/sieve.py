@@ -1,0 +1,46 @@
+"""--min-area for regions that touch: a small piece joins a neighbour, so that it leaves no gap."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from curvseg_cli.geometry.faces import Faces
+from curvseg_cli.geometry.partition import Partition
+from curvseg_cli.jit.arrays import Flags, Floats, Indices
+
+
+def sieved(partition: Partition, min_area: float) -> Partition:
+    """Each piece or hole under `min_area` px² takes the region with which it has its longest border.
+
+    What has no large piece to join becomes background.
+    """
+    borders = partition.borders
+    if not (min_area and len(borders)):
+        return partition
+    faces = Faces(borders)
+    face = faces.face[faces.cycle]  # of each side; -1 takes the last place of the next two arrays
+    regions, small = np.append(faces.regions, 0), np.append(faces.net_areas < min_area, False)
+    along_rim = borders.along_frame(partition.width, partition.height)
+    regions, small = given_away(regions, small, face, borders.total(borders.sizes.edges * ~along_rim))
+    left, right = np.where(small, 0, regions)[face].reshape(-1, 2).T
+    return replace(partition, borders=borders.between(left, right)).merged()
+
+
+def given_away(values: Indices, small: Flags, pieces: Indices, lengths: Floats) -> tuple[Indices, Flags]:
+    """Each small piece takes the value with which it has its longest border. Also says which had none.
+
+    `pieces` has those on the left and right of one chain after another, and `lengths` what each chain counts.
+    Small pieces give way only to large ones, and to those that have given way.
+    """
+    values, small, lengths, sides = values.copy(), small.copy(), lengths.repeat(2), np.arange(len(pieces))
+    while True:
+        sides = sides[small[pieces[sides]] & (lengths[sides] > 0)]
+        offers = sides[~small[pieces[sides ^ 1]]]
+        if not len(offers):
+            return values, small
+        stride = values.max() + 1
+        pairs, pair = np.unique(pieces[offers] * stride + values[pieces[offers ^ 1]], return_inverse=True)
+        longest_first = np.argsort(-np.bincount(pair, lengths[offers]), kind="stable")
+        takers, offered = np.divmod(pairs[longest_first], stride)
+        takers, longest = np.unique(takers, return_index=True)
+        values[takers], small[takers] = offered[longest], False

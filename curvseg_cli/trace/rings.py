@@ -1,0 +1,43 @@
+"""The map of the rings that the flow leaves: one region on its background."""
+
+from curvseg_cli.find.coverage import Coverage
+from curvseg_cli.flow.evolve import AREA_SLACK, too_few
+from curvseg_cli.flow.spacing import dense_step
+from curvseg_cli.geometry.boundaries import Boundaries
+from curvseg_cli.geometry.clipping import within_image
+from curvseg_cli.geometry.count import topped_up
+from curvseg_cli.geometry.partition import Partition
+from curvseg_cli.geometry.polygons import clipped, settled
+from curvseg_cli.geometry.rings import Rings
+from curvseg_cli.remarks import Remark
+
+SMALL_RING_POINTS = 32  # a small ring gets about so many points to choose its vertices from
+SHORTEST_STEP = 0.3  # px; but none closer than this
+
+
+def dense_map(rings: Rings, coverage: Coverage) -> Partition:
+    """For the fit: with a point about every pixel, and more on small rings."""
+    step = (rings.sizes.perimeters / SMALL_RING_POINTS).clip(SHORTEST_STEP, dense_step(coverage))
+    pieces = (rings.sizes.edges / step.repeat(rings.counts)).round().astype(int)
+    if pieces.max(initial=0) > 1:
+        rings = rings.subdivided(pieces.clip(1))
+    rings = settled(within_image(rings, coverage.width, coverage.height))
+    return map_of(rings.without_specks(AREA_SLACK * coverage.min_area), coverage)
+
+
+def flow_map(rings: Rings, coverage: Coverage, points: int | None) -> tuple[Partition, list[Remark]]:
+    """With the flow's own vertices: exactly so many, but for what clipping to the image adds or takes."""
+    rings, remarks = settled(rings).without_specks(coverage.min_area), []
+    if points is not None and (before := len(rings)):
+        rings = topped_up(rings, points)
+        if len(rings) < before:
+            remarks.append(too_few(points, before - len(rings)))
+        if rings.points < points:
+            remarks.append(Remark(f"the outline is too short for -N {points}: it has {rings.points}"))
+    rings = clipped(rings, coverage.width, coverage.height)
+    return map_of(rings.without_specks(coverage.min_area), coverage), remarks
+
+
+def map_of(rings: Rings, coverage: Coverage) -> Partition:
+    """The rings must be settled."""
+    return Partition.of(Boundaries.from_rings(rings), coverage.width, coverage.height)

@@ -6,7 +6,7 @@ import shapely
 
 from curvseg_cli import segment
 from curvseg_cli.raster import blur
-from tests.figures import coverage, disc, error, mask, photograph, square
+from tests.figures import coverage, disc, mask, photograph, square
 
 
 @pytest.mark.parametrize("options", [{"tolerance": 3}, {"points": 8}, {"curves": True, "tolerance": 3}])
@@ -62,8 +62,9 @@ def test_the_work_of_parting_a_long_strip_grows_with_its_length(monkeypatch):
 
 def test_a_filled_ring_keeps_its_true_outer_edge():
     ring = disc(30.2, 30.3, 20) - disc(30.2, 30.3, 17)
-    result = segment(photograph(ring, 60, 60, blur=1), levels=(0, 1), fill_holes=True)
-    assert error(result, disc(30.2, 30.3, 20)) < 0.06
+    image = photograph(ring, 60, 60, blur=1)
+    (hollow,), (solid,) = (segment(image, levels=(0, 1), fill_holes=fill).polygons for fill in (False, True))
+    assert hollow.interiors and solid.equals(shapely.Polygon(hollow.exterior))
 
 
 def test_a_part_does_not_grow_into_its_dropped_neighbour():

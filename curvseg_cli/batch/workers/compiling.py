@@ -4,11 +4,10 @@ import contextlib
 import gc
 import importlib
 import os
-import queue
 import subprocess
 import sys
-import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import IO, Self
 
 from curvseg_cli import notices
@@ -55,24 +54,17 @@ def _start() -> subprocess.Popen[bytes]:
     )
 
 
-def _compile_in_turn(lines: queue.SimpleQueue[str]) -> None:
+def _compile(modules: list[str]) -> None:
     from curvseg_cli.jit.kernel import compile_missing
 
-    while True:
-        for module in lines.get().split():
-            importlib.import_module(module)
-        compile_missing()
-
-
-def _serve() -> None:
-    """Each line of standard input names modules. It ends when the first process has died."""
-    gc.disable()
-    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
-    threading.Thread(target=_compile_in_turn, args=(lines,), daemon=True).start()
-    for line in sys.stdin:
-        lines.put(line)
-    os._exit(0)
+    for module in modules:
+        importlib.import_module(module)
+    compile_missing()
 
 
 if __name__ == "__main__":
-    _serve()
+    gc.disable()
+    compiler = ThreadPoolExecutor(1)
+    for line in sys.stdin:  # which ends when the first process has died
+        compiler.submit(_compile, line.split())
+    os._exit(0)

@@ -97,7 +97,12 @@ class Parameters:
     @property
     def reading(self) -> dict[str, Any]:
         """The options that reading an image takes. The paper's method guesses nothing."""
-        given = {"channel": self.channel, "max_pixels": self.max_pixels, "ignore": self.ignore}
+        given = {
+            "channel": self.channel,
+            "max_pixels": self.max_pixels,
+            "ignore": self.ignore,
+            "crop": self.crop,
+        }
         return given | {"guess_no_data": self.preset != "paper", "one_band": self.kind in DECISION_KINDS}
 
     @property

@@ -24,6 +24,7 @@ from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, LabelImage
 from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Parameters
+from curvseg_cli.read.labels import Kind
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
 from curvseg_cli.regions.labels import find_labels
@@ -40,16 +41,16 @@ from curvseg_cli.units import HALF, MIN_POINTS
 
 
 def trace(
-    picture: Picture, options: Parameters, stopwatch: Stopwatch
+    picture: Picture, options: Parameters, stopwatch: Stopwatch, kind: Kind | None = None
 ) -> tuple[Regions, Report, list[Snapshot]]:
     """The outlines in one picture, the report on them, and the snapshots that were asked for."""
     box, start, model, coverage = Box.within(picture, options.crop), None, None, None
     with stopwatch.stage("force"):
-        window, (labels, remarks) = box.cropped(picture), find_labels(picture, options)
+        window, (labels, remarks) = box.cropped(picture), find_labels(picture, options, kind)
         if options.start not in STARTS:
             start = StartOutlines(Path(options.start), picture, box, options.max_pixels, options.max_outline)
         if labels:
-            pixels: LabelImage | None = labels.image[box.window]
+            pixels: LabelImage | None = labels.image[box.slices(picture)]
         else:
             model = build_field(window, options, start.mask() if start else None)
             coverage = model.as_coverage()

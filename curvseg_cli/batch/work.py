@@ -69,6 +69,7 @@ class _Attempt:
         with self.stopwatch.stage("read"):
             picture = self._read()
             image = self._read_image(task.image, picture) if task.image else picture
+            image = _as_needed(image, self._job)
         with loading():
             get_ready()
         subject = self._trace(picture, image)
@@ -108,7 +109,7 @@ class _Attempt:
         picture = read_picture(
             task.source, page=task.page or 1, keep_open=self._job.page == "all", **parameters.reading
         )
-        self._known["fingerprint"] = fingerprints.of_input(task.source)
+        self._known["fingerprint"] = fingerprints.of_task(self._job, task)
         if fingerprints.file_state(task.source) != state:
             raise CurvsegError("the file changed while it was read")
         self._known |= {"width": picture.width, "height": picture.height, "pages": picture.pages}
@@ -125,11 +126,13 @@ class _Attempt:
             index = mask.plane.page - 1
             if len(planes) != mask.pages:  # then one mask may be for all channels
                 planes = [plane for plane in planes if plane.c == 1]
-                index = (mask.plane.t - 1) * mask.plane.slices + mask.plane.z - 1
+                index = mask.plane.rank - 1
             if len(planes) > 1 and len(planes) not in (mask.pages, mask.planes):
                 raise InputError(f"it has {len(planes)} pages, and the mask {mask.planes}")
             page, most = planes[index].page if len(planes) > 1 else 1, self._job.parameters.max_pixels
-            image = read_picture(path, page=page, max_pixels=most, guess_no_data=False)
+            image = read_picture(
+                path, page=page, max_pixels=most, crop=self._job.parameters.crop, guess_no_data=False
+            )
             image = replace(image, plane=mask.plane) if len(planes) == 1 else image
             if (image.width, image.height) != (mask.width, mask.height):
                 turned = f" once turned by its EXIF orientation {image.orientation}" * (image.orientation > 1)
@@ -141,11 +144,14 @@ class _Attempt:
 
     def _trace(self, picture: Picture, image: Picture) -> writers.Subject:
         """`picture` is outlined, and `image` is shown and measured."""
+        from curvseg_cli.batch.stacks import guess_for
         from curvseg_cli.pipeline import trace
 
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
-        regions, self._found, snapshots = trace(picture, parameters, self.stopwatch)
+        with self.stopwatch.stage("force"):
+            guess = guess_for(task.source, picture, job.parameters) if job.page == "all" else None
+        regions, self._found, snapshots = trace(picture, parameters, self.stopwatch, guess)
         if picture.planes > 1 and job.page is None:
             advice = "give --page N or --page all" + ", and --channel N" * _mixes_channels(picture)
             self._found = self._found.warned(f"only the first of {picture.planes} pages was read: {advice}")
@@ -177,6 +183,19 @@ class _Attempt:
         flags |= {"pixel_size": list(self._pixel_size) if self._pixel_size else None}
         known = self._known | self.stopwatch.readings()
         return replace(self._found, parameters=self._found.parameters | flags, **known)
+
+
+def _as_needed(image: Picture, job: Job) -> Picture:
+    """Whole, if only the box of --crop was read and a format covers more. An overlay can do with the box."""
+    covering = [f"-f {name}" for name in job.formats if name in ("mask", "labels", "html")]
+    covering += ["--snapshots"] * (job.parameters.snapshots is not None)
+    fits = image.width * image.height <= job.parameters.max_pixels
+    if covering and not fits:
+        raise InputError(
+            f"{covering[0]} covers the whole image, which is over the limit of {job.parameters.max_pixels:,}"
+            " pixels: --max-pixels raises it"
+        )
+    return image.window(image.whole) if covering or (fits and "overlay" in job.formats) else image
 
 
 def _mixes_channels(picture: Picture) -> bool:

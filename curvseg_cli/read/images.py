@@ -48,11 +48,13 @@ def read_picture(
     return _Page(source, page, Reading(**options), keep_open).read(Window(*crop) if crop else None)
 
 
-def list_planes(source: Path | bytes, *, crop: object = None, **options: Any) -> list[Plane]:
+def list_planes(
+    source: Path | bytes, *, crop: object = None, keep_open: bool = False, **options: Any
+) -> list[Plane]:
     """Of all pages, or in a hyperstack of those that stand for the channel or the scores."""
     reading = Reading(**options)
     channel = 1 if reading.scores and reading.channel == "auto" else reading.channel
-    with opened(source, classes_first=reading.classes_first) as decoder:
+    with opened(source, keep_open, reading.classes_first) as decoder:
         planes = [_plane(decoder, page) for page in range(1, decoder.pages + 1)]
     chosen = []
     for plane in planes:

@@ -1,25 +1,34 @@
 """From a picture of labels to one index a pixel."""
 
+import contextlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from curvseg_cli.errors import InputError
 from curvseg_cli.read.classes import MAX_LABEL
 from curvseg_cli.read.labelled import (
     Numbers,
     Patches,
     blank_pixels,
     colours_of,
+    has_deep_colour,
     is_labelled,
+    is_two_valued,
+    is_whole,
     numbers_of,
     stored_of,
 )
-from curvseg_cli.read.picture import Picture
+from curvseg_cli.read.picture import Picture, Window
 
 MAX_PIECES = 1.5  # of an instance, on average: a few are cut in two by what lies in front
 FEW_CLASSES = 8  # so many 8-bit values of one piece each are more often classes than objects
 MAX_CLASSES = 255  # data sets keep their classes in 8 bits
+TELLING_PLANES = 3  # with more than two values settle the kind of a stack
+AROUND = 512  # px on each side of a box that tell its kind too
 
 
 @dataclass(frozen=True)
@@ -34,11 +43,32 @@ class Labels:
     colours: dict[int, tuple[int, int, int]] | None = None  # by label, for colour and palette images
 
 
-def guess_labels(picture: Picture, warnings: list[str], is_mask: bool = False) -> Labels | None:
-    """The labels of a picture that looks like labels: under --kind auto, or if it is given as a mask."""
-    if not is_labelled(picture, is_mask):
-        return None
+class Kind(NamedTuple):
+    """What the numbers of an image, or of a whole stack, were taken for."""
+
+    name: str  # "intensity", "instances" or "classes"
+    white: int | None = None  # the number that is background in the place of 0
+
+
+class Census(NamedTuple):
+    """Of the labels of one plane."""
+
+    values: NDArray[np.int64]
+    pieces: int
+    has_colours: bool
+
+
+def guess_labels(
+    picture: Picture, warnings: list[str], is_mask: bool = False, kind: Kind | None = None
+) -> Labels | None:
+    """Those of a picture that looks like labels, or whose stack does: under --kind auto, or as a mask."""
+    if kind is None and picture.part and not is_mask:
+        kind = _kind_around(picture)
     stored = stored_of(picture)
+    if kind and (kind.name == "intensity" or has_deep_colour(stored) or not is_whole(stored.values)):
+        return None
+    if not kind and not is_labelled(picture, is_mask):
+        return None
     numbers = numbers_of(stored)
     if (lowest := numbers.min()) < 0:
         warnings.append(
@@ -49,7 +79,7 @@ def guess_labels(picture: Picture, warnings: list[str], is_mask: bool = False) -
     if int(numbers.max()) > MAX_LABEL:
         return None
     background, blank = numbers == 0, blank_pixels(stored)
-    if not stored.is_tinted and (white := _white_paper(picture, numbers)) is not None:
+    if (white := kind.white if kind else _white_paper(picture, numbers)) is not None:
         warnings.append(
             "white was taken as background, since the border is white: --kind classes takes black"
         )
@@ -59,8 +89,47 @@ def guess_labels(picture: Picture, warnings: list[str], is_mask: bool = False) -
             "black was taken as background, like the transparent parts: --channel alpha includes it"
         )
     labels = indexed(picture, numbers, background, "classes")
-    may_be_many = labels.colours is None and numbers.dtype.kind in "iu" and numbers.itemsize > 1
-    return replace(labels, kind=_guessed_kind(labels, may_be_many), guessed=True)
+    name = kind.name if kind else _guessed_kind([_census(labels)], numbers.dtype)
+    return replace(labels, kind=name, guessed=True)
+
+
+def guess_kind(pictures: Iterable[Picture]) -> Kind | None:
+    """Of a stack, from as many of its planes as it takes. None if they are all masks of one label."""
+    planes: list[Census] = []
+    votes: list[Kind] = []
+    sample_type = np.dtype(np.uint8)
+    for picture in pictures:
+        stored = stored_of(picture)
+        numbers = stored.values if has_deep_colour(stored) else numbers_of(stored)
+        sample_type = numbers.dtype
+        if numbers.ndim == 2 and is_two_valued(numbers):  # which may be a slice with one label
+            if numbers.min() == 0 and is_whole(numbers) and int(numbers.max()) <= MAX_LABEL:
+                planes.append(_census(indexed(picture, numbers, numbers == 0, "classes")))
+        elif labels := guess_labels(replace(picture, part=None), []):
+            votes.append(Kind(labels.kind, _white_paper(picture, numbers)))
+            planes.append(_census(labels))
+        else:
+            votes.append(Kind("intensity"))
+        if len(votes) == TELLING_PLANES:
+            break
+    of_labels = [vote for vote in votes if vote.name != "intensity"]
+    if 2 * len(of_labels) < len(votes):
+        return Kind("intensity")
+    if not votes and len({value for plane in planes for value in plane.values.tolist()}) < 2:
+        return None
+    return Kind(_guessed_kind(planes, sample_type), of_labels[0].white if of_labels else None)
+
+
+def _kind_around(picture: Picture) -> Kind | None:
+    """The box that was read may hold too few labels to tell."""
+    if not (is_two_valued(stored_of(picture).values) or is_labelled(picture)):
+        return None
+    x, y, width, height, _ = picture.held
+    left, right = max(x - AROUND, 0), min(x + width + AROUND, picture.width)
+    top, bottom = max(y - AROUND, 0), min(y + height + AROUND, picture.height)
+    with contextlib.suppress(InputError):
+        return guess_kind([picture.window(Window(left, top, right - left, bottom - top))])
+    return None
 
 
 def _white_paper(picture: Picture, numbers: Numbers) -> int | None:
@@ -69,6 +138,7 @@ def _white_paper(picture: Picture, numbers: Numbers) -> int | None:
     middle = np.sort(border)[len(border) // 2 :][:1]  # what most have is also the median
     colours, white = colours_of(stored_of(picture), middle), stored_of(picture).top or picture.full_range[1]
     is_white = middle[0] == white > 1 if colours is None else colours.min() == 255
+    is_white &= not stored_of(picture).is_tinted
     return int(middle[0]) if is_white and np.mean(border == middle) > 0.5 else None
 
 
@@ -90,12 +160,19 @@ def indexed(picture: Picture, numbers: Numbers, background: NDArray[np.bool_], k
     )
 
 
-def _guessed_kind(labels: Labels, may_be_many: bool) -> str:
-    """Instances are many, or stored in a type that allows many, and have about one piece each."""
-    count = len(labels.values)
+def _census(labels: Labels) -> Census:
+    is_plain = len(labels.values) > MAX_CLASSES  # and so needs no count
+    pieces = 0 if is_plain else Patches.of(labels.image).count(labels.image > 0)
+    return Census(labels.values, pieces, labels.colours is not None)
+
+
+def _guessed_kind(planes: list[Census], sample_type: np.dtype[Any]) -> str:
+    """Instances are many, or stored in a type that allows many, and have about one piece each in a plane."""
+    values = np.concatenate([plane.values for plane in planes])
+    count, pieces = len(np.unique(values)), sum(plane.pieces for plane in planes)
+    may_be_many = not planes[0].has_colours and sample_type.kind in "iu" and sample_type.itemsize > 1
     if count > MAX_CLASSES:
         return "instances"
     if count <= FEW_CLASSES and not may_be_many:
         return "classes"
-    pieces = Patches.of(labels.image).count(labels.image > 0)
-    return "instances" if pieces <= MAX_PIECES * count else "classes"
+    return "instances" if pieces <= MAX_PIECES * len(values) else "classes"

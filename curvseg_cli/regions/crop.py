@@ -1,14 +1,13 @@
 """--crop: the stages see only a box of the picture, and what they find is moved back to its place."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from curvseg_cli.errors import InputError
 from curvseg_cli.jit.arrays import Floats
-from curvseg_cli.read.picture import Picture
+from curvseg_cli.read.picture import Picture, Slices, Window
 from curvseg_cli.regions.regions import Regions
 from curvseg_cli.units import DECIMALS
 
@@ -25,25 +24,15 @@ class Box(NamedTuple):
     def within(cls, picture: Picture, crop: tuple[int, int, int, int] | None) -> "Box":
         """The box that was asked for, or else the whole picture."""
         box = cls(*crop or (0, 0, picture.width, picture.height))
-        if box.x + box.width > picture.width or box.y + box.height > picture.height:
-            raise InputError(
-                f"--crop {','.join(map(str, box))} reaches outside the image of {picture.width} x "
-                f"{picture.height} px: give the box's left, top, width and height"
-            )
+        Window(*box).check(picture.width, picture.height)
         return box
 
-    @property
-    def window(self) -> tuple[slice, slice]:
-        return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
+    def slices(self, picture: Picture) -> Slices:
+        """Its place in the picture's arrays."""
+        return Window(*self).overlap(picture.held)[0]
 
     def cropped(self, picture: Picture) -> Picture:
-        """The picture with each of its arrays of pixels cut to the box."""
-        if (self.width, self.height) == (picture.width, picture.height):
-            return picture
-        arrays = {name: value for name, value in vars(picture).items() if isinstance(value, np.ndarray)}
-        cut: dict[str, Any] = {name: pixels[self.window].copy() for name, pixels in arrays.items()}
-        stored = picture.stored and picture.stored.each(lambda pixels: pixels[self.window])
-        return replace(picture, stored=stored, **cut)
+        return picture.window(Window(*self))
 
     def placed(self, regions: Regions) -> Regions:
         """The box's regions in the coordinates of the whole picture."""

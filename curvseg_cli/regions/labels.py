@@ -17,7 +17,7 @@ from curvseg_cli.read.labelled import (
     numbers_of,
     stored_of,
 )
-from curvseg_cli.read.labels import Labels, guess_labels, indexed
+from curvseg_cli.read.labels import Kind, Labels, guess_labels, indexed
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.remarks import Remark
 
@@ -29,11 +29,13 @@ MAX_SPECKLE_VALUES = 16  # with no more values than this it is no photograph, ho
 BACKGROUND_NAME = re.compile("back|bg|unlabel|void|none|nothing|ignore|no.?data", re.IGNORECASE)
 
 
-def find_labels(picture: Picture, parameters: Parameters) -> tuple[Labels | None, list[Remark]]:
-    """The picture's labels, or None if its values mean something else."""
+def find_labels(
+    picture: Picture, parameters: Parameters, kind: Kind | None = None
+) -> tuple[Labels | None, list[Remark]]:
+    """The picture's labels, or None if its values mean something else. `kind` is that of its stack."""
     labels, warnings = None, list[str]()
     if parameters.kind == "auto":
-        labels = guess_labels(picture, warnings)
+        labels = guess_labels(picture, warnings, kind=kind)
     elif parameters.kind in LABEL_KINDS:
         labels = _stated_labels(picture, parameters, warnings)
     return labels, [Remark(str(warning)) for warning in warnings]

@@ -18,6 +18,9 @@ PAGE = 240  # a transparent background counts as this grey, so that white object
 
 def inks_of(polygons: Polygons, picture: Picture) -> list[Colour | None]:
     """For each polygon its colour, or None if it is no darker than what lies around it."""
+    if picture.part:
+        polygons = shapely.transform(np.array(polygons, object), lambda points: points - picture.held[:2])
+        return inks_of(polygons, picture.window(picture.held))
     runs, count = find_runs(polygons, picture.width), len(polygons)
     if not len(runs.owners):
         return [None] * count

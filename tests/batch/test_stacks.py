@@ -4,7 +4,9 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 import tifffile
+from PIL import Image
 
 from tests import command
 from tests.figures import disc, eight_bit
@@ -46,3 +48,54 @@ def test_masks_are_measured_in_every_channel_of_their_plane(tmp_path):
     flags = ("--images", tmp_path / "images", "--page", "all", "-f", "table", "-o", tmp_path / "out")
     command.segment(tmp_path / "a_mask.tif", *flags)
     assert pd.read_csv(tmp_path / "out/objects.csv")["mean_1"].tolist() == [18, 19, 20, 28, 29, 30]
+
+
+def labels_of(out):
+    files = sorted(out.glob("*.geojson"))
+    return [
+        sorted(one["properties"]["label"] for one in json.loads(path.read_text())["features"])
+        for path in files
+    ]
+
+
+@pytest.mark.parametrize("slices", [[[], [7], [7, 300], [300], []], [[4], [], [9]]])
+def test_a_slice_with_one_label_keeps_it(tmp_path, slices):
+    stack = np.zeros((len(slices), 40, 64), np.uint16)
+    for plane, labels in zip(stack, slices, strict=True):
+        for place, label in enumerate(labels):
+            plane[5:30, 5 + 20 * place : 25 + 20 * place] = label
+    tifffile.imwrite(tmp_path / "a.tif", stack, photometric="minisblack")
+    command.segment(tmp_path / "a.tif", "--page", "all", "-o", tmp_path)
+    assert labels_of(tmp_path) == slices
+    assert {json.loads(path.read_text())["parameters"]["kind"] for path in tmp_path.glob("*.json")} == {
+        "instances"
+    }
+
+
+def test_a_box_with_one_label_keeps_it(tmp_path):
+    image = np.zeros((40, 90), np.uint16)
+    image[5:30, 5:25], image[5:30, 60:80] = 3, 8
+    tifffile.imwrite(tmp_path / "a.tif", image)
+    command.segment(tmp_path / "a.tif", "--crop", "50,2,40,36", "-o", tmp_path, "-f", "geojson,labels")
+    assert labels_of(tmp_path) == [[8]]
+    assert np.array_equal(tifffile.imread(tmp_path / "a.labels.tif"), image * (image == 8))
+
+
+def test_a_box_of_a_slide_that_is_too_large_to_read(tmp_path):
+    path, out, tile = tmp_path / "a.tif", tmp_path / "out", np.full((1024, 1024), 255, np.uint8)
+
+    def run(shade, *flags):
+        tile[:40, :64] = 255 - NUCLEUS // 255 * shade
+        tiles = (tile if index in (0, 31) else None for index in range(900))
+        tifffile.imwrite(path, tiles, shape=(30_000, 30_000), dtype="u1", tile=tile.shape, compression="zlib")
+        return command.segment(path, "--crop", "1024,1024,64,40", "-o", out, "--resume", *flags)
+
+    assert run(255, "-f", "svg,csv,overlay").status == 0
+    (row,) = pd.read_csv(out / "a.csv").itertuples()
+    assert (row.centroid_x, row.centroid_y, row.min_1) == pytest.approx((1044, 1044, 0), abs=0.1)
+    assert 'viewBox="0 0 30000 30000"' in (svg := (out / "a.svg").read_text()) and 'fill="#000000"' in svg
+    assert Image.open(out / "a.overlay.png").size == (1024, 640)
+    run(200, "-f", "csv")
+    assert pd.read_csv(out / "a.csv")["min_1"].tolist() == [55]  # the fingerprint is of the box's pixels
+    assert "-f mask covers the whole image" in run(200, "-f", "mask").err
+    assert "over the limit" in run(200, "-f", "geojson", "--max-pixels", "8e8").err

@@ -1,8 +1,10 @@
 """Hashes of inputs, settings and outputs, which tell whether earlier results still hold."""
 
+import contextlib
 import functools
 import hashlib
 import json
+import math
 from pathlib import Path
 
 from curvseg_cli.batch.job import Job, Task, companions
@@ -35,6 +37,21 @@ def file_state(source: Path | bytes) -> tuple[int, ...]:
         return ()
     status = source.stat()
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def of_task(job: Job, task: Task) -> str:
+    """Of its input. Hashing takes a second a GB, so of an image over the limit only the box counts."""
+    parameters, page = job.parameters, task.page or 1
+    if parameters.crop and job.page != "all":  # a stack is hashed once for all its pages
+        from curvseg_cli.read.images import peek_header, read_picture
+
+        with contextlib.suppress(CurvsegError):  # reading it gives the cause
+            if math.prod(peek_header(task.source, page)[:2]) > parameters.max_pixels:
+                box = read_picture(task.source, page=page, **parameters.reading)
+                facts = repr((box.whole, box.plane, box.dpi, box.pixel_size, box.full_range)).encode()
+                arrays = (box.grey, box.missing, box.map_grid and box.map_grid.matrix, *box.bands)
+                return of_bytes(b"".join([facts, *(part.tobytes() for part in arrays if part is not None)]))
+    return of_input(task.source)
 
 
 def of_input(source: Path | bytes) -> str:

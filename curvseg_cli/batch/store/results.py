@@ -65,7 +65,7 @@ class Store:
         return (
             not (self._job.strict and earlier.warnings)
             and earlier.settings_fingerprint == fingerprints.of_settings(self._job, self._task)
-            and earlier.fingerprint == fingerprints.of_input(self._task.source)
+            and earlier.fingerprint == fingerprints.of_task(self._job, self._task)
             and all(self._is_intact(earlier, suffix) for suffix in names.wanted_suffixes(self._job))
         )
 
@@ -152,7 +152,7 @@ class Store:
 
     def _is_same_image(self, report: Report) -> bool:
         task = self._task
-        return report.input_uri == task.uri or report.fingerprint == fingerprints.of_input(task.source)
+        return report.input_uri == task.uri or report.fingerprint == fingerprints.of_task(self._job, task)
 
     def _contest(self, holder: Report) -> None:
         other = holder.input if holder.input != self._task.given else holder.input_uri

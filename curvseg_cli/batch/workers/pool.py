@@ -133,6 +133,8 @@ class Pool:
             with contextlib.suppress(CurvsegError):
                 header = peek_header(task.source, task.page or 1, keep_open=self._job.page == "all")
                 pixels = header.width * header.height
+                if (crop := self._job.parameters.crop) and pixels > self._job.parameters.max_pixels:
+                    pixels = crop[2] * crop[3]
                 if pixels <= self._job.parameters.max_pixels:
                     return WORKER_BYTES + pixels * (BYTES_PER_PIXEL + SAMPLE_COPIES * header.pixel_bytes)
         return WORKER_BYTES

@@ -11,7 +11,7 @@ MAX_BYTES = 10_000_000  # over a hundred thousand classes
 MAX_LABEL = 2**63 - 1
 LINE = re.compile(
     r"""(?P<quote>["']?) (?: \#(?P<colour>[0-9a-f]{6}) | \+?(?P<number>\d{1,19})(?:\.0+)? ) (?P=quote)
-        (?P<gap> \s*(?:[,;:|]|[=-]>?|[–—])\s* | [.)]?\s+ ) (?P<name>.*)""",
+        (?P<gap> \s*(?:[,;:|]|=>?|->)\s* | \s+[-–—]\s+ | [-–—]\s* | [.)]?\s+ ) (?P<name>.*)""",
     re.VERBOSE | re.IGNORECASE,
 )
 COLOUR = r"#[0-9a-f]{6}(?:[0-9a-f]{2})?"

@@ -88,7 +88,9 @@ def test_a_box_of_a_slide_that_is_too_large_to_read(tmp_path):
         tile[:40, :64] = 255 - NUCLEUS // 255 * shade
         tiles = (tile if index in (0, 31) else None for index in range(900))
         tifffile.imwrite(path, tiles, shape=(30_000, 30_000), dtype="u1", tile=tile.shape, compression="zlib")
-        return command.segment(path, "--crop", "1024,1024,64,40", "-o", out, "--resume", *flags)
+        return command.segment(
+            path, "--crop", "1024,1024,64,40", "--object", "dark", "-o", out, "--resume", *flags
+        )
 
     assert run(255, "-f", "svg,csv,overlay").status == 0
     (row,) = pd.read_csv(out / "a.csv").itertuples()

@@ -58,7 +58,9 @@ def test_what_stands_beside_a_name_is_no_part_of_it(tmp_path, line):
     assert read(tmp_path, line) == [(1, False, "road")]
 
 
-@pytest.mark.parametrize("name", ["bed, bunk", "route 66", "semi-urban", "children's room", "10 m band"])
+@pytest.mark.parametrize(
+    "name", ["bed, bunk", "route 66", "semi-urban", "-ve", "children's room", "10 m band"]
+)
 @pytest.mark.parametrize("form", ["1 {}", "1,{}", "1\t{}\t0\t0\t9", '1,"{}",#00ff00'])
 def test_a_name_keeps_its_own_marks_and_numbers(tmp_path, name, form):
     assert read(tmp_path, form.format(name)) == [(1, False, name)]

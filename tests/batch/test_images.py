@@ -155,7 +155,7 @@ def test_without_the_flag_a_run_says_once_whose_names_it_used():
 )
 def test_ultralytics_finds_the_labels_wherever_they_are_written(images, out, options):
     names = ["no", "1.0", 'a: "b" #c \\', "道😀\x9f\ufeff'", "- [x", "absent"]
-    lines = (f"{label} {name}" for label, name in enumerate(names, 11))
+    lines = (f"{label}:{name}" for label, name in enumerate(names, 11))
     Path("classes.txt").write_text("\n".join(lines), "utf-8")
     for name, labels in {"train/a": (11, 13), "train/x/b": (), "valid/a": (12,), "test/c": (14, 15)}.items():
         photograph(f"home/{images}/{name}.jpg"), classes(f"masks/{name}_mask.png", *labels)

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from benchmarks import stacks
 from benchmarks.tables import at_least, at_most, table
 from benchmarks.timing import CURVSEG, Usage, watched
 from sample_images import catalogue
@@ -40,4 +41,5 @@ def measure(short: bool) -> list[str]:
     return [
         table(["Images", "Wall time in s", "Images a second", "Peak in MB"], rows),
         table(["Measure", "Ratio"], ratios),
+        *stacks.measure(short),
     ]

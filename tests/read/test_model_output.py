@@ -25,14 +25,13 @@ def test_an_array_with_its_channels_first_is_refused(shape, channel):
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 100])
-def test_several_bands_need_a_channel(tmp_path, count):
+def test_a_channel_takes_one_of_several_bands(tmp_path, count):
     bands = np.dstack([1 - CHANCE, *[CHANCE] * (count - 1)])
     np.save(tmp_path / "a.npy", bands[:, :48])
     tifffile.imwrite(tmp_path / "a.tif", bands, photometric="minisblack", planarconfig="contig")
     for image in (bands, tmp_path / "a.npy", tmp_path / "a.tif"):
         for kind in ("probability", "logits"):
-            with pytest.raises(CurvsegError, match=r"channel[ =]N"):
-                segment(image, kind=kind)
+            assert segment(image, kind=kind).labels == [1]
         assert area(image, channel=2) == pytest.approx(SHAPE.area, rel=0.02)
 
 

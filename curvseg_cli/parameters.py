@@ -5,12 +5,12 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from curvseg_cli.errors import ParameterError
-from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS
+from curvseg_cli.errors import InputError, ParameterError
+from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS, MM_PER_UNIT
 
 
 class DefaultLimit(int):
@@ -22,6 +22,8 @@ MAX_MAGNITUDE = 1e12  # of any real option; products of a few of them stay far f
 MIN_TOLERANCE = 10.0**-DECIMALS  # px; the grid that results are rounded to
 DEFAULT_MAX_PIXELS = DefaultLimit(500_000_000)
 DEFAULT_MAX_OUTLINE = 5_000_000  # px; five A4 pages of text at 300 dpi, and about 2 GB
+
+AREA = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:(px|nm|[uµμ]m|mm|m)\^?[2²])?")
 
 STARTS = ("auto", "circle", "frame")
 OBJECTS = ("auto", "bright", "dark")
@@ -56,6 +58,27 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
+class Area(float):
+    """A number of square units of length, and not of px²."""
+
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{float(self)!r}{self.unit}2"
+
+
+class InMemory(str):
+    """What Python gives in the place of a file, under the name that messages and the report have for it."""
+
+    content: Any
+
+    @classmethod
+    def of(cls, name: str, content: Any) -> "InMemory":
+        given = cls(name)
+        given.content = content
+        return given
+
+
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
     """Checked options with the preset filled in. None leaves the choice to the image."""
@@ -74,12 +97,14 @@ class Parameters:
     channel: str | int = "auto"  # one of CHANNELS, a band or channel counted from 1, or a channel's name
     kind: str = "auto"  # "auto" only while the image may still turn out to be labels
     classes: str | None = None  # the path of a file
+    background: int | str | None = None  # of labels: a number, a colour as #rrggbb, or "none"
     ignore: tuple[float | str, ...] = ()  # numbers, and colours as #rrggbb
     crop: tuple[int, int, int, int] | None = None  # x, y, width and height
     drop_border: bool = False
     fill_holes: bool = False
     separate: bool = False
-    min_area: float | None = None
+    min_area: float | None = None  # px², or an Area until `in_pixels`
+    max_area: float | None = None
     fit: bool
     tolerance: float | None = None
     pixel_edges: bool = False
@@ -97,24 +122,34 @@ class Parameters:
     @property
     def reading(self) -> dict[str, Any]:
         """The options that reading an image takes. The paper's method guesses nothing."""
-        given = {
-            "channel": self.channel,
-            "max_pixels": self.max_pixels,
-            "ignore": self.ignore,
-            "crop": self.crop,
-        }
-        return given | {"guess_no_data": self.preset != "paper", "one_band": self.kind in DECISION_KINDS}
+        given = {"channel": self.channel, "max_pixels": self.max_pixels, "ignore": self.ignore}
+        scores = self.kind in DECISION_KINDS
+        given |= {"scores": scores, "classes_first": scores and bool(self.classes)}
+        return given | {"crop": self.crop, "guess_no_data": self.preset != "paper"}
 
     @property
     def curved(self) -> bool:
         return self.curves or self.arcs
 
+    def in_pixels(self, pixel_size: tuple[float, float, str] | None) -> "Parameters":
+        """With the areas in px², given a pixel's width, height and unit."""
+        areas: dict[str, Any] = {name: area for name, area in vars(self).items() if isinstance(area, Area)}
+        for name, area in areas.items():
+            if pixel_size is None:
+                flag = f"--{name.replace('_', '-')} {area}"
+                raise InputError(
+                    f"{flag} needs the size of a pixel, which is not known: --pixel-size gives it"
+                )
+            across, down, unit = pixel_size
+            pixels = area * (MM_PER_UNIT[area.unit] / MM_PER_UNIT[unit]) ** 2 / (across * down)
+            areas[name] = float(f"{pixels:.12g}")  # so that a whole number of pixels stays one
+        return replace(self, **areas) if areas else self
+
     def as_report(self) -> dict[str, Any]:
         """The options as JSON values, keyed like their flags."""
+        plain: dict[type, Any] = {tuple: list, Area: str, InMemory: str}
         values = vars(self).items()
-        return {
-            name.rstrip("_"): list(value) if isinstance(value, tuple) else value for name, value in values
-        }
+        return {name.rstrip("_"): plain[type(it)](it) if type(it) in plain else it for name, it in values}
 
 
 def resolve(**options: Any) -> Parameters:
@@ -142,9 +177,11 @@ def resolve(**options: Any) -> Parameters:
 def _kind(given: dict[str, Any]) -> str:
     """The kind as far as the options settle it."""
     kind: str = given.get("kind", "auto")
-    if "classes" in given:
-        if kind not in ("auto", "classes"):
-            raise ParameterError(f"--classes names classes, so it cannot go with --kind {kind}")
+    if "classes" in given and kind not in ("auto", "classes", *DECISION_KINDS):
+        raise ParameterError(f"--classes names classes, so it cannot go with --kind {kind}")
+    if "background" in given and kind == "intensity":
+        raise ParameterError("--background is a label, so it cannot go with --kind intensity")
+    if kind == "auto" and given.keys() & {"classes", "background"}:
         kind = "classes"
     of_brightness = [name for name in ("levels", "object") if given.get(name, "auto") != "auto"]
     if of_brightness and kind not in ("auto", "intensity"):
@@ -173,6 +210,9 @@ def _refuse_contradictions(given: dict[str, Any]) -> None:
         raise ParameterError(f"{shapes[0]} are made by the fit, so they cannot go with --no-fit")
     if "tolerance" in given and given.get("fit") is False:
         raise ParameterError("--tolerance steers the fit, so it cannot go with --no-fit")
+    least, most = given.get("min_area", 0.0), given.get("max_area", math.inf)
+    if least > most and getattr(least, "unit", None) == getattr(most, "unit", None):
+        raise ParameterError("--min-area is above --max-area, so no object could stay: change one")
     levels, polarity = given.get("levels"), given.get("object", "auto")
     for name in ("levels", "channel"):
         if polarity not in OBJECTS and given.get(name, "auto") != "auto":
@@ -201,8 +241,18 @@ def _checked(name: str, value: Any) -> Any:
         if value not in choices[name]:
             raise ParameterError(f"{flag} must be one of {', '.join(map(str, choices[name]))}, not {value!r}")
         return bool(value) if choices[name] == (True, False) else value
+    if isinstance(value, InMemory):
+        return value
     if name == "object":
-        return _object(value)
+        return value if isinstance(value, str) and value in OBJECTS else _colour(flag, OBJECTS, value)
+    if name == "background":
+        if re.fullmatch(r"[0-9]{1,19}", str(value)):
+            return int(value)
+        return value if str(value) == "none" else _colour(flag, ("a label", "none"), value)
+    if name in ("min_area", "max_area") and isinstance(value, str):
+        return _area(name, flag, value)
+    if name == "classes" and isinstance(value, Mapping):
+        return InMemory.of("dict", _named_classes(value))
     if name == "channel":
         return _channel(value)
     if name == "ignore":
@@ -210,7 +260,7 @@ def _checked(name: str, value: Any) -> Any:
         return tuple(map(_ignored, parts if isinstance(parts, Iterable) else [parts]))
     if name == "classes":
         if not isinstance(value, str | os.PathLike) or not os.fspath(value):
-            raise ParameterError(f"{flag} must be the path of a file, not {value!r}")
+            raise ParameterError(f"{flag} must be the path of a file, or in Python a dict, not {value!r}")
         return os.fspath(value)
     if name == "levels":
         return _levels(value)
@@ -261,15 +311,40 @@ def _box(value: Any) -> tuple[int, ...]:
     return tuple(map(int, numbers))
 
 
-def _object(value: Any) -> str:
-    if isinstance(value, str) and value in OBJECTS:
-        return value
+def _area(name: str, flag: str, text: str) -> float:
+    if not (match := AREA.fullmatch(text.strip())):
+        raise ParameterError(f"{flag} must be a number, of px² or with nm2, um2, mm2 or m2, not {text!r}")
+    area, unit = _number(name, flag, float(match[1])), match[2]
+    if unit in (None, "px"):
+        return area
+    area = Area(area)
+    area.unit = re.sub("[µμ]", "u", unit)
+    return area
+
+
+def _named_classes(names: Mapping[Any, Any]) -> list[tuple[int, bool, str]]:
+    """Each one's label, whether that is a colour, and its name."""
+    if not names or not all(
+        re.fullmatch(r"[0-9]{1,18}|#[0-9a-fA-F]{6}", str(key))
+        and isinstance(name, str)
+        and name.strip()
+        and name.isprintable()
+        for key, name in names.items()
+    ):
+        raise ParameterError("classes must have whole numbers or '#RRGGBB' as keys, and names as values")
+    return [
+        (int(key[1:], 16), True, name) if str(key)[0] == "#" else (int(key), False, name)
+        for key, name in names.items()
+    ]
+
+
+def _colour(flag: str, words: tuple[str, ...], value: Any) -> str:
     from PIL import ImageColor
 
     text = value.strip().lower() if isinstance(value, str) else ""
     if not (text in ImageColor.colormap or re.fullmatch(r"#([0-9a-f]{3}){1,2}", text)):
         raise ParameterError(
-            f"--object must be {', '.join(OBJECTS)}, a CSS colour name or '#RRGGBB', not {value!r}"
+            f"{flag} must be {', '.join(words)}, a CSS colour name or '#RRGGBB', not {value!r}"
         )
     return "#" + bytes(ImageColor.getrgb(text)).hex()
 

@@ -1,13 +1,12 @@
 """The stages in order, for one picture: find, trace, edit, fit. docs/architecture.md has the drawing."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from curvseg_cli.curves.choice import polygons_or_curves
 from curvseg_cli.edit.missing import cut_out, has_room, held_missing
-from curvseg_cli.edit.objects import filled, kept, on_border
+from curvseg_cli.edit.objects import Selection, filled, kept, on_border
 from curvseg_cli.edit.sieve import sieved
 from curvseg_cli.errors import InputError
 from curvseg_cli.field.field import Field
@@ -30,6 +29,7 @@ from curvseg_cli.regions.crop import Box
 from curvseg_cli.regions.labels import find_labels
 from curvseg_cli.regions.polygons import described, final_regions
 from curvseg_cli.regions.regions import Regions
+from curvseg_cli.regions.scores import class_coverage, mean_scores
 from curvseg_cli.regions.start import StartOutlines
 from curvseg_cli.remarks import Remark
 from curvseg_cli.report import Report
@@ -44,19 +44,23 @@ def trace(
     picture: Picture, options: Parameters, stopwatch: Stopwatch, kind: Kind | None = None
 ) -> tuple[Regions, Report, list[Snapshot]]:
     """The outlines in one picture, the report on them, and the snapshots that were asked for."""
+    options = options.in_pixels(picture.pixel_size)
     box, start, model, coverage = Box.within(picture, options.crop), None, None, None
+    pixels: LabelImage | None
     with stopwatch.stage("force"):
         window, (labels, remarks) = box.cropped(picture), find_labels(picture, options, kind)
         if options.start not in STARTS:
-            start = StartOutlines(Path(options.start), picture, box, options.max_pixels, options.max_outline)
+            start = StartOutlines(options.start, picture, box, options.max_pixels, options.max_outline)
         if labels:
-            pixels: LabelImage | None = labels.image[box.slices(picture)]
+            pixels = labels.image[box.slices(picture)]
+            if window.scores is not None:
+                coverage = class_coverage(window, pixels, labels.values, options.min_area or 0.0)
         else:
             model = build_field(window, options, start.mask() if start else None)
             coverage = model.as_coverage()
             remarks += [*map(Remark, model.warnings), *(start.remarks if start else ())]
             pixels = _decided_pixels(window, model, coverage, options)
-    missing = None if labels or options.fill_holes else window.missing
+    missing = None if coverage is None or options.fill_holes else window.missing
 
     if pixels is None:
         assert coverage is not None
@@ -79,7 +83,9 @@ def trace(
         partition, of_editing = _edited(partition, window, coverage, start, missing, options)
         outlines, of_fitting = _fitted(partition, coverage, missing, options)
     with stopwatch.stage("polygons"):
-        regions = final_regions(outlines, partition.labels)
+        regions = final_regions(outlines, partition.labels, options.max_area)
+        if options.kind in DECISION_KINDS:
+            regions = replace(regions, scores=mean_scores(regions, window, options.kind))
         regions = box.placed(described(regions, start.file if start else labels, options.kind))
     remarks += [
         *of_tracing,
@@ -103,6 +109,10 @@ def _decided_pixels(
     return mask_pixels(window, coverage, model.object if is_free else None)
 
 
+def _selection(options: Parameters) -> Selection:
+    return Selection(options.drop_border, options.fill_holes, options.max_area)
+
+
 def _flowed(
     coverage: Coverage,
     start: StartOutlines | None,
@@ -116,9 +126,9 @@ def _flowed(
 
     def sift(shapes: Rings) -> Rings:
         is_yet_to_be_cut = options.separate or (start and start.stay_apart)
-        if is_yet_to_be_cut or not (options.drop_border or options.fill_holes):
+        if is_yet_to_be_cut or not any(_selection(options)):
             return shapes
-        left, of_sifting = kept(map_of(settled(shapes), coverage), options.drop_border, options.fill_holes)
+        left, of_sifting = kept(map_of(settled(shapes), coverage), _selection(options))
         remarks.extend(of_sifting)
         return left.outlines().as_rings()
 
@@ -161,7 +171,7 @@ def _edited(
             partition = filled(partition, on_border(partition) & options.drop_border)
         brightness = coverage.values[0] if coverage and coverage.regions is None else None
         partition = separated(partition, brightness, min_area, stairs)
-    partition, of_keeping = kept(partition, options.drop_border, options.fill_holes)
+    partition, of_keeping = kept(partition, _selection(options))
     if missing is not None:
         cut = cut_out(partition, held_missing(partition.outlines(), missing), options.min_area or 0.0)
         partition = cut if not options.fit or has_room(cut, options.points) else partition

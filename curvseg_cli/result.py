@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
+import os
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import shapely
 
+from curvseg_cli import writers
+from curvseg_cli.errors import CurvsegError, ParameterError
 from curvseg_cli.geometry.paths import paths_of
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.regions.features import features_of
-from curvseg_cli.regions.regions import Regions
+from curvseg_cli.regions.regions import Regions, measurements
 from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import Stopwatch
-from curvseg_cli.units import MEASURE_DECIMALS
 
 if TYPE_CHECKING:
     from curvseg_cli.field.field import Field
@@ -35,6 +38,37 @@ class Result:
     polygons: list[shapely.Polygon]
     report: dict[str, Any]
     _found: Regions | None = dataclasses.field(default=None, repr=False, compare=False)
+    _path: Path | None = dataclasses.field(default=None, repr=False, compare=False)  # absolute
+    # Reads the image again, so that a result does not keep a file's pixels in memory:
+    _read: Callable[[], Picture] | None = dataclasses.field(default=None, repr=False, compare=False)
+
+    @property
+    def labels(self) -> list[int] | None:
+        """Each polygon's label, or None if the objects have none."""
+        labels = self._regions().labels
+        return labels and list(labels)
+
+    @property
+    def table(self) -> dict[str, list[Any]]:
+        """The columns of `-f csv` by their names, with a value for each polygon. The image is read again."""
+        from curvseg_cli.measure.table import table_of
+
+        subject = self._subject()
+        return table_of(subject.regions, subject.picture, subject.report)
+
+    def write(self, path: str | os.PathLike[str]) -> list[str]:
+        """Write the format that the suffix names, and return its warnings. The image is read again."""
+        path, suffixes = Path(path), {row.suffix: name for name, row in writers.FORMATS.items() if row.suffix}
+        names = [name for suffix, name in suffixes.items() if path.name.lower().endswith(suffix)]
+        names = names or [name for suffix, name in suffixes.items() if suffix.endswith(path.suffix.lower())]
+        if len(names) != 1:
+            raise ParameterError(f"{path} must end in one of {', '.join(suffixes)}")
+        writers.check_extras(names, "pixel")
+        subject = self._subject()
+        if isinstance(subject.source, Path) and path.exists() and path.samefile(subject.source):
+            raise ParameterError(f"{path} is the image itself: give another name")
+        path.write_bytes(writers.render(names[0], subject))
+        return writers.warnings(names, subject)
 
     @property
     def paths(self) -> list[str]:
@@ -45,6 +79,23 @@ class Result:
     def __geo_interface__(self) -> dict[str, Any]:
         """A GeoJSON FeatureCollection with one feature per object, and its label if it has one."""
         return {"type": "FeatureCollection", "features": features_of(self._regions())}
+
+    def _subject(self) -> writers.Subject:
+        if self._read is None:
+            raise CurvsegError("only a result of segment() knows its image")
+        picture, report, given = self._read(), Report(**self.report), self.report["input"]
+        if (picture.width, picture.height) != (report.width, report.height):
+            raise CurvsegError(f"{given}: the image has changed since it was outlined")
+        parameters = {"pixel_size": picture.pixel_size} | report.parameters
+        return writers.Subject(
+            name=Path(given).name if given else "array",
+            regions=self._regions(),
+            report=dataclasses.replace(report, parameters=parameters),
+            picture=picture,
+            page=picture.plane.page,
+            dpi=picture.dpi,
+            source=self._path or b"",
+        )
 
     def _regions(self) -> Regions:
         """Labels and curves belong to the polygons that were found, not to any that a caller put instead."""
@@ -81,7 +132,7 @@ def report_on(
         height=picture.height,
         noise=coverage.noise if coverage else 0.0,
         smoothing=coverage.smoothing if coverage else 0.0,
-        level_model=model.model if model else None,
+        level_model=model.model if model else parameters.kind if coverage else None,
         channel_weights=model.channel_weights if model else None,
         parameters=parameters.as_report() | chosen,
         steps=evolution.steps,
@@ -91,16 +142,3 @@ def report_on(
         **measurements(regions.polygons),
         **stopwatch.readings(),
     )
-
-
-def measurements(polygons: list[shapely.Polygon]) -> dict[str, Any]:
-    """The report's counts and sizes."""
-    shapes = np.array(polygons, object)
-    holes = int(shapely.get_num_interior_rings(shapes).sum())
-    return {
-        "objects": len(polygons),
-        "holes": holes,
-        "points": int(shapely.get_num_coordinates(shapes).sum()) - len(polygons) - holes,
-        "area": round(float(shapely.area(shapes).sum()), MEASURE_DECIMALS),
-        "perimeter": round(float(shapely.length(shapes).sum()), MEASURE_DECIMALS),
-    }

@@ -149,13 +149,14 @@ class _Attempt:
 
         task, job = self._task, self._job
         parameters = replace(job.parameters, start=str(task.start)) if task.start else job.parameters
+        self._pixel_size = self._pixel_size or picture.pixel_size or image.pixel_size
+        parameters = parameters.in_pixels(self._pixel_size)
         with self.stopwatch.stage("force"):
             guess = guess_for(task.source, picture, job.parameters) if job.page == "all" else None
         regions, self._found, snapshots = trace(picture, parameters, self.stopwatch, guess)
         if picture.planes > 1 and job.page is None:
             advice = "give --page N or --page all" + ", and --channel N" * _mixes_channels(picture)
             self._found = self._found.warned(f"only the first of {picture.planes} pages was read: {advice}")
-        self._pixel_size = self._pixel_size or picture.pixel_size or image.pixel_size
         subject = writers.Subject(
             name=task.relative.as_posix() + ("" if task.page is None else f", page {task.page}"),
             regions=regions,

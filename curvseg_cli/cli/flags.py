@@ -60,6 +60,8 @@ SECTIONS = {
               "for labels, and anything else for intensity."),
         _flag("--classes", "FILE",
               "Names for the classes of a label image, a line of VALUE NAME for each. Others are left out."),
+        _flag("--background", "VALUE|none",
+              "The label or colour that is no object (default 0). none outlines class 0 too."),
         _flag("--object", "WHAT",
               f"{', '.join(OBJECTS)}: whether objects are brighter or darker than their background. Or "
               "roughly their colour, as a CSS name or '#RRGGBB'."),
@@ -79,8 +81,10 @@ SECTIONS = {
               default=None),
         _flag("--separate", None,
               "Part nuclei, grains and particles that touch. Long or bent objects stay whole.", default=None),
-        _flag("--min-area", "PX2",
-              "Drop objects and fill holes under this many square pixels (default: from the noise).", float),
+        _flag("--min-area", "AREA",
+              "Drop objects and fill holes under this many square pixels, or such as 20um2 (default: from "
+              "the noise)."),
+        _flag("--max-area", "AREA", "Leave out larger objects."),
         _flag("--start", "WHERE",
               "auto finds every object and hole. circle and frame shrink one curve from outside, and find "
               "no enclosed holes. A GeoJSON or mask file, or a folder of them matched by name, has those "

@@ -1,6 +1,7 @@
 """Which objects stay, and what they hold: --drop-border, --fill-holes and --max-area."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,16 +13,37 @@ from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.remarks import Remark
 
 
-def kept(partition: Partition, drop_border: bool, fill_holes: bool) -> tuple[Partition, list[Remark]]:
+class Selection(NamedTuple):
+    drop_border: bool
+    fill_holes: bool
+    max_area: float | None  # px²
+
+
+def kept(partition: Partition, selection: Selection) -> tuple[Partition, list[Remark]]:
     """Dropping comes first, so that a frame round the image does not take all that it holds with it."""
-    if not ((drop_border or fill_holes) and partition.has_objects):
+    if not (any(selection) and partition.has_objects):
         return partition, []
     partition = partition.in_pieces()
-    if drop_border:
+    if selection.drop_border:
         partition = without(partition, on_border(partition))
         if not partition.has_objects:
             return partition.merged(), [Remark("every object touches the border, so --drop-border left none")]
-    return (filled(partition.in_pieces()) if fill_holes else partition).merged(), []
+    if selection.max_area:
+        partition = without(partition, _too_large(partition, selection.max_area))
+    if selection.fill_holes and partition.has_objects:
+        partition = filled(partition.in_pieces())
+        if selection.max_area:
+            partition = without(partition, _too_large(partition, selection.max_area))
+    return partition.merged(), []
+
+
+def _too_large(partition: Partition, max_area: float) -> Flags:
+    """An instance counts with all its pieces."""
+    areas = partition.areas().clip(0)  # which is negative for what is no object
+    if partition.instances and partition.labels is not None:
+        instances = np.unique(partition.labels[: len(areas)], return_inverse=True)[1]
+        areas = np.bincount(instances, areas)[instances].astype(np.float64)
+    return areas > max_area
 
 
 def without(partition: Partition, dropped: Flags) -> Partition:

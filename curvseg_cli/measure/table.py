@@ -23,7 +23,7 @@ def table_of(regions: Regions, picture: Picture, report: Report) -> Columns:
     report = replace(report, parameters={"pixel_size": picture.pixel_size} | report.parameters)
     columns = shape_columns(regions, report) | intensity_columns(regions, picture)
     columns |= {axis: [getattr(picture.plane, axis)] * len(regions.polygons) for axis in "zt"}
-    if (scores := getattr(regions, "scores", None)) is not None:
+    if (scores := regions.scores) is not None:
         columns["score"] = [round(score, MEASURE_DECIMALS) for score in scores]
     return completed(columns)
 

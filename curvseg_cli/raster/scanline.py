@@ -6,6 +6,7 @@ A centre exactly on an outline belongs to the side below it or to its right, so 
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.geometry.edges import Polygons, edges_of, expand
@@ -51,6 +52,14 @@ def held_pixels(polygons: Polygons, width: int) -> tuple[NDArray[np.intp], NDArr
     runs = find_runs(polygons, width)
     run, step = expand(runs.stops - runs.starts)
     return runs.starts[run] + step, runs.owners[run]
+
+
+def standing_on(polygons: Polygons, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The same, where a polygon that holds no centre has the pixel that it is in."""
+    pixels, owners = held_pixels(polygons, width)
+    (dots,) = (np.bincount(owners, minlength=len(polygons)) == 0).nonzero()
+    x, y = shapely.get_coordinates(shapely.point_on_surface(np.array(polygons, object)[dots])).astype(int).T
+    return np.append(pixels, y * width + x), np.append(owners, dots)
 
 
 def _next_centre(position: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -93,7 +93,7 @@ class _Page:
             plane = _plane(decoder, self.number)
             if channel := _channel_of(plane, reading.channel):
                 plane = _plane(decoder, plane.channels[channel - 1])
-                reading = replace(reading, channel="auto", scores=False, one_band=False)
+                reading = replace(reading, channel="auto", scores=False)
             header = decoder.select(plane.page - 1)
             raster, window = _decoded(decoder, header, reading, window)
         del decoder  # and with it any copy of the pixels

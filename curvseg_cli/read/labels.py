@@ -36,7 +36,7 @@ class Labels:
     image: NDArray[
         np.int32
     ]  # (height, width), C-contiguous; 0 is background, else 1 + an index into `values`
-    values: NDArray[np.int64]  # the labels that occur, ascending; 0 is one only where white is background
+    values: NDArray[np.int64]  # the labels that occur, ascending; 0 is one only if it is not background
     kind: str  # "instances" or "classes"
     guessed: bool = False  # --kind auto chose between these two
     names: dict[int, str] | None = None  # by label, for every line of the --classes file and in its order

@@ -40,7 +40,7 @@ class Outlines(NamedTuple):
 
 
 def read_outlines(
-    path: Path,
+    path: Path | bytes,
     *,
     max_pixels: int = DEFAULT_MAX_PIXELS,
     max_outline: int = DEFAULT_MAX_OUTLINE,
@@ -51,6 +51,10 @@ def read_outlines(
     With the picture that they are meant for, only those on its plane count, map coordinates are converted,
     and classes without labels are numbered.
     """
+    if isinstance(path, bytes):
+        if kind_of(path[:SIGNATURE_BYTES]):
+            return _from_mask(path, picture, max_pixels, max_outline)
+        return _from_drawing(parse_geojson(path, None, max_outline), picture)
     try:
         with path.open("rb") as file:
             head = file.read(SIGNATURE_BYTES)

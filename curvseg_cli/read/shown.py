@@ -31,7 +31,6 @@ class Reading:
     guess_no_data: bool = True
     scores: bool = False  # several bands are a model's classes, and none is chosen or mixed unasked
     classes_first: bool = False  # and so is the first of an array's three axes
-    one_band: bool = False
 
 
 def picture_of(raster: Raster, header: Header, reading: Reading, others: Iterable[Samples] | None) -> Picture:
@@ -42,12 +41,7 @@ def picture_of(raster: Raster, header: Header, reading: Reading, others: Iterabl
         bands[:1] = [raster.numbers]
     bands += [np.broadcast_to(np.uint8(255), stored.shape[:2])] * raster.is_opaque
     scores = None
-    if (reading.scores or reading.one_band) and reading.channel == "auto" and _has_scores(raster, others):
-        if reading.one_band:
-            raise InputError(
-                "it has several bands, and probabilities or logits are read from one: --channel N takes"
-                " band N, counted from 1"
-            )
+    if reading.scores and reading.channel == "auto" and _has_scores(raster, others):
         raster, scores = _scored(raster, bands if others is None else list(others))
     picture = _picture(raster, header, reading)
     if scores is not None:

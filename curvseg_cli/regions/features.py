@@ -12,20 +12,30 @@ from curvseg_cli.units import MEASURE_DECIMALS
 
 def features_of(regions: Regions) -> list[dict[str, Any]]:
     """One Polygon feature for each polygon."""
+    closed = (
+        [[*ring.tolist(), ring[0].tolist()] for ring in rings] for rings in open_rings(regions.polygons)
+    )
+    return [
+        {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": rings}, "properties": properties}
+        for rings, properties in zip(closed, properties_of(regions), strict=True)
+    ]
+
+
+def properties_of(regions: Regions) -> list[dict[str, Any]]:
+    """Those of each polygon's feature. Of its numbers, QuPath keeps only the measurements."""
     polygons = np.array(regions.polygons, object)
     areas, perimeters = shapely.area(polygons).tolist(), shapely.length(polygons).tolist()
-    features = []
-    for index, rings in enumerate(open_rings(polygons)):
-        sizes = {"area": areas[index], "perimeter": perimeters[index]}
-        properties: dict[str, Any] = {
-            "objectType": "annotation",
-            "measurements": {name: round(size, MEASURE_DECIMALS) for name, size in sizes.items()},
+    found = []
+    for index, sizes in enumerate(zip(areas, perimeters, strict=True)):
+        area, perimeter = (round(size, MEASURE_DECIMALS) for size in sizes)
+        own = {} if regions.labels is None else _label_properties(regions, int(regions.labels[index]))
+        if regions.scores is not None:
+            own["score"] = round(regions.scores[index], MEASURE_DECIMALS)
+        numbers = {"area": area, "perimeter": perimeter} | {
+            key: own[key] for key in ("label", "score") if key in own
         }
-        if regions.labels is not None:
-            properties |= _label_properties(regions, int(regions.labels[index]))
-        geometry = {"type": "Polygon", "coordinates": [[*ring.tolist(), ring[0].tolist()] for ring in rings]}
-        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
-    return features
+        found.append({"objectType": "annotation", "measurements": numbers} | own)
+    return found
 
 
 def has_classes(regions: Regions) -> bool:

@@ -1,16 +1,18 @@
 """The labels of a picture, as --kind and --classes ask for them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from curvseg_cli.errors import InputError
-from curvseg_cli.parameters import LABEL_KINDS, Parameters
+from curvseg_cli.parameters import DECISION_KINDS, LABEL_KINDS, InMemory, Parameters
 from curvseg_cli.read.classes import MAX_LABEL, NamedClass, read_classes
 from curvseg_cli.read.labelled import (
     Numbers,
     Patches,
+    blank_pixels,
     has_deep_colour,
     is_labelled,
     is_whole,
@@ -19,6 +21,7 @@ from curvseg_cli.read.labelled import (
 )
 from curvseg_cli.read.labels import Kind, Labels, guess_labels, indexed
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.scores import likeliest
 from curvseg_cli.remarks import Remark
 
 __all__ = ["Labels", "find_labels"]
@@ -34,7 +37,13 @@ def find_labels(
 ) -> tuple[Labels | None, list[Remark]]:
     """The picture's labels, or None if its values mean something else. `kind` is that of its stack."""
     labels, warnings = None, list[str]()
-    if parameters.kind == "auto":
+    if picture.scores is not None:
+        if parameters.start != "auto":
+            raise InputError("--start moves outlines onto the edges of one band: --channel N takes band N")
+        labels = _chosen(likeliest(picture, picture.scores, parameters.kind), parameters, warnings)
+    elif parameters.kind in DECISION_KINDS and (parameters.classes or parameters.background is not None):
+        raise InputError("it has one band, and --classes and --background are for a band to each class")
+    elif parameters.kind == "auto":
         labels = guess_labels(picture, warnings, kind=kind)
     elif parameters.kind in LABEL_KINDS:
         labels = _stated_labels(picture, parameters, warnings)
@@ -42,15 +51,38 @@ def find_labels(
 
 
 def _stated_labels(picture: Picture, parameters: Parameters, warnings: list[str]) -> Labels:
-    classes = read_classes(Path(parameters.classes)) if parameters.classes else None
     stored = stored_of(picture)
     if has_deep_colour(stored):
         raise InputError("colours of more than 8 bits are not labels: --channel N takes one band")
     numbers = numbers_of(stored)
     _check_numbers(numbers)
     _refuse_photograph(picture, numbers)
-    labels = indexed(picture, numbers, numbers == 0, parameters.kind)
-    return _named(labels, classes, warnings) if classes else labels
+    blank = numbers == 0 if parameters.background is None else blank_pixels(stored)
+    blank = np.zeros(numbers.shape, np.bool_) if blank is None else blank
+    return _chosen(indexed(picture, numbers, blank, parameters.kind), parameters, warnings)
+
+
+def _chosen(labels: Labels, parameters: Parameters, warnings: list[str]) -> Labels:
+    """Without the background, and with only the classes that are named, if any are."""
+    background = 0 if parameters.background is None else parameters.background
+    kept = {
+        value: value for value in labels.values.tolist() if background not in (value, _colour(value, labels))
+    }
+    labels = labels if len(kept) == len(labels.values) else _relabelled(labels, kept)
+    if not (given := parameters.classes):
+        return labels
+    classes = (
+        [NamedClass(*row) for row in given.content]
+        if isinstance(given, InMemory)
+        else read_classes(Path(given))
+    )
+    names = {named.label: named.name for named in classes}
+    if parameters.background is None and not BACKGROUND_NAME.search(names.get(0, "background")):
+        warnings.append(
+            f"0 is background, so the class {names[0]!r} of --classes has no outlines:"
+            " --background none keeps it"
+        )
+    return replace(_relabelled(labels, _listed(labels, classes, warnings)), names=names)
 
 
 def _check_numbers(numbers: Numbers) -> None:
@@ -81,8 +113,8 @@ def _refuse_photograph(picture: Picture, numbers: Numbers) -> None:
         )
 
 
-def _named(labels: Labels, classes: list[NamedClass], warnings: list[str]) -> Labels:
-    """Only the listed classes. One that is listed by colour has that colour's number in every image."""
+def _listed(labels: Labels, classes: list[NamedClass], warnings: list[str]) -> dict[int, int]:
+    """The label of each listed value. One listed by colour has that colour's number in every image."""
     numbers = {named.label for named in classes if not named.is_colour or not labels.colours}
     colours = {named.label for named in classes if named.is_colour}
     listed: dict[int, int] = {}
@@ -96,18 +128,25 @@ def _named(labels: Labels, classes: list[NamedClass], warnings: list[str]) -> La
         warnings.append(
             f"{len(left_out)} value(s) not in --classes were left out: {some}; --ignore confirms that"
         )
-    names = {named.label: named.name for named in classes}
-    if not BACKGROUND_NAME.search(names.get(0, "background")):
-        warnings.append(f"0 is always background, so the class {names[0]!r} of --classes has no outlines")
+    return listed
 
+
+def _relabelled(labels: Labels, listed: dict[int, int]) -> Labels:
+    """The values that are not listed become background."""
     values = np.unique(np.array(list(listed.values()), np.int64))
     index_of = {label: index for index, label in enumerate(values.tolist(), 1)}
     indices = np.array(
         [0, *(index_of.get(listed.get(value), 0) for value in labels.values.tolist())], np.int32
     )
     shown = labels.colours and {label: labels.colours[value] for value, label in listed.items()}
-    return Labels(indices[labels.image], values, "classes", names=names, colours=shown)
+    return Labels(indices[labels.image], values, labels.kind, colours=shown)
+
+
+def _colour(value: int, labels: Labels) -> str | None:
+    """As #rrggbb. A number of 8 bits is a grey."""
+    channels = labels.colours[value] if labels.colours else (value,) * 3
+    return "#" + bytes(channels).hex() if max(channels) < 256 else None
 
 
 def _spelled(value: int, labels: Labels) -> str:
-    return "{} (#{:02x}{:02x}{:02x})".format(value, *labels.colours[value]) if labels.colours else str(value)
+    return f"{value} ({_colour(value, labels)})" if labels.colours else str(value)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import shapely
 
 from curvseg_cli.errors import CurvsegError
@@ -17,15 +18,16 @@ if TYPE_CHECKING:
     from curvseg_cli.read.outlines import Outlines
 
 
-def final_regions(outlines: Boundaries | Splines, labels: Indices | None) -> Regions:
+def final_regions(outlines: Boundaries | Splines, labels: Indices | None, max_area: float | None) -> Regions:
     """Largest first, and checked. Region r has the label labels[r]."""
     pieces = Faces(outlines.polygon if isinstance(outlines, Splines) else outlines).pieces()
     if not shapely.is_valid(pieces.polygons).all():
         raise CurvsegError("the outline is not a valid polygon, which is a fault in curvseg")
-    curves = outlines.rings(pieces) if isinstance(outlines, Splines) else None
-    return Regions(
-        list(pieces.polygons), None if labels is None else labels[pieces.regions].tolist(), curves=curves
-    )
+    # The fit may have taken an object just past the limit.
+    kept = np.s_[np.count_nonzero(shapely.area(pieces.polygons) > max_area) if max_area else 0 :]
+    curves = outlines.rings(pieces)[kept] if isinstance(outlines, Splines) else None
+    found = None if labels is None else labels[pieces.regions[kept]].tolist()
+    return Regions(list(pieces.polygons[kept]), found, curves=curves)
 
 
 def described(regions: Regions, labels: "Labels | Outlines | None", kind: str) -> Regions:

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import shapely
 
 from curvseg_cli.geometry.segments import Curves
+from curvseg_cli.units import MEASURE_DECIMALS
 
 
 @dataclass(frozen=True)
@@ -19,3 +22,17 @@ class Regions:
     names: Mapping[int, str] | None = None  # of the labels, in the order of the --classes file
     colours: Mapping[int, tuple[int, int, int]] | None = None  # of the labels, where the image has them
     curves: Curves | None = None
+    scores: list[float] | None = None  # each polygon's mean probability, where the image is a model's output
+
+
+def measurements(polygons: list[shapely.Polygon]) -> dict[str, Any]:
+    """The report's counts and sizes."""
+    shapes = np.array(polygons, object)
+    holes = int(shapely.get_num_interior_rings(shapes).sum())
+    return {
+        "objects": len(polygons),
+        "holes": holes,
+        "points": int(shapely.get_num_coordinates(shapes).sum()) - len(polygons) - holes,
+        "area": round(float(shapely.area(shapes).sum()), MEASURE_DECIMALS),
+        "perimeter": round(float(shapely.length(shapes).sum()), MEASURE_DECIMALS),
+    }

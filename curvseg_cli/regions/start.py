@@ -9,8 +9,9 @@ from curvseg_cli.errors import InputError
 from curvseg_cli.geometry.polygons import from_polygons, settled, to_polygons
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Geometries, Indices, LabelImage
+from curvseg_cli.parameters import InMemory
 from curvseg_cli.raster.budget import admit
-from curvseg_cli.raster.scanline import fill, held_pixels
+from curvseg_cli.raster.scanline import fill, standing_on
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.crop import Box
 from curvseg_cli.remarks import Remark
@@ -21,17 +22,18 @@ MEANT = 0.15  # of an outline or of an object that they must share; less is a st
 class StartOutlines:
     """Outlines or a mask from a file, within the box. Those that touch move as one, and are cut later."""
 
-    def __init__(self, path: Path, picture: Picture, box: Box, max_pixels: int, max_outline: int) -> None:
+    def __init__(self, given: str, picture: Picture, box: Box, max_pixels: int, max_outline: int) -> None:
         from curvseg_cli.read.outlines import read_outlines
 
+        source = given.content if isinstance(given, InMemory) else Path(given)
         size = (picture.width, picture.height)
         try:
-            outlines = read_outlines(path, max_pixels=max_pixels, max_outline=max_outline, picture=picture)
+            outlines = read_outlines(source, max_pixels=max_pixels, max_outline=max_outline, picture=picture)
         except InputError as error:
-            raise InputError(f"--start {path}: {error}") from error
+            raise InputError(f"--start {given}: {error}") from error
         inside = shapely.intersection(np.array(outlines.polygons, object), shapely.box(0, 0, *size))
         if len(inside) and not shapely.area(inside).any():
-            raise InputError(f"--start {path}: every outline lies outside the image; they must be in pixels")
+            raise InputError(f"--start {given}: every outline lies outside the image; they must be in pixels")
         # Clipped afresh, since each intersection begins the rings at another vertex, which the flow feels.
         drawn = shapely.transform(np.array(outlines.polygons, object), lambda points: points - (box.x, box.y))
         pieces, sources = _pieces_within(drawn, box.width, box.height)
@@ -42,7 +44,7 @@ class StartOutlines:
         self.rings = settled(
             from_polygons(np.array([shapely.union_all(pieces)]) if self.stay_apart else pieces)
         )
-        self.remarks = [Remark(f"--start {path}: {warning}") for warning in outlines.warnings]
+        self.remarks = [Remark(f"--start {given}: {warning}") for warning in outlines.warnings]
 
     def mask(self) -> Flags:
         """The pixels whose centres the outlines hold."""
@@ -60,13 +62,10 @@ class StartOutlines:
     def meant_pairs(self, objects: LabelImage) -> tuple[Indices, Indices]:
         """The indices of each outline and numbered object that it was meant for, and did not only graze.
 
-        They are compared by their pixels, as one object may be a whole tissue. A dot has the pixel it is in.
+        They are compared by their pixels, as one object may be a whole tissue.
         """
-        pixels, holders = held_pixels(self.polygons, objects.shape[1])
-        dots = np.flatnonzero(np.bincount(holders, minlength=len(self.polygons)) == 0)
-        columns, rows = shapely.get_coordinates(shapely.point_on_surface(self.polygons[dots])).astype(int).T
-        under = np.concatenate((objects.ravel()[pixels], objects[rows, columns]))
-        holders, sizes = np.concatenate((holders, dots)), np.bincount(objects.ravel())
+        pixels, holders = standing_on(self.polygons, objects.shape[1])
+        under, sizes = objects.ravel()[pixels], np.bincount(objects.ravel())
         pairs, shared = np.unique(holders * len(sizes) + under, return_counts=True)
         outline, found = np.divmod(pairs, len(sizes))
         meant = (found > 0) & (shared >= MEANT * np.minimum(np.bincount(holders)[outline], sizes[found]))

@@ -10,8 +10,7 @@ import math
 import shapely
 
 from curvseg_cli.measure.shapes import Columns
-from curvseg_cli.regions.regions import Regions
-from curvseg_cli.result import measurements
+from curvseg_cli.regions.regions import Regions, measurements
 from curvseg_cli.units import MEASURE_DECIMALS
 from curvseg_cli.writers.records import Record
 

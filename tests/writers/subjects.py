@@ -12,9 +12,8 @@ from PIL import Image
 from curvseg_cli import writers
 from curvseg_cli.geometry.segments import CurveRing
 from curvseg_cli.read.picture import Picture
-from curvseg_cli.regions.regions import Regions
+from curvseg_cli.regions.regions import Regions, measurements
 from curvseg_cli.report import Report
-from curvseg_cli.result import measurements
 
 WIDTH, HEIGHT = 160, 100
 DARK, BRIGHT = 30, 220

@@ -15,7 +15,6 @@ from PIL import ImageFile
 from curvseg_cli.read.decoders.exif import header_from_exif
 from curvseg_cli.read.decoders.quiet import no_pillow_warnings
 from curvseg_cli.read.decoders.raster import (
-    IMAGEIO_PIXELS,
     INCH,
     Header,
     Raster,
@@ -29,6 +28,7 @@ from curvseg_cli.read.decoders.truncation import check_gif, check_jpeg, check_jp
 # Naming the plugin loads no other, and leaves the pixel limit to --max-pixels instead of Image.open.
 PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "BMP": "Bmp", "GIF": "Gif", "WebP": "WebP"}
 JPEG_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
 ONE_PIXEL = b"P5 1 1 255 \0"  # as a file
 
 iio.imread(ONE_PIXEL, plugin="pillow")  # imageio and Pillow import their plugins at the first image

@@ -1,11 +1,10 @@
 """PNG. The chunks are sorted here, and the decoders see only those that hold pixels.
 
 imageio refuses a profile or XMP over 1 MB, skips the pixels' checksums, and fails on damaged EXIF data.
-It reads palettes and animations. Other pixels go to libpng: imageio cuts 16-bit colour to 8 bits, drops a
+It reads animations. Other pixels go to libpng: imageio cuts 16-bit colour to 8 bits, drops a
 transparent colour, takes 1.3 to 2 times as long, and its import is a twelfth of a short run.
 """
 
-import contextlib
 import io
 import struct
 from collections.abc import Iterator
@@ -14,14 +13,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
-from imagecodecs import DeflateError, deflate_crc32, deflate_decode, png_decode
+from imagecodecs import deflate_crc32, png_decode
 
 from curvseg_cli.errors import InputError
 from curvseg_cli.read.decoders import png_rows
 from curvseg_cli.read.decoders.exif import header_from_exif
 from curvseg_cli.read.decoders.png_rows import SIGNATURE
 from curvseg_cli.read.decoders.raster import (
-    IMAGEIO_PIXELS,
     INCH,
     METRES_PER_INCH,
     MOST_BANDS,
@@ -41,8 +39,6 @@ if TYPE_CHECKING:
 STILL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 ANIMATION_CHUNKS = (b"acTL", b"fcTL", b"fdAT")
 GREY, INDEXED, RGBA = 0, 3, 6  # colour types
-# The passes of an interlaced image: the first column and row of each, and the steps between them.
-ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
 
 
 class Chunk(NamedTuple):
@@ -104,9 +100,7 @@ class PngDecoder:
             self._animation.select(self._index)
             return self._animation.decode(band)
         if self._colour_type == INDEXED:
-            is_small = self._width * self._height <= IMAGEIO_PIXELS
-            indices = self._indices_by_imageio() if is_small else self._indices_by_libpng()
-            return from_palette(indices, self._palette())
+            return from_palette(self._indices(), self._palette())
         samples = None if band else self._by_shorter_way()
         if samples is None:
             samples = png_decode(self._file_of(STILL_CHUNKS))
@@ -133,28 +127,7 @@ class PngDecoder:
             from curvseg_cli.read.decoders.pillow import PillowDecoder
         return PillowDecoder(io.BytesIO(self._file_of(STILL_CHUNKS + ANIMATION_CHUNKS)), "PNG")
 
-    def _indices_by_imageio(self) -> Samples:
-        with loading():
-            import imageio.v3 as iio
-
-            import curvseg_cli.read.decoders.pillow  # noqa: F401  # which loads the plugins
-        samples = iio.imread(self._file_of(STILL_CHUNKS), plugin="pillow", index=0, mode="P")
-        if not samples[-2:].any(axis=1).all():  # it leaves absent rows at 0; interlacing ends on an odd row
-            self._check_rows()
-        return samples
-
-    def _check_rows(self) -> None:
-        needed = 0
-        for left, top, across, down in ADAM7 if self._interlaced else [(0, 0, 1, 1)]:
-            if columns := len(range(left, self._width, across)):
-                row_bytes = 1 + (columns * self._depth + 7) // 8
-                needed += row_bytes * len(range(top, self._height, down))
-        # libdeflate takes a fifth of zlib's time here. It fails where there is more than is needed.
-        with contextlib.suppress(DeflateError):
-            if len(deflate_decode(self._body(b"IDAT"), out=needed)) < needed:
-                raise InputError(TRUNCATED)
-
-    def _indices_by_libpng(self) -> Samples:
+    def _indices(self) -> Samples:
         """libpng would look the colours up, so it is told that the indices are grey values."""
         header = bytearray(self._body(b"IHDR"))
         header[9] = GREY

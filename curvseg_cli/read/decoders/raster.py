@@ -18,7 +18,6 @@ MOST_BANDS = 4  # that are held of a pixel: three colours and alpha
 SIDE_PER_BAND = 4  # an axis this many times shorter than both others is no side of an image
 METRES_PER_INCH = 0.0254
 INCH, CENTIMETRE = 2, 3  # as units of resolution
-IMAGEIO_PIXELS = 1 << 26  # px; Pillow warns from 89 million on, and refuses twice as many
 TRUNCATED = "the file is truncated"
 
 

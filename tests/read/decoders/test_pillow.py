@@ -108,10 +108,9 @@ def test_exif_after_the_pixels_turns_a_png():
 
 
 @pytest.mark.parametrize("bits", [2, 8])
-def test_a_palette_png_too_large_for_imageio_keeps_its_indices(monkeypatch, bits):
+def test_a_palette_png_keeps_its_indices(bits):
     image = Image.fromarray(GREY // 64)
     image.putpalette(bytes(range(12)))
-    monkeypatch.setattr("curvseg_cli.read.decoders.png.IMAGEIO_PIXELS", 10)
     assert np.array_equal(read_picture(by_pillow(image, "PNG", bits=bits)).stored.values, GREY // 64)
 
 

@@ -94,7 +94,12 @@ def _annotated(regions: Regions) -> Annotated:
             "bbox": corner.tolist() + (far_corner - corner).round(DECIMALS).tolist(),
             "segmentation": [ring.ravel().tolist() for ring in rings],
         }
-        lines.append(compact_json(annotation | ({} if label is None else {"label": label})).encode())
+        if label is not None:
+            annotation["label"] = label
+        if regions.scores is not None:
+            score = np.average([regions.scores[piece] for piece in pieces], weights=areas[pieces])
+            annotation["score"] = round(float(score), MEASURE_DECIMALS)
+        lines.append(compact_json(annotation).encode())
     return Annotated(categories, lines)
 
 

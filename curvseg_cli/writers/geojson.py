@@ -6,15 +6,15 @@ from curvseg_cli.writers.text import compact_json
 
 
 def render(subject: Subject) -> bytes:
-    features = features_of(subject.regions)
-    if (plane := subject.picture.plane).z > 1 or plane.t > 1:  # as QuPath has it: from 0, and in all channels
-        for feature in features:
-            feature["geometry"]["plane"] = {"c": -1, "z": plane.z - 1, "t": plane.t - 1}
     if subject.coordinates == "map":
         from curvseg_cli.writers.georeference import features_on_globe
 
-        texts = features_on_globe(subject, [feature["properties"] for feature in features])
+        texts = features_on_globe(subject)
     else:
+        features, plane = features_of(subject.regions), subject.picture.plane
+        if plane.z > 1 or plane.t > 1:  # as QuPath has it: from 0, and in all channels
+            for feature in features:
+                feature["geometry"]["plane"] = {"c": -1, "z": plane.z - 1, "t": plane.t - 1}
         texts = list(map(compact_json, features))
     lines = ",".join("\n" + text for text in texts)
     return f'{{"type":"FeatureCollection","features":[{lines}\n]}}\n'.encode()

@@ -16,6 +16,7 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from curvseg_cli.errors import InputError
 from curvseg_cli.read.images import peek_header
 from curvseg_cli.read.shown import MIRRORED_IN_X, MIRRORED_IN_Y, TRANSPOSED
+from curvseg_cli.regions.features import properties_of
 from curvseg_cli.writers.globe import Points, on_globe
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json, printable
@@ -59,7 +60,7 @@ def place_of(subject: Subject) -> Place:
     return Place(crs, np.reshape(transform, (3, 3))[:2] @ stored)
 
 
-def features_on_globe(subject: Subject, properties: list[dict[str, Any]]) -> list[str]:
+def features_on_globe(subject: Subject) -> list[str]:
     """Each polygon's GeoJSON on WGS 84. Raises InputError where the image has no place there."""
     place = place_of(subject)
     if not place.crs:
@@ -80,7 +81,8 @@ def features_on_globe(subject: Subject, properties: list[dict[str, Any]]) -> lis
         return degrees
 
     geometries = shapely.to_geojson(on_globe(subject.regions.polygons, to_degrees))  # the quickest by far
-    return [FEATURE % pair for pair in zip(geometries, map(compact_json, properties), strict=True)]
+    properties = map(compact_json, properties_of(subject.regions))
+    return [FEATURE % pair for pair in zip(geometries, properties, strict=True)]
 
 
 @contextmanager

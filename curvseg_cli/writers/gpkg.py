@@ -10,6 +10,7 @@ import pyogrio.raw
 import shapely
 
 from curvseg_cli.regions.features import class_name, has_classes
+from curvseg_cli.units import MEASURE_DECIMALS
 from curvseg_cli.writers.georeference import place_of
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import printable
@@ -30,6 +31,8 @@ def render(subject: Subject) -> bytes:
         "area": shapely.area(shapes),
         "perimeter": shapely.length(shapes),
     }
+    if regions.scores is not None:
+        fields["score"] = np.round(regions.scores, MEASURE_DECIMALS)
     nulls = {"label": np.full(len(shapes), regions.labels is None)}
     filterwarnings("ignore", "'crs' was not provided")  # for good: threads share the filters
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": DATE})

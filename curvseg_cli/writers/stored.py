@@ -6,6 +6,7 @@ A file counts only if it agrees with the report. It does not if it is stale, edi
 import csv
 import json
 import math
+from dataclasses import replace
 
 import shapely
 
@@ -25,20 +26,20 @@ def stored_regions(record: Record) -> Regions | None:
         features = json.loads((record.folder / f"{record.name}.geojson").read_bytes())["features"]
         rings = (feature["geometry"]["coordinates"] for feature in features)
         polygons = [shapely.Polygon(exterior, holes) for exterior, *holes in rings]
-        labelled = [feature["properties"] for feature in features if "label" in feature["properties"]]
-        labels = [int(properties["label"]) for properties in labelled]
-        classes = (properties for properties in labelled if "classification" in properties)
-        names = {
-            int(properties["label"]): str(properties["classification"]["name"]) for properties in classes
-        }
+        told = [feature["properties"] for feature in features]
+        labels = [int(one["label"]) for one in told if "label" in one]
+        scores = [float(one["score"]) for one in told if "score" in one]
+        classes = (one for one in told if "label" in one and "classification" in one)
+        names = {int(one["label"]): str(one["classification"]["name"]) for one in classes}
     except DAMAGE:
         return None
     for key, found in measurements(polygons).items():
         if not math.isclose(found, getattr(record.report, key) or 0, abs_tol=2 * ROUNDING):
             return None
+    regions = Regions(polygons, scores=scores if len(scores) == len(polygons) > 0 else None)
     if len(labels) < len(polygons):
-        return Regions(polygons)
-    return Regions(polygons, labels=labels, kind="classes" if names else "instances", names=names or None)
+        return regions
+    return replace(regions, labels=labels, kind="classes" if names else "instances", names=names or None)
 
 
 def stored_columns(record: Record) -> Columns:

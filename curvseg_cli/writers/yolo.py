@@ -41,8 +41,9 @@ def notices(subject: Subject) -> list[str]:
 
 
 def first_label(subject: Subject) -> int:
-    """That of class 0, where no file lists the classes."""
-    return 0 if subject.report.parameters.get("background") == "none" else 1
+    """That of class 0, where no file lists the classes: 0 if --background makes that a class."""
+    background = subject.report.parameters.get("background")
+    return 0 if background == "none" or (isinstance(background, int) and background != 0) else 1
 
 
 def class_names(subject: Subject) -> dict[int, str]:

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pyogrio.raw
 import pytest
 import tifffile
 import yaml
@@ -180,3 +181,29 @@ def test_the_set_holds_only_images_with_labels_and_later_runs_keep_it_true():
     photograph("images/b.jpg")
     assert run("masks/b.png", *flags).status == 0
     assert training_set("labels")[1]["train"] == both | {"b.jpg": [3]}
+
+
+@pytest.mark.parametrize(("background", "expected"), [("none", [0, 1, 3]), ("3", [0, 1]), ("0", [0, 2])])
+def test_where_0_is_a_class_yolo_keeps_the_labels(background, expected):
+    photograph("images/a.jpg"), classes("masks/a.png", 1, 3)
+    run("masks", "--images", "images", "--background", background, "-f", "yolo,coco,gpkg", "-o", "labels")
+    names, splits = training_set("labels")
+    assert splits["train"] == {"a.jpg": expected}
+    coco, (labels, called) = COCO("labels/coco.json"), pyogrio.raw.read("labels/a.gpkg")[3][:2]
+    assert [one["category_id"] for one in coco.anns.values()] == list(labels)
+    assert (
+        [names[index] for index in expected] == sorted(called) == [one["name"] for one in coco.cats.values()]
+    )
+
+
+@pytest.mark.parametrize("stored_as", ["coco", "geojson"])
+def test_the_scores_of_a_model_reach_coco_and_the_geopackage(stored_as):
+    chances = np.zeros((1, 3, 48, 64), np.float32)
+    chances[0, 1, 5:40, 5:30], chances[0, 2, 5:20, 40:60] = 0.9, 0.7
+    chances[0, 0] = 1 - chances[0].sum(axis=0)
+    np.save("a.npy", chances)
+    assert run("a.npy", "--kind", "probability", "-f", f"{stored_as},gpkg", "-o", "out").status == 0
+    assert run(draw("b.png"), "-f", "coco", "-o", "out").status == 0
+    found = [(one["category_id"], one.get("score")) for one in COCO("out/coco.json").anns.values()]
+    assert found == [(1, pytest.approx(0.9, abs=0.01)), (2, pytest.approx(0.7, abs=0.01)), (1, None)]
+    assert list(pyogrio.raw.read("out/a.gpkg")[3][-1]) == [score for _, score in found[:2]]

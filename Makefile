@@ -9,10 +9,10 @@ OUT = curvseg-out
 SHOWN = -f svg,geojson,overlay,html
 PAPER_SAMPLES = $(basename $(notdir $(wildcard sample_images/settings/*.txt)))
 OTHER_SAMPLES = $(filter-out $(PAPER_SAMPLES:%=sample_images/%.png),$(wildcard sample_images/*.png))
-KERNEL_TESTS = $(addprefix tests/,jit geometry raster field edit flow fit curves)
+KERNEL_TESTS = $(addprefix tests/,jit geometry raster find edit flow fit curves)
 PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: demo test test-bounds test-install test-lowest lint samples figures bench
+.PHONY: demo test test-bounds test-install test-lowest lint samples figures bench train
 .NOTPARALLEL:
 
 demo: $(call needs,curvseg)
@@ -56,9 +56,13 @@ figures: $(call needs,bench)
 bench: $(call needs,bench)
 	$(BIN)/python -m benchmarks $(PARTS)
 
+# glibc is told to keep freed memory, which PyTorch would else fault in again at every step: a quarter of the time.
+train: $(call needs,train)
+	MALLOC_TRIM_THRESHOLD_=2000000000 MALLOC_MMAP_THRESHOLD_=2000000000 $(BIN)/python -m training
+
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/has-curvseg $(VENV)/has-test $(VENV)/has-bench: $(VENV)/has-%: pyproject.toml | $(BIN)/pip
+$(VENV)/has-curvseg $(VENV)/has-test $(VENV)/has-bench $(VENV)/has-train: $(VENV)/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".$(if $(filter-out curvseg,$*),[$*])"
 	@touch $@

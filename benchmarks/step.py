@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.tables import at_least, at_most, table
 from benchmarks.timing import fastest
-from curvseg_cli.field.force import build_field
+from curvseg_cli.find.estimate import estimate
 from curvseg_cli.flow.scheme import Scheme
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.parameters import resolve
@@ -79,7 +79,8 @@ def _growth(scheme: Scheme, rounds: int) -> list[list[str]]:
 
 
 def measure(short: bool) -> list[str]:
-    scheme = Scheme.chosen(build_field(read_picture(catalogue.image_path("kanji")), PARAMETERS), PARAMETERS)
+    picture = read_picture(catalogue.image_path("kanji"))
+    scheme = Scheme.chosen(estimate(picture, PARAMETERS).apply(picture), PARAMETERS)
     rounds = 2 if short else ROUNDS
     speeds = [_against_naive(scheme, points, rounds) for points in COUNTS]
     return [

@@ -9,9 +9,9 @@ from curvseg_cli.edit.missing import cut_out, has_room, held_missing
 from curvseg_cli.edit.objects import Selection, filled, kept, on_border
 from curvseg_cli.edit.sieve import sieved
 from curvseg_cli.errors import InputError
-from curvseg_cli.field.field import Field
-from curvseg_cli.field.force import build_field
 from curvseg_cli.find.coverage import Coverage
+from curvseg_cli.find.estimate import estimate
+from curvseg_cli.find.model import Model
 from curvseg_cli.fit.finish import flow_target, stairs_target, within_ceiling, without_specks
 from curvseg_cli.flow.evolve import Evolution, evolve, start_rings
 from curvseg_cli.flow.snapshot import Snapshot
@@ -56,9 +56,9 @@ def trace(
             if window.scores is not None:
                 coverage = class_coverage(window, pixels, labels.values, options.min_area or 0.0)
         else:
-            model = build_field(window, options, start.mask() if start else None)
-            coverage = model.as_coverage()
-            remarks += [*map(Remark, model.warnings), *(start.remarks if start else ())]
+            model = estimate(window, options, start.mask() if start else None)
+            coverage = model.apply(window)
+            remarks += [*model.remarks, *(start.remarks if start else ())]
             pixels = _decided_pixels(window, model, coverage, options)
     missing = None if coverage is None or options.fill_holes else window.missing
 
@@ -98,7 +98,7 @@ def trace(
 
 
 def _decided_pixels(
-    window: Picture, model: Field, coverage: Coverage, options: Parameters
+    window: Picture, model: Model, coverage: Coverage, options: Parameters
 ) -> LabelImage | None:
     """Each pixel's region, where its own value says that. Then nothing flows."""
     if coverage.regions is not None or not options.pixel_edges or options.start != "auto":

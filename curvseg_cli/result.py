@@ -20,8 +20,8 @@ from curvseg_cli.report import Report
 from curvseg_cli.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
-    from curvseg_cli.field.field import Field
     from curvseg_cli.find.coverage import Coverage
+    from curvseg_cli.find.model import Model
     from curvseg_cli.flow.evolve import Evolution
     from curvseg_cli.read.picture import Picture
     from curvseg_cli.remarks import Remark
@@ -106,7 +106,7 @@ class Result:
 def report_on(
     regions: Regions,
     picture: Picture,
-    model: Field | None,
+    model: Model | None,
     coverage: Coverage | None,
     evolution: Evolution,
     parameters: Parameters,
@@ -122,7 +122,7 @@ def report_on(
         chosen |= {"f_min": coverage.f_min, "f_max": coverage.f_max}
         if model.channel_weights:
             chosen["channel"] = "auto"
-    uses_grey = model is not None and not model.channel_weights
+    uses_grey = model is not None and model.uses_grey
     of_picture = (text for text in picture.warnings if uses_grey or text not in picture.grey_warnings)
     curves = regions.curves
     return Report(
@@ -132,7 +132,8 @@ def report_on(
         height=picture.height,
         noise=coverage.noise if coverage else 0.0,
         smoothing=coverage.smoothing if coverage else 0.0,
-        level_model=model.model if model else parameters.kind if coverage else None,
+        level_model=model.name if model else parameters.kind if coverage else None,
+        confidence=model.confidence if model else None,
         channel_weights=model.channel_weights if model else None,
         parameters=parameters.as_report() | chosen,
         steps=evolution.steps,

@@ -3,7 +3,7 @@ import pytest
 
 from curvseg_cli.raster import bands
 from curvseg_cli.raster.blur import blur, convolve
-from tests.field.scenes import noise
+from tests.find.scenes import noise
 
 
 def naive_convolve(image, weights):

@@ -71,7 +71,8 @@ def _with_transparency(colour: Samples, alpha: Samples, wanted: str, white: floa
     clear = alpha < opaque / 2
     clear_share = np.count_nonzero(clear) / clear.size
     solid = alpha >= (1 - ONE_COLOUR_SPREAD) * opaque if clear_share and opaque > 0 else np.ones_like(clear)
-    plain = _is_one_colour(colour, solid)
+    stands_free = clear_share >= CUT_OUT_SHARE or clear[np.ix_((0, -1), (0, -1))].all()
+    plain = _is_one_colour(colour, solid) or (stands_free and _is_drawn(colour, solid))
     cut_out = plain or clear_share >= CUT_OUT_SHARE
     if wanted == "auto" and plain:
         return Channel("alpha", alpha)
@@ -94,6 +95,15 @@ def _is_one_colour(colour: Samples, chosen: NDArray[np.bool_]) -> bool:
     bands = (colour[..., band][chosen] for band in range(colour.shape[2]))
     ends = np.array([(values.min(), values.max()) for values in bands], float)
     return bool(np.ptp(ends, axis=1).max() <= ONE_COLOUR_SPREAD * np.abs(ends).max())
+
+
+def _is_drawn(colour: Samples, chosen: NDArray[np.bool_]) -> bool:
+    """Whether most of the chosen pixels have exactly the colour of the next, unlike a photograph's."""
+    rows = np.s_[:: 1 + len(colour) // 64]
+    pairs = chosen[rows, 1:] & chosen[rows, :-1]
+    return bool(
+        2 * np.count_nonzero((colour[rows, 1:] == colour[rows, :-1]).all(axis=2) & pairs) > pairs.sum()
+    )
 
 
 def _over_backdrop(colour: Samples, alpha: Samples, opaque: float, backdrop: Samples) -> Samples:

@@ -1,1 +1,0 @@
-"""The Numba loops of `field`."""

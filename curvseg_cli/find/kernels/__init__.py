@@ -1,0 +1,1 @@
+"""The loops of the plain model and of the network."""

@@ -1,0 +1,106 @@
+"""From a drawing's colours to each pixel's share of ink."""
+
+import math
+
+from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.jit.decorators import kernel
+
+STEADY = 0.12  # of its distance from the ground is the most that a flat patch varies over 3 × 3 px
+ALIKE = 1.3  # times the faintest patch near an edge; those up to there are the same ink, and are averaged
+LEAST_LINE = 0.45  # px; a thinner line is left to fall apart, as its pixels cannot be told from ripples
+MOST_LINE = 1.5  # px along a row or column through a line of 1 px, at the most
+WHOLE_LINE = 1.3  # px; a line so wide has a pixel over one half in each row and column
+LINE_GAIN = 1.6  # at least, which a slanted line needs for its pixels to join across their corners
+BESIDE_LINE = 0.15  # the most ink that the pixels beside it may hold
+
+
+@kernel("void(f4[:, :, ::1], f4[::1], f4[:, ::1], f4[:, ::1], f4[:, ::1])")
+def match_inks(image: Pixels, ground: Pixels, inks: Pixels, distances: Pixels, shares: Pixels) -> None:
+    """Each pixel's distance from the ground, and that as a share of the ink which lies most its way.
+
+    `inks` has a row for each: a unit vector from the ground, and its distance. A share is negative where a
+    pixel lies on the far side of the ground from every ink.
+    """
+    channels, height, width = image.shape
+    for y in range(height):
+        squares = distances[y]
+        for x in range(width):
+            squares[x] = 0.0
+        for channel in range(channels):
+            row, level = image[channel, y], ground[channel]
+            for x in range(width):
+                squares[x] += (row[x] - level) * (row[x] - level)
+        for x in range(width):
+            best, full = -math.inf, 1.0
+            for ink in range(len(inks) if squares[x] else 0):
+                along = 0.0
+                for channel in range(channels):
+                    along += (image[channel, y, x] - ground[channel]) * inks[ink, channel]
+                if along > best:
+                    best, full = along, inks[ink, channels]
+            distances[y, x] = math.sqrt(squares[x])
+            shares[y, x] = math.copysign(distances[y, x], best) / full
+
+
+@kernel("void(f4[:, ::1], f8, i8, b1[:, ::1], f4[:, ::1])")
+def even_out(distances: Pixels, faintest: float, reach: int, flat: Flags, shares: Pixels) -> None:
+    """Give each flat patch the share 1, and each pixel within `reach` its share of the faintest such patch.
+
+    Fills are patches, whatever their colour, and so are gentle gradients. `flat` is set to where they are.
+    """
+    height, width = distances.shape
+    for y in range(height):
+        above, row, below = distances[max(y - 1, 0)], distances[y], distances[min(y + 1, height - 1)]
+        flat[y, 0] = flat[y, width - 1] = False
+        for x in range(width - 2):
+            low = high = row[x + 1]
+            for step in range(3):
+                low = min(min(low, above[x + step]), min(row[x + step], below[x + step]))
+                high = max(max(high, above[x + step]), max(row[x + step], below[x + step]))
+            flat[y, x + 1] = (row[x + 1] >= faintest) & (high - low <= STEADY * row[x + 1])
+    for y in range(height):
+        rows = range(max(y - reach, 0), min(y + reach + 1, height))
+        for x in range(width):
+            if flat[y, x] or shares[y, x] > 1:
+                shares[y, x] = 1.0
+            elif distances[y, x] > faintest / 4:
+                columns = range(max(x - reach, 0), min(x + reach + 1, width))
+                least, most, barest, total, count = math.inf, 0.0, math.inf, 0.0, 0
+                for v in rows:
+                    for u in columns:
+                        barest = min(barest, distances[v, u])
+                        if flat[v, u]:
+                            least, most = min(least, distances[v, u]), max(most, distances[v, u])
+                if most > ALIKE * least and barest > faintest / 4:  # between two inks, with no ground near
+                    shares[y, x] = 1.0
+                elif most:
+                    for v in rows:
+                        for u in columns:
+                            if flat[v, u] and distances[v, u] <= ALIKE * least:
+                                total, count = total + distances[v, u], count + 1
+                    shares[y, x] = min(distances[y, x] * count / total, 1.0)
+
+
+@kernel("void(f4[:, ::1], f4[:, ::1])")
+def lift_lines(shares: Pixels, lifted: Pixels) -> None:
+    """Strengthen each line that is thinner than a pixel, so that it stays in one piece."""
+    height, width = shares.shape
+    for y in range(2, height - 2):
+        row = shares[y]
+        for x in range(2, width - 2):
+            for down in range(2 if LEAST_LINE / 2 <= row[x] < 1 else 0):
+                on = 1 - down
+                before, after = shares[y - down, x - on], shares[y + down, x + on]
+                beside = max(shares[y - 2 * down, x - 2 * on], shares[y + 2 * down, x + 2 * on])
+                ink, behind, ahead = before + row[x] + after, 0.0, 0.0
+                if max(before, after) <= row[x] and LEAST_LINE <= ink <= MOST_LINE and beside <= BESIDE_LINE:
+                    for step in range(-1, 2):
+                        behind += shares[y + step * down - on, x + step * on - down]
+                        ahead += shares[y + step * down + on, x + step * on + down]
+                    if (
+                        min(behind, ahead) > ink / 2
+                    ):  # it goes on both ways, which the tip of a shape does not
+                        gain = max(LINE_GAIN, WHOLE_LINE / ink)
+                        for step in range(-1, 2):
+                            v, u = y + step * down, x + step * on
+                            lifted[v, u] = max(lifted[v, u], min(gain * shares[v, u], 1.0))

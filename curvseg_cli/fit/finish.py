@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.fit.dense import needed_points
+from curvseg_cli.fit.enlarged import at_own_size
 from curvseg_cli.fit.refine import refined_target
 from curvseg_cli.fit.repair import repaired
 from curvseg_cli.fit.target import least_penalty, mask_target, pixel_target, target_near
@@ -26,7 +28,7 @@ def stairs_target(partition: Partition, coverage: Coverage | None, generous: boo
     """For a map along the pixels' sides. A `valid` target has an edge that can be written as it is."""
     width, height = partition.width, partition.height
     if coverage is None or coverage.two_valued:
-        target = pixel_target(partition.outlines(), width, height, generous)
+        target = at_own_size(partial(pixel_target, generous=generous), partition.outlines(), width, height)
     else:
         rough = pixel_target(partition.borders, width, height, generous)
         target = refined_target(replace(partition, borders=rough.fallback), rough.edge, coverage, generous)

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from curvseg_cli.find.coverage import Coverage
-from curvseg_cli.fit.arcs import denoised
+from curvseg_cli.fit.arcs import SIGNIFICANT, denoised
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.samples import Samples
+from curvseg_cli.fit.spikes import blunted
 from curvseg_cli.fit.synthesis import Camera, Contrasts, Scores, edge_blur
 from curvseg_cli.fit.target import (
     LEAST_PENALTY,
@@ -31,6 +32,7 @@ GENEROUS_DENOISED_PENALTY = 0.5  # with -N: less is lost in the smoothed outline
 ROUNDING_PENALTY = 1.5  # what a chamfer gains on a corner that only the blur rounded
 
 ROUND = 0.95  # 4π area / perimeter², which is 1 for a circle and 0.79 for a square
+SPIKE_MISFIT = 0.4  # px for each px² of spread; the first polygon is nearer than that to a true wedge
 WIDE_READING = 1.0  # spreads from the edge; reaches further, and is exact on a sharp edge wherever it lies
 NARROW_READING = 0.4  # takes in less noise
 MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
@@ -55,23 +57,27 @@ def refined_target(partition: Partition, edge: Boundaries, coverage: Coverage, g
     # The first polygon is coarse, so that it restores the corners that were rounded. A round ring has none.
     roundness = 4 * np.pi * np.abs(dense.sizes.areas) / dense.sizes.perimeters**2
     floors: float | Floats = np.where(roundness > ROUND, floor, penalty)
-    for near, next_penalty in ((WIDE_READING, PENALTY), (last_reading, least)):
-        samples = Samples(*Breaks(edge, border, penalty, known, noise_penalty=floors).outcome())
+    corners = np.zeros(dense.points, np.bool_) if known is None else known
+    for reading, (near, next_penalty) in enumerate(((WIDE_READING, PENALTY), (last_reading, least))):
+        samples = Samples(*Breaks(edge, border, penalty, corners, noise_penalty=floors).outcome())
         offsets = camera.offsets(samples, near)
         if seams.any():  # the image says nothing of them
             offsets[seams] = samples.offsets()[seams]
         edge = samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
+        if reading == 0:
+            misfit = SPIKE_MISFIT * camera.spread**2 + SIGNIFICANT * coverage.noise
+            edge, shoulders = blunted(edge, samples, (np.abs(offsets) > misfit) & ~seams)
+            corners = corners | shoulders
         penalty, floors = max(next_penalty, noise_penalty), floor
         del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each
     if noise_penalty > least:
         held = held.copy()
         held[dense.ends] = True
-        edge = denoised(Samples(*Breaks(edge, border, penalty, known).outcome()), scatter, held)
+        edge = denoised(Samples(*Breaks(edge, border, penalty, corners).outcome()), scatter, held)
         penalty = max(least, (GENEROUS_DENOISED_PENALTY if generous else RIPPLE_PENALTY) * scatter)
-        return target_near(edge, partition, coverage, penalty, scatter, camera.spread)
-    return replace(
-        target_near(edge, partition, coverage, penalty, scatter, camera.spread), noise_penalty=floor
-    )
+        floor = max(RIPPLE_PENALTY * scatter, LEAST_PENALTY)
+    target = target_near(edge, partition, coverage, penalty, scatter, camera.spread)
+    return replace(target, corners=corners, noise_penalty=floor)
 
 
 def _filtered(offsets: Floats, dense: Boundaries, scatter: float, spread: float) -> Floats:

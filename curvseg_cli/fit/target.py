@@ -1,11 +1,14 @@
 """What a vertex costs, and the targets from stairs."""
 
+from functools import partial
+
 import numpy as np
 
 from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.fit.arcs import fitted_arcs
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border, needed_points
+from curvseg_cli.fit.enlarged import at_own_size
 from curvseg_cli.fit.samples import Samples
 from curvseg_cli.fit.stairs import between_centres, enclosed_pixels, smoothed
 from curvseg_cli.geometry.boundaries import Boundaries
@@ -61,7 +64,9 @@ def least_penalty(generous: bool) -> float:
 def mask_target(outlines: Boundaries, coverage: Coverage, generous: bool) -> Target | None:
     """Lines and arcs through the stairs of a two-valued image, or None if the outlines hold no pixel."""
     corners = Boundaries.from_rings(enclosed_pixels(outlines, coverage.values[0]))
-    return _stairs_target(corners, coverage.width, coverage.height, generous) if len(corners) else None
+    if not len(corners):
+        return None
+    return at_own_size(partial(_stairs_target, generous=generous), corners, coverage.width, coverage.height)
 
 
 def pixel_target(borders: Boundaries, width: int, height: int, generous: bool) -> Target:

@@ -104,6 +104,22 @@ def test_a_line_or_gap_of_one_pixel_keeps_its_width(degrees, inverted):
     assert result.report["area"] == pytest.approx(truth.area, abs=0.05 * line.area)
 
 
+@pytest.mark.parametrize("width", [1.1, 1.4, 1.8])
+@pytest.mark.parametrize("degrees", [0, 12, 40])
+def test_short_thin_strokes_end_without_spikes(width, degrees):
+    bars = [shapely.box(9.2 - n, 5.3 + 4.3 * n, 20.6 + n, 5.3 + 4.3 * n + width) for n in range(4)]
+    glyph = shapely.union_all([*bars, shapely.box(14.1, 2.2, 14.1 + width, 25.4)])
+    truth = shapely.affinity.translate(shapely.affinity.rotate(glyph, degrees), 5, 5)
+    assert distance(whole(segment(eight_bit(truth, 40, 40), levels="full")), truth) < 1
+
+
+@pytest.mark.parametrize("degrees", [0, 7, 30])
+def test_a_slender_wedge_keeps_its_tip(degrees):
+    truth = shapely.affinity.rotate(shapely.Polygon([(20.3, 49.2), (80, 42.2), (80, 56.2)]), degrees)
+    result = segment(eight_bit(truth, 100, 100), levels="full")
+    assert result.report["points"] == 3 and distance(whole(result), truth) < 0.15
+
+
 def test_too_few_vertices_keep_the_largest_objects_and_say_so():
     truth = shapely.union_all([disc(20 + 40 * i, 25, 6 + 3 * i) for i in range(4)])
     result = segment(eight_bit(truth, 160, 50), points=7)

@@ -13,7 +13,7 @@ from curvseg_cli.trace.pixels import from_pixels
 from tests.figures import disc, photograph, square
 
 PALETTE = np.array([(1, 1, 1), (0.8, 0.1, 0.1), (0.1, 0.8, 0.1), (0.1, 0.2, 0.6)])  # two of one brightness
-DISC, BLOCK, HALF_PLANE = disc(50.3, 48.6, 35), square(85.2, 70.4, 50, 20), square(5.3, 95.1, 130, -33)
+DISC, BLOCK, HALF_PLANE = disc(50.3, 48.6, 35), square(90.2, 62.4, 50, 20), square(5.3, 95.1, 130, -33)
 SHAPES = [(DISC - BLOCK) & HALF_PLANE, DISC - BLOCK - HALF_PLANE, BLOCK]
 
 
@@ -35,7 +35,7 @@ def outlines(blur, noise):
     return target, pieces.polygons[np.argsort(pieces.regions)]
 
 
-@pytest.mark.parametrize(("blur", "noise", "allowed"), [(0, 0, 0.05)])
+@pytest.mark.parametrize(("blur", "noise", "allowed"), [(0, 0, 0.04), (1.2, 0, 0.04), (0.8, 0.03, 0.06)])
 def test_flat_colours_have_true_borders_and_junctions(blur, noise, allowed):
     target, polygons = outlines(blur, noise)
     assert shapely.coverage_is_valid(polygons)
@@ -43,7 +43,7 @@ def test_flat_colours_have_true_borders_and_junctions(blur, noise, allowed):
     assert wrong / shapely.length(SHAPES).sum() < allowed
     junctions = shapely.points(target.edge.xy[target.edge.ends.ravel()])
     borders = np.sort([shapely.distance(junctions, shape.boundary) for shape in SHAPES], axis=0)
-    assert len(junctions) == 12 and borders[1].max() < 5 * allowed
+    assert len(junctions) == 12 and borders[1].max() < 0.3
 
 
 def test_a_straight_border_runs_straight_through_its_junctions():

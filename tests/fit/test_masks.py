@@ -63,6 +63,26 @@ def test_a_disc_is_a_convex_arc_and_closer_than_its_pixels(radius):
     assert error(result, truth) < 0.65 * pixels(image).symmetric_difference(truth).area / truth.length
 
 
+@pytest.mark.parametrize(("block", "margin"), [(2, 0), (5, 3)])
+@pytest.mark.parametrize("kind", ["intensity", "classes"])
+def test_an_enlarged_mask_is_outlined_as_the_small_one(kind, block, margin):
+    small = mask(disc(20.3, 19.8, 14) | square(38, 30, 20, 25), 60, 50).astype(np.uint8)
+    small[:, 30:] *= 1 + (kind == "classes")
+    large = np.pad(small.repeat(block, axis=0).repeat(block, axis=1), margin)
+    expected, found = (segment(image, kind=kind) for image in (small, large))
+    assert found.report["points"] == expected.report["points"]
+    for one, other in zip(found.polygons, expected.polygons, strict=True):
+        assert distance(shapely.transform(one, lambda points: (points - margin) / block), other) < 0.02
+
+
+@pytest.mark.parametrize(
+    "blocks", [np.tri(6), np.random.default_rng(0).random((21, 21)) < 0.5], ids=["stairs", "code"]
+)
+def test_a_drawing_of_blocks_keeps_its_corners(blocks):
+    image = np.pad(np.kron(blocks, np.ones((6, 6))) > 0, 6)
+    assert error(segment(image), pixels(image)) < 0.01
+
+
 def test_a_diagonal_neck_of_two_pixels_holds():
     image = np.eye(40, dtype=bool) | np.eye(40, k=1, dtype=bool)
     assert holes(whole(segment(np.pad(image, 5)))) == [0]

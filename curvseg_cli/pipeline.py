@@ -12,6 +12,7 @@ from curvseg_cli.errors import InputError
 from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.find.estimate import estimate
 from curvseg_cli.find.model import Model
+from curvseg_cli.find.stack import StackModel
 from curvseg_cli.fit.finish import flow_target, stairs_target, within_ceiling, without_specks
 from curvseg_cli.flow.evolve import Evolution, evolve, start_rings
 from curvseg_cli.flow.snapshot import Snapshot
@@ -41,9 +42,16 @@ from curvseg_cli.units import HALF, MIN_POINTS
 
 
 def trace(
-    picture: Picture, options: Parameters, stopwatch: Stopwatch, kind: Kind | None = None
+    picture: Picture,
+    options: Parameters,
+    stopwatch: Stopwatch,
+    kind: Kind | None = None,
+    stack: StackModel | None = None,
 ) -> tuple[Regions, Report, list[Snapshot]]:
-    """The outlines in one picture, the report on them, and the snapshots that were asked for."""
+    """The outlines in one picture, the report on them, and the snapshots that were asked for.
+
+    `kind` and `stack` are what was guessed for all planes of its stack.
+    """
     options = options.in_pixels(picture.pixel_size)
     box, start, model, coverage = Box.within(picture, options.crop), None, None, None
     pixels: LabelImage | None
@@ -56,7 +64,8 @@ def trace(
             if window.scores is not None:
                 coverage = class_coverage(window, pixels, labels.values, options.min_area or 0.0)
         else:
-            model = estimate(window, options, start.mask() if start else None)
+            held = start.mask() if start else None
+            model = stack.for_plane(window, options) if stack else estimate(window, options, held)
             coverage = model.apply(window)
             remarks += [*model.remarks, *(start.remarks if start else ())]
             pixels = _decided_pixels(window, model, coverage, options)

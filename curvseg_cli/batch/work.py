@@ -152,8 +152,8 @@ class _Attempt:
         self._pixel_size = self._pixel_size or picture.pixel_size or image.pixel_size
         parameters = parameters.in_pixels(self._pixel_size)
         with self.stopwatch.stage("force"):
-            guess = guess_for(task.source, picture, job.parameters) if job.page == "all" else None
-        regions, self._found, snapshots = trace(picture, parameters, self.stopwatch, guess)
+            guess = guess_for(task.source, picture, parameters) if job.page == "all" else (None, None)
+        regions, self._found, snapshots = trace(picture, parameters, self.stopwatch, *guess)
         if picture.planes > 1 and job.page is None:
             advice = "give --page N or --page all" + ", and --channel N" * _mixes_channels(picture)
             self._found = self._found.warned(f"only the first of {picture.planes} pages was read: {advice}")

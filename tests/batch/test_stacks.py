@@ -5,11 +5,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import tifffile
 from PIL import Image
+from skimage.filters import gaussian
 
 from tests import command
-from tests.figures import disc, eight_bit
+from tests.figures import coverage, disc, eight_bit
 
 NUCLEUS = eight_bit(disc(20, 20, 9), 64, 40)
 MARKER = np.full_like(NUCLEUS, 7)
@@ -101,3 +103,40 @@ def test_a_box_of_a_slide_that_is_too_large_to_read(tmp_path):
     assert pd.read_csv(out / "a.csv")["min_1"].tolist() == [55]  # the fingerprint is of the box's pixels
     assert "-f mask covers the whole image" in run(200, "-f", "mask").err
     assert "over the limit" in run(200, "-f", "geojson", "--max-pixels", "8e8").err
+
+
+def nuclei(contrasts, haze=0.0):
+    """Four of them in photon noise, and their blur, which stays when they are out of focus."""
+    shapes = shapely.union_all([disc(x, y, 11) for x in (25, 70) for y in (26, 68)])
+    shares = coverage(shapes, 96, 96)
+    light = [40 + contrast * gaussian(shares, 1) + haze * gaussian(shares, 6) for contrast in contrasts]
+    return np.random.default_rng(0).poisson(light).astype(np.uint16)
+
+
+def reports_of(stack, folder, *flags):
+    folder.mkdir(exist_ok=True)
+    tifffile.imwrite(folder.parent / "a.tif", stack, photometric="minisblack")
+    command.segment(folder.parent / "a.tif", "--page", "all", "-o", folder, *flags)
+    return [json.loads(path.read_text()) for path in sorted(folder.glob("*.report.json"))]
+
+
+def test_objects_are_followed_as_they_bleach_whatever_the_jobs(tmp_path):
+    stack = nuclei(400 * 0.75 ** np.arange(9))
+    for jobs in ("1", "2"):
+        reports = reports_of(stack, tmp_path / jobs, "--jobs", jobs)
+        assert [(report["objects"], report["warnings"]) for report in reports] == [(4, [])] * 9
+        assert [report["area"] for report in reports] == pytest.approx([4 * np.pi * 11**2] * 9, rel=0.06)
+    assert command.contents(tmp_path / "1", reports=False) == command.contents(tmp_path / "2", reports=False)
+
+
+@pytest.mark.parametrize("haze", [0, 40])
+def test_a_slice_without_objects_stays_empty(tmp_path, haze):
+    reports = reports_of(nuclei([0, 0, 400, 400, 400, 400, 0], haze), tmp_path / "out")
+    assert [report["objects"] for report in reports] == [0, 0, 4, 4, 4, 4, 0]
+    assert {report["parameters"]["object"] for report in reports} == {"bright"}
+    assert not haze or "--page 7 reads it on its own" in reports[-1]["warnings"][0]
+
+
+def test_the_side_that_is_object_is_that_of_the_stack(tmp_path):
+    stack = np.array([NUCLEUS] * 4 + [255 - NUCLEUS])  # at last the object fills all but a hole
+    assert [report["holes"] for report in reports_of(stack, tmp_path / "out")] == [0, 0, 0, 0, 1]

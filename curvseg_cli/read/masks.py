@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from curvseg_cli.parameters import DEFAULT_MAX_OUTLINE
 from curvseg_cli.raster.budget import admit
-from curvseg_cli.read.labelled import is_labelled, is_two_valued
+from curvseg_cli.read.labelled import Patches, is_labelled, is_two_valued
 from curvseg_cli.read.labels import Labels
 from curvseg_cli.read.picture import Picture
 
@@ -64,6 +64,6 @@ def _pieces(image: NDArray[np.int32], max_outline: int) -> "Pieces":
     from curvseg_cli.geometry.faces import Faces  # only a mask needs kernels
     from curvseg_cli.raster.borders import trace_borders
 
-    borders = trace_borders(image, limit=max_outline)
-    admit(round(borders.sizes.edges.sum()), len(borders), max_outline)
-    return Faces(borders).pieces()
+    patches = Patches.of(image)
+    admit(sum(map(np.count_nonzero, patches)), abs(patches.count(image > 0)), max_outline)
+    return Faces(trace_borders(image, limit=max_outline)).pieces()

@@ -113,7 +113,8 @@ def test_odd_names_stay_text(stem):
     draw(f"in/{stem}.png")
     run = segment("in", "-o", "out", "--json", "-f", "geojson,svg,csv,coco,html")
     assert run.status == 0
-    assert run.err.removesuffix("\n").isprintable()
+    summary, note, _ = run.err.split("\n")
+    assert summary.isprintable() and note.startswith("note: ")
     assert done(run) == [f"in/{stem}.png"]
     assert side_of(f"out/{stem}") == 20
     assert len(json.loads(Path("out/coco.json").read_bytes())["images"]) == 1

@@ -187,16 +187,15 @@ class _Attempt:
 
 
 def _as_needed(image: Picture, job: Job) -> Picture:
-    """Whole, if only the box of --crop was read and a format covers more. An overlay can do with the box."""
+    """Whole, if only the box of --crop was read and a format covers more."""
     covering = [f"-f {name}" for name in job.formats if name in ("mask", "labels", "html")]
     covering += ["--snapshots"] * (job.parameters.snapshots is not None)
-    fits = image.width * image.height <= job.parameters.max_pixels
-    if covering and not fits:
+    if covering and image.width * image.height > job.parameters.max_pixels:
         raise InputError(
             f"{covering[0]} covers the whole image, which is over the limit of {job.parameters.max_pixels:,}"
             " pixels: --max-pixels raises it"
         )
-    return image.window(image.whole) if covering or (fits and "overlay" in job.formats) else image
+    return image.window(image.whole) if covering else image
 
 
 def _mixes_channels(picture: Picture) -> bool:

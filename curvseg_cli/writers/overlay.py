@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from PIL import Image, ImageChops, ImageDraw, ImageFont
 
+from curvseg_cli.errors import InputError
 from curvseg_cli.geometry.chains import starts_of
 from curvseg_cli.geometry.edges import Polygons, expand
 from curvseg_cli.geometry.polygons import from_polygons
@@ -39,7 +40,10 @@ CHORD = 3.0  # px of the drawing; so short a piece of a curve looks straight
 
 
 def render(subject: Subject) -> bytes:
-    if (picture := subject.picture).part:  # of an image too large to read, the box of --crop
+    picture = subject.picture
+    try:
+        subject = replace(subject, picture=picture.window(picture.whole))
+    except InputError:  # of an image too large to read, the box of --crop
         polygons = np.array(subject.regions.polygons, object)
         moved = list(shapely.transform(polygons, lambda points: points - picture.held[:2]))
         regions = replace(subject.regions, polygons=moved, curves=None)

@@ -3,8 +3,10 @@ import pytest
 import shapely
 from PIL import Image, ImageDraw, ImageFont
 
+from curvseg_cli.read.images import read_picture
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.writers import overlay, render
+from tests.read.savings import by_tifffile
 from tests.writers.subjects import FIGURE, HEIGHT, WIDTH, centres_in, pixels_of, subject_of
 
 INSIDE = centres_in(FIGURE)
@@ -89,3 +91,9 @@ def test_objects_with_room_show_the_number_of_their_row():
         )
         assert ours.shape == theirs.shape and len(np.unique(ours - theirs, axis=0)) == 1
     assert not white[60:].any() and not white[:, 560:].any()
+
+
+def test_the_whole_image_is_shown_where_only_a_box_was_read():
+    data = by_tifffile(INSIDE * np.uint8(255))
+    whole, box = (subject_of(picture=read_picture(data, crop=crop)) for crop in (None, (5, 5, 155, 95)))
+    assert box.picture.part and render("overlay", box) == render("overlay", whole)

@@ -50,5 +50,4 @@ def _spent(target: Target, parameters: Parameters) -> tuple[Boundaries | Splines
         return fitted(target, parameters.points, parameters.tolerance)
     with loading():
         from curvseg_cli.curves.fit import fitted_curves
-    warnings: list[str] = []
-    return fitted_curves(target, parameters, warnings), [Remark(warning) for warning in warnings]
+    return fitted_curves(target, parameters)

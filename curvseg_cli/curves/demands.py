@@ -34,7 +34,6 @@ class Demands:
             polygon = chosen_breaks(target).polygon()
             self.spots[ends, 0], self.spots[ends, 1] = polygon.x[polygon.ends], polygon.y[polygon.ends]
             self.spots[ends], self.rules[ends] = self.spots[ends].round(DECIMALS), HELD | SHARP
-        self.aims = np.zeros_like(self.spots)  # the tangents of borders that run on through junctions
         self.candidates: Flags = self.rules > 0  # for knots, besides the vertices of a polygon
 
     def tighten(self, faults: Indices, reach: int) -> Flags:
@@ -52,7 +51,6 @@ class Demands:
         share = (1 / np.maximum(FALLEN_BACK + 1 - levels, 1))[:, None]
         safe = np.column_stack((chains.x[points], chains.y[points]))
         self.spots[points] = (1 - share) * self.spots[points] + share * safe
-        self.aims[points[levels >= CANDIDATE]] = 0
         self.rules[points[levels == PINNED]] = HELD | SHARP
         outermost = ~(near[chains.preceding[points]] & near[chains.following[points]])
         self.candidates[points[outermost | (levels >= CANDIDATE)]] = True

@@ -41,8 +41,8 @@ class Inspection:
             np.where(splines.straight, 1, FINER * splines.steps), closer_at_ends=True
         )
         segments = np.flatnonzero(near.repeat(self._splines.counts))[segments]
-        width, height = self._target.width + ROUNDING, self._target.height + ROUNDING
-        outside = ~((np.minimum(fine.x, fine.y) >= -ROUNDING) & (fine.x <= width) & (fine.y <= height))
+        room = np.minimum.reduce((fine.x, fine.y, self._target.width - fine.x, self._target.height - fine.y))
+        outside = ~(room >= self._target.margin - ROUNDING)
         leaving = self._nearest(fine.x[outside], fine.y[outside], segments[outside])
         return np.append(leaving, self._crossings(fine, segments, EdgeGrid(fine).crossings()))
 
@@ -71,15 +71,10 @@ class Inspection:
         firsts, spans = self._with_neighbours(self._points, self._spans)
         beyond = _beyond(checked.x, checked.y, firsts[segments], spans[segments], dense, limit)
 
-        begins = np.full(dense.points, -1)
-        begins[self._points] = np.arange(len(counts))
-        openings = dense.starts[:-1][
-            begins[dense.starts[:-1]] < 0
-        ]  # lie in their ring's last segment by points
-        in_order = np.argsort(self._points)
-        begins[openings] = in_order[splines.starts[dense.owners[openings] + 1] - 1]
-        marks = np.flatnonzero(begins >= 0)
-        segments = begins[marks].repeat(np.diff(marks, append=dense.points))
+        # The dense points before a ring's first knot lie in its last segment, in the order of the points.
+        ranks = np.cumsum(np.bincount(self._points, minlength=dense.points)) - 1
+        ranks = np.where(ranks < splines.starts[dense.owners], splines.starts[dense.owners + 1] - 1, ranks)
+        segments = np.argsort(self._points)[ranks]
         firsts, spans = self._with_neighbours(np.cumsum(counts) - counts, splines.steps)
         missed = _beyond(dense.x, dense.y, firsts[segments], spans[segments], polygon, limit) >= 0
         return np.concatenate((beyond[beyond >= 0], np.flatnonzero(missed)))

@@ -75,10 +75,8 @@ def polygon_points(demands: Demands, penalty: float, chosen: Flags) -> Flags:
     target, flags = demands.target, np.zeros(demands.chains.points, np.bool_)
     if chosen.any():
         points, dense = np.flatnonzero(chosen.repeat(demands.chains.counts)), demands.chains.take(chosen)
-        edge, border = (
-            dense.moved(target.edge.x[points], target.edge.y[points]),
-            Border(dense, target.width, target.height),
-        )
+        edge = dense.moved(target.edge.x[points], target.edge.y[points])
+        border = Border(dense, target.width, target.height)
         flags[points[Breaks(edge, border, penalty, target.corners[points]).points]] = True
     return flags
 
@@ -87,7 +85,7 @@ class Knots:
     """The cheapest lines and curves for the chosen chains, where a curve costs its chain's penalty in px³."""
 
     def __init__(self, demands: Demands, prices: Prices, chosen: Flags) -> None:
-        self._demands, self._levelling, dense = demands, prices.levelling, demands.chains
+        self._demands, self.prices, dense = demands, prices, demands.chains
         self._chains, self._penalties = dense.take(chosen), prices.penalties[chosen]
         flags = (prices.vertices | demands.candidates) & chosen.repeat(dense.counts)
         level, upright, *others = self._cuts(demands, flags, chosen, prices.extremes)
@@ -95,21 +93,23 @@ class Knots:
         extremes = np.append(level, upright)
         added, flags[extremes] = extremes[~flags[extremes]], True
         self._points, nodes = self._nodes(demands, flags, chosen)
-        firsts, lasts = self._points, self._points[nodes.following]
+        firsts, lasts, self._ends = self._points, self._points[nodes.following], nodes.ends
         samples = np.empty((PER_PIECE * nodes.points, SAMPLE_COLUMNS))
         sample_pieces(demands.spots, dense.following, firsts, lasts, demands.weights(firsts, lasts), samples)
 
         rules = demands.rules[firsts]
+        rules[np.searchsorted(firsts, extremes)] |= EXTREME
+        rules[np.searchsorted(firsts, added)] |= CURVED
         held = rules & HELD > 0
         rules[held & held[nodes.following] & (dense.following[firsts] == lasts)] |= RULED
         turns = nodes.turns()
-        surest_corners = nodes.least(-np.abs(turns) - np.pi * held + 2 * np.pi * (rules & CURVED > 0))
+        surest_corners = nodes.least(
+            -np.maximum(np.abs(turns), ARC_TURN * (rules & EXTREME > 0)) - np.pi * held
+        )
         origins = np.where(nodes.closed, surest_corners - nodes.starts[:-1], -1)
 
-        rules[np.searchsorted(firsts, extremes)] |= EXTREME
-        rules[np.searchsorted(firsts, added)] |= CURVED
         self._problem = (
-            np.column_stack((nodes.x, nodes.y, turns, demands.aims[firsts])),
+            np.column_stack((nodes.x, nodes.y, turns, np.zeros((nodes.points, 2)))),
             rules,
             samples,
             nodes.starts,
@@ -131,18 +131,21 @@ class Knots:
         """The segments over all polygons' rings."""
         return int(self._chains.uses @ (np.diff(self._solution[2]) - self._circles(self._solution[0])))
 
-    def refined(self) -> Fit:
-        """The segments, joined and moved to the least error, on the grid of results."""
+    def refined(self, aims: Floats | float = 0.0) -> Fit:
+        """The segments, joined and moved to the least error, on the grid of results.
+
+        `aims` are the tangents that the chains' `ends` should have, or 0.
+        """
         demands, starts = self._demands, self._solution[2]
         knots, controls = self._solution[0][: starts[-1]].copy(), self._solution[1][: starts[-1]].copy()
-        self._problem[0][:, AIM_X:] = demands.aims[self._points]
+        self._problem[0][self._ends, AIM_X:] = aims
         most = np.diff(starts).max() + 1
         scratch = (
             np.empty(most, np.int64),
             np.empty((UNKNOWNS, MATRIX_COLUMNS)),
             np.empty((6 * most, MATRIX_COLUMNS)),
         )
-        terms = self._chains.closed, self._penalties, demands.circular, self._levelling
+        terms = self._chains.closed, self._penalties, demands.circular, self.prices.levelling
         refine_chains(*self._problem, *terms, knots, controls, starts, *scratch)
 
         points, straight, halves = self._points[knots[:, NODE]], knots[:, STRAIGHT] > 0, half_turns(controls)

@@ -141,3 +141,10 @@ def test_the_flag_gives_circles_in_mm(tmp_path):
 def test_a_flag_that_contradicts_it_is_named(flag, tmp_path):
     run = command.segment("plate.png", "--arcs", flag, "-o", tmp_path)
     assert run.status == 2 and flag in run.err and "--arcs" in run.err
+
+
+def test_a_ceiling_counts_a_circle_once():
+    image = photograph(PLATE, 160, 164)
+    full, tight = (segment(image, object="bright", arcs=True, points=points) for points in (13, 9))
+    assert full.report["segments"] == 13 and error(full, PLATE) < 0.02
+    assert (tight.report["segments"], tight.report["holes"]) == (9, 5)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import shapely
+from shapely import affinity
 
 from tests.curves.paths import corners, error, lines, segments, traced
 from tests.figures import disc, keyhole, mask, photograph, square
@@ -81,3 +82,31 @@ def test_an_object_that_the_border_cuts_closes_along_it():
     ]
     assert len(segments(result)) <= 4
     assert error(result, truth) < 0.03
+
+
+@lenses
+def test_level_and_upright_sides_are_exactly_so_and_slanted_ones_stay(lens):
+    truth = shapely.Polygon([(20.3, 20.4), (120.7, 20.4), (120.7, 80.2), (20.3, 81.7)])
+    ways = [np.abs(line[1] - line[0]) for line in lines(traced(photograph(truth, 140, 100, **lens)))]
+    assert sorted(way.min() for way in ways) == [0, 0, 0, pytest.approx(1.5, abs=0.3)]
+
+
+@pytest.mark.parametrize("lens", [{}, {"blur": 1, "noise": 0.03}])
+def test_an_o_has_its_knots_at_its_extremes(lens):
+    truth = affinity.scale(disc(60.3, 70.6, 40), 1, 1.3)
+    curves = np.array(segments(traced(photograph(truth, 120, 140, **lens))))
+    assert furthest(np.array([[20.3, 70.6], [100.3, 70.6], [60.3, 18.6], [60.3, 122.6]]), curves[:, 0]) < 1.5
+    assert len(curves) == 4 and (curves[:, 0] == curves[:, 1]).any(axis=1).all()
+    assert (curves[:, 2] == curves[:, 3]).any(axis=1).all()
+
+
+def test_a_border_that_runs_on_through_junctions_stays_smooth():
+    """Spokes end on the rim of a wheel, and cross the rim of its hub."""
+    spots = np.arange(0.5, 200) + 1j * np.arange(0.5, 200)[:, None]
+    wheel, hub = np.abs(spots - 100 - 100j) < 80, np.abs(spots - 110 - 100j) < 40
+    image = wheel * (1 + (np.angle(spots - 90 - 95j) + 3.2) // 1.3 + 10 * hub).astype(int)
+    cubics = np.array([one for one in segments(traced(image, kind="instances")) if len(one) == 4]) @ (1, 1j)
+    ends = np.unique(np.concatenate((cubics[:, :2], cubics[:, :1:-1])), axis=0)
+    starts, ways = ends[:, 0], ends[:, 1] - ends[:, 0]
+    pairs = np.nonzero(np.triu(np.abs(starts[:, None] - starts) < 2, 1))
+    assert len(pairs[0]) >= 9 and np.abs(np.angle(-ways[pairs[0]] / ways[pairs[1]], deg=True)).max() < 0.3

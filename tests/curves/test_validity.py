@@ -161,3 +161,9 @@ def test_only_the_start_outlines_become_curves(tmp_path):
     start.write_text(shapely.to_geojson(disc(31, 29, 18)))
     result = traced(photograph(disc(30, 30, 20) | disc(85, 30, 20), 115, 60), start=start)
     assert result.report["segments"] <= 4 and error(result, disc(30, 30, 20)) < 0.05
+
+
+def test_a_tolerance_within_the_stairs_of_a_mask_gives_the_polygon():
+    image = photograph(disc(60.3, 60.6, 50), 120, 120) > 0.5
+    result = traced(image, tolerance=0.3)
+    assert len(lines(result)) == result.report["segments"] == segment(image, tolerance=0.3).report["points"]

@@ -8,8 +8,8 @@ one from the same node leaves it a chance. Routes count the nodes from the chain
 import math
 
 from curvseg_cli.curves.kernels.bezier import direction
-from curvseg_cli.curves.kernels.circular import WIDEST_ARC, bend, fit_arc, half_turn, sliding_error
-from curvseg_cli.curves.kernels.samples import PER_PIECE, X, Y, gather, wrapped
+from curvseg_cli.curves.kernels.circular import DETOUR, WIDEST_ARC, bend, fit_arc, half_turn, sliding_error
+from curvseg_cli.curves.kernels.samples import PER_PIECE, X, Y, gather, norm, wrapped
 from curvseg_cli.curves.kernels.stretches import (
     ARC_PLAY,
     CUBIC_PLAY,
@@ -39,7 +39,7 @@ VERTEX_PRICE = 0.5  # of a corner between two lines, or among arcs
 CORNER_PRICE = 1.1  # over 1, or a small noisy disc would save its third cubic by becoming a drop
 SHALLOW_PRICE = 0.8  # more, at a curve: a slight kink is more often a misfit than a corner
 SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
-EXTREME_BONUS = 0.45  # for a smooth knot at an extreme; over 1/3, so that an O has all four
+EXTREME_BONUS = 0.5  # for a smooth knot at an extreme; over 1/3, so that an O has four rather than three
 RESERVE = 0.9  # a route that costs this much more than the other kind's seldom gains that at its next joint
 MANY_SEGMENTS = 16  # a ring with more is not searched again only to save one, which would double its time
 BEATEN = 2.5  # a start that is this far behind cannot gain by saving a knot, and nor can those before it
@@ -74,7 +74,15 @@ def joint(
     if earlier == LINE and later == LINE:
         return sharp + VERTEX_PRICE * penalty, True
     if circular:
-        smooth = min(smooth, sliding_error(before, after, arriving, leaving))
+        # Arcs cannot bend far, nor slide where they are held; and a line that touches one meets it only once.
+        smooth = min(
+            smooth if cosine > SHALLOW else math.inf, sliding_error(before, after, arriving, leaving)
+        )
+        apart = norm(after[3, X] - before[0, X], after[3, Y] - before[0, Y]) / min(
+            before[SIZE, 0], after[SIZE, 0]
+        )
+        if cosine < CLEAR or rules[node] & HELD or (earlier != later and apart < DETOUR):
+            smooth = math.inf
     elif earlier == later and rules[node] & EXTREME:
         smooth -= max(EXTREME_BONUS * penalty - upright_error(before, after), 0.0)
     sharp += (VERTEX_PRICE if circular else CORNER_PRICE) * penalty
@@ -113,12 +121,9 @@ def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> 
     price = penalty * (LINE_PRICE if kind == LINE else 1.0)
     to_beat = min(best[TOTALS, COST], routes[last, 1 - kind, TOTALS, COST] + RESERVE * penalty)
     start, end = wrapped(origin + first, len(nodes)), wrapped(origin + last, len(nodes))
-    enough = to_beat - cheapest(routes, first) - price
-    if kind == LINE and rules[start] & CURVED:
-        return
-    if kind == CURVE and rules[start] & EXTREME:
-        enough += EXTREME_BONUS * penalty
-    if not routes[first, kind, TOTALS, BOUND] < enough:
+    bonus = EXTREME_BONUS * penalty if kind == CURVE and rules[start] & EXTREME else 0.0
+    enough = to_beat - cheapest(routes, first) - price + bonus
+    if not routes[first, kind, TOTALS, BOUND] < enough or (kind == LINE and first and rules[start] & CURVED):
         return
 
     if turns_too_far(nodes, start, last - first, WIDEST_ARC if circular and kind == CURVE else HEADINGS):
@@ -145,7 +150,7 @@ def extend(chain: Chain, scratch: Scratch, first: int, last: int, kind: int) -> 
 
     for earlier in range(2):
         cost, corner = routes[first, earlier, TOTALS, COST] + error + price, True
-        if first and cost < best[TOTALS, COST]:
+        if first and cost - bonus < best[TOTALS, COST]:
             joining, corner = joint(chain, start, routes[first, earlier], earlier, trial, kind)
             cost += joining
         if cost < best[TOTALS, COST]:
@@ -167,7 +172,7 @@ def search(chain: Chain, scratch: Scratch, final: int) -> None:
             links[last, kind, FROM_STOP], links[last, kind, FROM_KIND] = max(last - 1, 0), LINE
         for kind in (LINE, CURVE):
             rule = rules[wrapped(origin + last - (kind == CURVE), len(rules))]
-            if not last or rule & (RULED if kind == CURVE else CURVED):
+            if not last or rule & (RULED if kind == CURVE else CURVED * (last < final)):
                 continue
             likely = max(links[last - 1, kind, FROM_STOP], barrier)  # is tried first, to bound the others
             for turn in range(last, barrier - 1, -1):

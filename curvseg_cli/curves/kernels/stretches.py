@@ -35,6 +35,7 @@ TETHER = 0.01  # px; the weight that holds a corner near its node, where its sid
 # covariance, on a length and weight of 1. A cubic's handles also slide, which counts as one more degree.
 LINE_PLAY, ARC_PLAY, CUBIC_PLAY = (4.0, 12.0, 6.0), (9.0, 192.0, 36.0), (25.0, 4800.0, 300.0)
 JOINT_PLAY = 2000.0  # variance of a cubic's slope at an end that a neighbour holds
+SLIP = 2.0  # px that a smooth knot slides for nothing, turning with the curve as it goes
 
 End = tuple[float, float, float, float, float, float]  # see `end_of`
 
@@ -153,6 +154,13 @@ def joint_errors(before: End, after: End) -> tuple[float, float]:
 @helper
 def upright_error(before: Floats, after: Floats) -> float:
     """The ∫ distance² ds of turning the tangent between two cubics onto the nearest axis."""
-    (ax, ay, _), (bx, by, _) = direction(before, 2), direction(after, 0)
-    first, second = (ay, by) if abs(ax + bx) > abs(ay + by) else (ax, bx)
-    return (first * first * chord_of(before)[2] ** 3 + second * second * chord_of(after)[2] ** 3) / JOINT_PLAY
+    error, level = 0.0, abs(after[1, X] - before[2, X]) > abs(after[1, Y] - before[2, Y])
+    for segment, leg in ((before, 2), (after, 0)):
+        (ax, ay, _), (bx, by, _), length = (
+            direction(segment, leg),
+            direction(segment, 2 - leg),
+            chord_of(segment)[2],
+        )
+        lever = max(abs(ay if level else ax) * length - SLIP * norm(bx - ax, by - ay), 0.0)
+        error += lever * lever * length / JOINT_PLAY
+    return error

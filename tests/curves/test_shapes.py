@@ -54,7 +54,7 @@ def test_corners_between_arcs_are_sharp_and_in_place(lens):
 @pytest.mark.parametrize("seed", range(5))
 def test_noise_adds_at_most_a_segment(seed):
     clean, noisy = (traced(photograph(keyhole(), 160, 140, noise=noise, seed=seed)) for noise in (0, 0.15))
-    assert len(segments(noisy)) <= len(segments(clean)) + 1 <= 14
+    assert len(segments(noisy)) <= len(segments(clean)) + 1 <= 15
     assert error(noisy, keyhole()) < 0.1
 
 

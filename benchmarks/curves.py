@@ -1,4 +1,4 @@
-"""Error against the number of segments, for --curves, potrace and vtracer, and the cost in time."""
+"""Error against the number of segments, for --curves, potrace and vtracer, exact lines, arcs, and time."""
 
 import functools
 import time
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 import curvseg_cli
-from benchmarks import curve_peers, plots
+from benchmarks import curve_peers, curve_uses, plots
 from benchmarks.accuracy import BLURS, SPECK
 from benchmarks.cases import VERSIONS, Case, mean_scores
 from benchmarks.curve_peers import Ring, flattened, rings_of, shape_of
@@ -24,6 +24,8 @@ SCALES = (1, 2, 4)  # by which the image is enlarged for the peers
 TIMED = ("true-kanji", "silhouette", "noisy-s", "particles")
 REPEATS = 9  # of a timing, whose least counts
 MOST_TIME = 2.0  # times that of polygons
+BINDING_SHARE, BINDING_TOLERANCE = 0.6, 0.5  # of the segments; px
+MOST_BOUND_TIME = 3.0  # times that of curves with no other flag
 
 OURS, NO_FLAGS = "curvseg --curves -N", "curvseg --curves"
 TRACERS: dict[str, Callable[[Plane, int], list[Ring]]] = {
@@ -93,20 +95,24 @@ def _errors(means: Means) -> str:
     return table(["Error in px (segments)", f"`{NO_FLAGS}`", *peers], rows)
 
 
-def _seconds(sample: str, curves: bool) -> float:
+def _seconds(sample: str, **options: Any) -> float:
     began = time.process_time()
-    curvseg_cli.segment(catalogue.image_path(sample), curves=curves)
+    curvseg_cli.segment(catalogue.image_path(sample), **options)
     return time.process_time() - began
 
 
 def _times(repeats: int) -> str:
     rows = []
     for sample in TIMED:
-        polygons, curves = np.min(
-            [(_seconds(sample, False), _seconds(sample, True)) for _ in range(repeats)], 0
-        )
-        rows.append([sample, at_most(curves / polygons, MOST_TIME)])
-    return table(["Time from file to result", "Curves ÷ polygons"], rows)
+        free = curvseg_cli.segment(catalogue.image_path(sample), curves=True).report["segments"]
+        bound = [{"points": round(BINDING_SHARE * free)}, {"tolerance": BINDING_TOLERANCE}]
+        runs = [{}, {"arcs": True}, {"curves": True}, *({"curves": True} | each for each in bound)]
+        times = [[_seconds(sample, **options) for options in runs] for _ in range(repeats)]
+        polygons, arcs, curves, *slower = np.min(times, 0)
+        ratios = [at_most(curves / polygons, MOST_TIME), f"{arcs / polygons:.2f} ×"]
+        rows.append([sample, *ratios, *(at_most(each / curves, MOST_BOUND_TIME) for each in slower)])
+    bounds = [f"`-N` at {BINDING_SHARE} of them ÷ curves", f"`--tolerance {BINDING_TOLERANCE}` ÷ curves"]
+    return table(["Time from file to result", "Curves ÷ polygons", "Arcs ÷ polygons", *bounds], rows)
 
 
 def measure(short: bool) -> list[str]:
@@ -114,4 +120,4 @@ def measure(short: bool) -> list[str]:
     figure = _plot(means)
     if not short:
         plots.save(figure, "curves-accuracy")
-    return [_errors(means), _times(1 if short else REPEATS)]
+    return [_errors(means), curve_uses.letters(), curve_uses.parts(), _times(1 if short else REPEATS)]

@@ -1,4 +1,4 @@
-"""What font editors and cutters need of curves: exact lines in scanned letters, and the arcs of scanned parts."""
+"""What font editors and cutters need: exact lines in scanned letters, and the arcs of scanned parts."""
 
 import re
 from pathlib import Path

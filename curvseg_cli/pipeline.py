@@ -146,7 +146,9 @@ def _flowed(
         rings, of_start = start.claimed(rings) if start else (rings, [])
     with stopwatch.stage("fit"):
         partition, of_count = (
-            (dense_map(rings, coverage), []) if options.fit else flow_map(rings, coverage, options.points)
+            (dense_map(rings, coverage, may_be_trimmed=not options.drop_border), [])
+            if options.fit
+            else flow_map(rings, coverage, options.points)
         )
         if options.pixel_edges:
             partition = on_pixel_edges(partition, missing)

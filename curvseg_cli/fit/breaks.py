@@ -33,7 +33,7 @@ class Breaks(Generic[AnyChains]):
         self,
         outline: AnyChains,
         border: Border,
-        penalty: float,
+        penalty: float | Floats,
         corners: Flags | None = None,
         *,
         noise_penalty: float | Floats = math.inf,
@@ -61,7 +61,7 @@ class Breaks(Generic[AnyChains]):
                 self._held = border.axes.copy()
                 self._held[:, outline.ends] |= outline.shared(corners)[outline.ends]
         self._staying = needed if corners is None else needed | corners
-        self._fewest = fewest + (perimeters < TRIANGLE_PERIMETER * math.cbrt(penalty))
+        self._fewest = fewest + (perimeters < TRIANGLE_PERIMETER * np.cbrt(penalty))
         self._breaks, self._starts = np.empty(outline.points, np.int64), np.empty_like(outline.starts)
         penalties = np.minimum(penalty, np.maximum(SMALL_RING_PENALTY * perimeters**3, noise_penalty))
         seed_breaks(*self._choice(), SEED_SHARE * penalties, longest)

@@ -27,7 +27,7 @@ def at_own_size(
         small,
         edge=small.edge.at(small.edge.xy * block + origin),
         fallback=snapped(small.fallback.at(small.fallback.xy * block + origin)),
-        penalty=small.penalty * block**3,
+        penalty=min(small.penalty, small.noise_penalty) * block**3,  # as its errors are enlarged too
         noise_penalty=small.noise_penalty * block**3,
         scatter=small.scatter * block**3,
         spread=small.spread * block,

@@ -9,7 +9,7 @@ from curvseg_cli.fit.arcs import SIGNIFICANT, denoised
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.samples import Samples
-from curvseg_cli.fit.spikes import blunted
+from curvseg_cli.fit.spikes import shoulders_of_spikes
 from curvseg_cli.fit.synthesis import Camera, Contrasts, Scores, edge_blur
 from curvseg_cli.fit.target import (
     LEAST_PENALTY,
@@ -32,7 +32,12 @@ GENEROUS_DENOISED_PENALTY = 0.5  # with -N: less is lost in the smoothed outline
 ROUNDING_PENALTY = 1.5  # what a chamfer gains on a corner that only the blur rounded
 
 ROUND = 0.95  # 4π area / perimeter², which is 1 for a circle and 0.79 for a square
+SLENDER = 0.4  # the same, for a bar 6 times as long as it is wide
 SPIKE_MISFIT = 0.4  # px for each px² of spread; the first polygon is nearer than that to a true wedge
+THIN = 2.5  # px; a stroke's serifs are then about a pixel
+RIPPLE_MEANS = 12  # passes of a mean of three, which leave the offsets that are no noise
+WHITE_RIPPLE = 0.85  # the median of the rest that white noise gives, for each unit of it and px of spread
+MOST_RIPPLE = 1.5  # more is detail that the polygon has yet to follow
 WIDE_READING = 1.0  # spreads from the edge; reaches further, and is exact on a sharp edge wherever it lies
 NARROW_READING = 0.4  # takes in less noise
 MEANS_PER_SCATTER = 8.0  # passes of a mean of three along the offsets, for each px³ of scatter
@@ -52,25 +57,38 @@ def refined_target(partition: Partition, edge: Boundaries, coverage: Coverage, g
     scatter = max(camera.scatter, MASK_SCATTER * coverage.two_valued)
     noise_penalty, least = NOISE_PENALTY * scatter, least_penalty(generous)
     last_reading = NARROW_READING if camera.spread > PIXEL_SPREAD or noise_penalty > PENALTY else WIDE_READING
-    penalty = max(noise_penalty, FIRST_PENALTY, ROUNDING_PENALTY * camera.spread**3)
     floor = max(noise_penalty, LEAST_PENALTY)
-    # The first polygon is coarse, so that it restores the corners that were rounded. A round ring has none.
-    roundness = 4 * np.pi * np.abs(dense.sizes.areas) / dense.sizes.perimeters**2
-    floors: float | Floats = np.where(roundness > ROUND, floor, penalty)
+    penalties, floors = _first_penalties(
+        dense, max(noise_penalty, ROUNDING_PENALTY * camera.spread**3), floor
+    )
     corners = np.zeros(dense.points, np.bool_) if known is None else known
-    for reading, (near, next_penalty) in enumerate(((WIDE_READING, PENALTY), (last_reading, least))):
-        samples = Samples(*Breaks(edge, border, penalty, corners, noise_penalty=floors).outcome())
-        offsets = camera.offsets(samples, near)
+
+    def read(
+        penalties: float | Floats, floors: float | Floats, near: float
+    ) -> tuple[Samples[Boundaries], Floats]:
+        samples = Samples(*Breaks(edge, border, penalties, corners, noise_penalty=floors).outcome())
+        return samples, camera.offsets(samples, near)
+
+    def corrected(samples: Samples[Boundaries], offsets: Floats) -> Boundaries:
         if seams.any():  # the image says nothing of them
-            offsets[seams] = samples.offsets()[seams]
-        edge = samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
-        if reading == 0:
-            misfit = SPIKE_MISFIT * camera.spread**2 + SIGNIFICANT * coverage.noise
-            edge, shoulders = blunted(edge, samples, (np.abs(offsets) > misfit) & ~seams)
-            corners = corners | shoulders
-        penalty, floors = max(next_penalty, noise_penalty), floor
+            offsets = np.where(seams, samples.offsets(), offsets)
+        return samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
+
+    samples, offsets = read(penalties, floors, WIDE_READING)
+    misfit = SPIKE_MISFIT * camera.spread**2 + SIGNIFICANT * coverage.noise
+    if (shoulders := shoulders_of_spikes(samples, np.abs(offsets) > misfit)).any():
         del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each
-    if noise_penalty > least:
+        corners = corners | shoulders
+        samples, offsets = read(penalties, floors, WIDE_READING)
+    edge = corrected(samples, offsets)
+    del samples
+    samples, offsets = read(max(PENALTY, noise_penalty), floor, last_reading)
+    edge = corrected(samples, offsets)
+    del samples
+    if coverage.noise and coverage.calibrated:
+        scatter *= _ripple(offsets, dense, WHITE_RIPPLE * coverage.noise * camera.spread) ** 2
+    penalty = max(least, NOISE_PENALTY * scatter)
+    if penalty > least:
         held = held.copy()
         held[dense.ends] = True
         edge = denoised(Samples(*Breaks(edge, border, penalty, corners).outcome()), scatter, held)
@@ -78,6 +96,26 @@ def refined_target(partition: Partition, edge: Boundaries, coverage: Coverage, g
         floor = max(RIPPLE_PENALTY * scatter, LEAST_PENALTY)
     target = target_near(edge, partition, coverage, penalty, scatter, camera.spread)
     return replace(target, corners=corners, noise_penalty=floor)
+
+
+def _first_penalties(dense: Boundaries, least: float, floor: float) -> tuple[float | Floats, float | Floats]:
+    """Of each chain, and the least if it is a small ring.
+
+    A coarse polygon restores rounded corners. A round ring has none, and thin strokes would lose serifs.
+    """
+    areas, perimeters = np.abs(dense.sizes.areas), dense.sizes.perimeters
+    roundness = 4 * np.pi * areas / perimeters**2
+    is_thin = dense.closed & (roundness < SLENDER) & (2 * areas < THIN * perimeters)
+    penalties = np.where(is_thin, PENALTY, FIRST_PENALTY).clip(least)
+    return penalties, np.where(roundness > ROUND, floor, penalties)
+
+
+def _ripple(offsets: Floats, dense: Boundaries, expected: float) -> float:
+    """How many times more the last offsets scatter than the noise explains, as JPEG's do along an edge."""
+    smooth = offsets
+    for _ in range(RIPPLE_MEANS):
+        smooth = (smooth[dense.preceding] + smooth + smooth[dense.following]) / 3
+    return min(max(float(np.median(np.abs(offsets - smooth))) / expected, 1.0), MOST_RIPPLE)
 
 
 def _filtered(offsets: Floats, dense: Boundaries, scatter: float, spread: float) -> Floats:

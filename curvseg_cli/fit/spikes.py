@@ -16,22 +16,16 @@ CAP_EDGES = 4  # of the dense outline; a wider end is worth its two vertices any
 PARALLEL = 0.8  # cosine between the two sides of a stroke, next to its rounded end
 
 
-def blunted(
-    corrected: Boundaries, samples: Samples[Boundaries], contradicted: Flags
-) -> tuple[Boundaries, Flags]:
-    """The corrected edge, put back along each spike with a `contradicted` point; and the shoulders there."""
+def shoulders_of_spikes(samples: Samples[Boundaries], contradicted: Flags) -> Flags:
+    """The points of the outline that need a vertex, next to each spike with a `contradicted` point."""
     outline, polygon = samples.outline, samples.polygon
     spikes = np.abs(polygon.turns()) > ACUTE
     spikes[polygon.ends] = False
     if spikes.any():
         spikes &= _near(contradicted, outline)[samples.points]
     tips = np.zeros(outline.points, np.bool_)
-    if not spikes.any():
-        return corrected, tips
     tips[samples.points[spikes]] = True
-    along = (spikes | spikes[polygon.following])[samples.edges]
-    x, y = np.where(along, outline.x, corrected.x), np.where(along, outline.y, corrected.y)
-    return corrected.moved(x, y), _shoulders(outline) & _near(tips, outline)
+    return _shoulders(outline) & _near(tips, outline) if spikes.any() else tips
 
 
 def _near(points: Flags, outline: Boundaries) -> Flags:

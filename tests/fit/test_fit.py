@@ -120,6 +120,15 @@ def test_a_slender_wedge_keeps_its_tip(degrees):
     assert result.report["points"] == 3 and distance(whole(result), truth) < 0.15
 
 
+@pytest.mark.parametrize("beyond", [0, 5])
+def test_ink_ends_within_the_outermost_pixel_unless_the_border_cuts_it(beyond):
+    ink = shapely.box(0.3 - beyond, 0.2, 30.6, 24.8) - shapely.box(8.4, 8.3, 22.2, 40)
+    truth = ink & shapely.box(0, 0, 31, 25)
+    result = segment(eight_bit(truth, 31, 25), levels="full")
+    assert result.report["points"] == 8 and distance(whole(result), truth) < 0.08
+    assert not segment(eight_bit(truth, 31, 25), levels="full", drop_border=True).polygons
+
+
 def test_too_few_vertices_keep_the_largest_objects_and_say_so():
     truth = shapely.union_all([disc(20 + 40 * i, 25, 6 + 3 * i) for i in range(4)])
     result = segment(eight_bit(truth, 160, 50), points=7)

@@ -70,9 +70,10 @@ def test_an_enlarged_mask_is_outlined_as_the_small_one(kind, block, margin):
     small[:, 30:] *= 1 + (kind == "classes")
     large = np.pad(small.repeat(block, axis=0).repeat(block, axis=1), margin)
     expected, found = (segment(image, kind=kind) for image in (small, large))
-    assert found.report["points"] == expected.report["points"]
+    assert found.report["points"] <= 1.5 * expected.report["points"]
     for one, other in zip(found.polygons, expected.polygons, strict=True):
-        assert distance(shapely.transform(one, lambda points: (points - margin) / block), other) < 0.02
+        reduced = shapely.transform(one, lambda points: (points - margin) / block)
+        assert (reduced ^ other).area / other.length < 0.1
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from curvseg_cli.curves.kernels import bezier, samples
+from curvseg_cli.curves.kernels import bezier, circular, samples
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -33,3 +33,15 @@ def test_the_banded_solver_agrees_with_numpy(size):
     gain = bezier.solve(band, size)
     assert band[:, bezier.RIGHT] == pytest.approx(np.linalg.solve(full, right))
     assert gain == pytest.approx(right @ np.linalg.solve(full, right))
+
+
+@pytest.mark.parametrize("degrees", [-330, -180, -3, 40, 250])
+def test_an_arc_is_fitted_to_the_circle_that_its_samples_straddle(degrees):
+    angles, radii = np.radians(20 + np.linspace(0, degrees, 40)), 50 + 0.001 * (-1) ** np.arange(40)
+    points = np.column_stack((7 + radii * np.cos(angles), -3 + radii * np.sin(angles)))
+    found, stretch = np.ones((40, samples.SAMPLE_COLUMNS)), np.full((5, 2), 50 * np.radians(abs(degrees)))
+    found[:, :2], stretch[[0, 3]] = points, points[[0, -1]]
+    error, spans = circular.fit_arc(found, stretch)
+    assert spans and error == pytest.approx(40e-6, rel=0.02)
+    assert np.degrees(2 * circular.half_turn(stretch)) == pytest.approx(degrees, abs=0.02)
+    assert np.linalg.norm(stretch[[0, 3]] - (7, -3), axis=1) == pytest.approx(50, abs=2e-4)

@@ -1,11 +1,7 @@
 """Moving all control points of a chain at once to the least ∫ distance² ds, by damped Gauss–Newton steps.
 
 Knots slide along the outline, corners go where their sides meet, and smooth joints keep one tangent.
-Control point 3k is the knot that begins segment k. Among arcs it is 2k, and the x of the next stands for the
-turn. The equations list the points from both ends of the chain in turn, so that a ring's are a band too.
 """
-
-import math
 
 from curvseg_cli.curves.kernels.bezier import (
     RIGHT,
@@ -32,43 +28,18 @@ from curvseg_cli.curves.kernels.knots import (
     STRAIGHT,
 )
 from curvseg_cli.curves.kernels.samples import LENGTH, PER_PIECE, PLACE, WEIGHT, X, Y, norm, wrapped
-from curvseg_cli.curves.kernels.stretches import CLOSE_ENOUGH, SHORTEST_HANDLE, upright_error
+from curvseg_cli.curves.kernels.stretches import CLOSE_ENOUGH, SHORTEST_HANDLE
+from curvseg_cli.curves.kernels.ties import add_aim, add_smoothness, add_tangency, levelled_leg, unknown
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 from curvseg_cli.jit.decorators import helper, kernel
 
 # Of a segment's length, the most that a control point moves in each step. The last steps only settle.
 TRUST = (0.1, 0.2, 0.2, 0.15, 0.1, 0.1, 0.05, 0.02)
-STIFFNESS = 1e5  # px; of a smooth joint's handles against leaving their common line
 ANCHOR = 0.1  # px; holds a corner near its node, where its sides are close to parallel or fit badly
-FIRM = 1e7  # px; of a tangent or line against leaving its aim. Only a held knot is stronger
-LEVEL = 0.06  # the steepest slope of a line that may be made level or upright
 EVEN_PACE = 0.5  # penalties for a handle that is off a third of its segment's length by that whole length
 LINE_STEP = 2  # after which the knots have slid far enough to show which cubics are straight
 FLAT = 0.015  # of its chord is the most that the handles of such a cubic lie off it
 FEWEST_SAMPLES = 3  # that a segment keeps as its knots slide
-
-Term = tuple[int, float, float]  # a control point, and the slopes of its x and y
-
-
-@helper
-def unknown(point: int, axis: int, points: int) -> int:
-    """The row of the equations for one coordinate of a control point."""
-    point = wrapped(point, points)
-    return 2 * min(2 * point, 2 * (points - point) - 1) + axis
-
-
-@helper
-def add_rule(matrix: Floats, points: int, terms: tuple[Term, ...], lacking: float, weight: float) -> None:
-    """Ask that the moves of some control points, each along its own vector, add up to what is lacking."""
-    for i in range(2 * len(terms)):
-        point, x, y = terms[i // 2]
-        row, pull = unknown(point, i % 2, points), weight * (y if i % 2 else x)
-        matrix[row, RIGHT] += pull * lacking
-        for j in range(2 * len(terms)):
-            point, x, y = terms[j // 2]
-            column = unknown(point, j % 2, points)
-            if column >= row:
-                matrix[row, column - row] += pull * (y if j % 2 else x)
 
 
 @helper
@@ -175,55 +146,6 @@ def add_segment(
         add_distance(
             local[4 * end :], (-tx, -ty, tx, ty), length / 3.0 - handle, EVEN_PACE * penalty / length**2
         )
-
-
-@helper
-def add_smoothness(controls: Floats, knots: Indices, k: int, points: int, matrix: Floats) -> None:
-    """Let the tangents on both sides of knot k turn only together."""
-    back, on = 3 if knots[k - 1, STRAIGHT] else 1, 3 if knots[k, STRAIGHT] else 1
-    tx, ty, second = direction(controls[k], 0)
-    share = second * on / (direction(controls[k - 1], 2)[2] * back + second * on)
-    rest = 1.0 - share
-    terms = (3 * k - back, -share * ty, share * tx), (3 * k, ty, -tx), (3 * k + on, -rest * ty, rest * tx)
-    add_rule(matrix, points, terms, 0.0, STIFFNESS)
-
-
-@helper
-def add_tangency(controls: Floats, knots: Indices, k: int, points: int, matrix: Floats) -> None:
-    """Close the angle between the arcs on both sides of knot k. Each tangent turns with its chord."""
-    (ax, ay, first), (bx, by, second) = chord_of(controls[k - 1]), chord_of(controls[k])
-    ax, ay, bx, by = ax / first, ay / first, bx / second, by / second
-    terms = (
-        (2 * k - 2, ay, -ax),
-        (2 * k - 1, (knots[k - 1, STRAIGHT] == 0) / first, 0.0),
-        (2 * k, -ay - by, ax + bx),
-        (2 * k + 1, (knots[k, STRAIGHT] == 0) / second, 0.0),
-        (2 * k + 2, by, -bx),
-    )
-    (ax, ay, _), (bx, by, _) = direction(controls[k - 1], 2), direction(controls[k], 0)
-    kink = math.atan2(ax * by - ay * bx, ax * bx + ay * by)
-    add_rule(matrix, points, terms, kink, STIFFNESS * min(first, second) ** 2)
-
-
-@helper
-def add_aim(
-    matrix: Floats, points: int, first: int, last: int, leg: Floats, aim: tuple[float, float]
-) -> None:
-    """Turn the way between two control points, which are the ends of `leg`, into this direction."""
-    x, y = aim
-    lacking = (leg[-1, X] - leg[0, X]) * y - (leg[-1, Y] - leg[0, Y]) * x
-    add_rule(matrix, points, ((first, y, -x), (last, -y, x)), lacking, FIRM)
-
-
-@helper
-def levelled_leg(controls: Floats, knots: Indices, k: int, levelling: float, bonus: float) -> int:
-    """The control point of segment k that is to be level or upright with its start, or else 0."""
-    tx, ty, length = chord_of(controls[k])
-    if knots[k, STRAIGHT]:
-        slope = min(abs(tx), abs(ty))
-        return 3 * (slope < LEVEL and slope * slope * length**3 / 12.0 < levelling)
-    smooth = not (knots[k, CORNER] or knots[k - 1, STRAIGHT])
-    return 1 * (smooth and upright_error(controls[k - 1], controls[k]) < bonus)
 
 
 @helper

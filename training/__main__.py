@@ -17,15 +17,15 @@ from training.scenes import example
 
 WEIGHTS = Path(__file__).parent.parent / "curvseg_cli/find/weights.npz"
 SEED = 1
-STEPS = 52_000
+STEPS = 46_000
 BATCH = 12
 POOL = 3000  # of the latest scenes, from which a batch is drawn. Each step adds one
 CROPS = (88, 104, 112, 128, SIDE)  # px; of several sizes, as views are
 HINTED = 0.2  # share of the scenes in which the network is told the side on which the objects lie
 CONTRARY = 0.08  # share of those in which it is told the other side, and must find the ground
-RATE = 2e-3
-WARM_UP, COOL_DOWN = 200, 0.7  # steps, and the share of all steps over which the rate falls to 0
-ZOOM_WEIGHT = 0.05
+RATES = (0.005, 0.001)  # of the hidden layers and of all else, from which they fall evenly to 0
+WARM_UP = 100  # steps
+ZOOM_WEIGHT = 0.03
 TOO_COARSE = 2.0  # times as bad as too fine a view, so that in doubt the network asks for a closer look
 
 
@@ -81,10 +81,9 @@ def main(steps: int, seed: int, output: Path) -> None:
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
     network, chance = Network(), Chance(seed)
-    optimisers = (
-        Muon(network.weights.values(), RATE),
-        torch.optim.Adam(network.biases.values(), RATE, foreach=True),
-    )
+    hidden = [matrix for name, matrix in network.weights.items() if not name.startswith(("gate", "head"))]
+    others = [values for values in network.parameters() if not any(values is matrix for matrix in hidden)]
+    optimisers = Muon(hidden, RATES[0]), torch.optim.Adam(others, RATES[1], foreach=True)
     pool, recent = [prepared(seed, number) for number in range(POOL // 10)], []
     for step in range(steps):
         pool.append(prepared(seed, POOL + step))
@@ -92,10 +91,8 @@ def main(steps: int, seed: int, output: Path) -> None:
         parts = losses(network, *batch(chance, pool))
         (parts[0] + parts[1] + ZOOM_WEIGHT * parts[2]).backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = RATE * min(
-                (step + 1) / WARM_UP, 1, (1 - step / steps) / COOL_DOWN
-            )
+        for optimiser, rate in zip(optimisers, RATES, strict=True):
+            optimiser.param_groups[0]["lr"] = rate * min((step + 1) / WARM_UP, 1 - step / steps)
             optimiser.step()
             optimiser.zero_grad()
         recent.append(parts.detach())

@@ -2,15 +2,16 @@
 
 import torch
 
-MOMENTUM = 0.95
-DECAY = 0.03  # of the weights, times the rate
-STEP_SIZE = 0.2  # of the rate: the root mean square of a step, as Adam's usually is
+MOMENTUM = 0.9
 ROUNDS = 4  # of the Newton-Schulz iteration
 ODD_POWERS = (3.4445, -4.775, 2.0315)  # its polynomial, which lifts small singular values fastest
 
 
 class Muon(torch.optim.Optimizer):
-    """Nesterov's momentum, with each matrix's step made orthogonal, so that weak directions learn too."""
+    """Nesterov's momentum, with each matrix's step made orthogonal, so that weak directions learn too.
+
+    Each row keeps its length, and a step is the share `rate` of that. Free rows grow until units die.
+    """
 
     def __init__(self, matrices, rate: float) -> None:
         super().__init__(matrices, {"lr": rate})
@@ -26,5 +27,6 @@ class Muon(torch.optim.Optimizer):
             for _ in range(ROUNDS):
                 square = step @ step.T
                 step = first * step + (third * square + fifth * square @ square) @ step
-            matrix *= 1 - DECAY * group["lr"]
-            matrix -= STEP_SIZE * max(matrix.shape) ** 0.5 * group["lr"] * step
+            lengths = matrix.norm(dim=1, keepdim=True)
+            matrix -= group["lr"] * lengths.norm() / (step.norm() + 1e-9) * step
+            matrix *= lengths / matrix.norm(dim=1, keepdim=True)

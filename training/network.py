@@ -46,7 +46,7 @@ class Network(nn.Module):
                 self.layer(f"across{level}", self.layer(f"down{level}", skips[-1], 2).relu_()).relu_()
             )
         pooled = torch.cat((skips[-1].mean((2, 3)), skips[-2].mean((2, 3)), skips[-2].amax((2, 3)) / 4), 1)
-        pooled = pooled[..., None, None]
+        pooled = functional.layer_norm(pooled, pooled.shape[1:])[..., None, None]
         context, maps = self.layer("context", pooled).relu_(), None
         for level, skip in reversed(list(enumerate(skips))):
             gated = skip * (2 * self.layer(f"gate{level}", context).sigmoid())

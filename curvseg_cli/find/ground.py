@@ -38,6 +38,8 @@ def ground_of(image: Pixels, contrast: float, tolerance: float) -> Ground | None
     Ink that was trimmed ends in the outermost pixels, so those lie towards the paper from the next ones.
     """
     border = border_of(image)
+    if (border == border[:, :1]).all():
+        return Ground(border[:, 0], True)
     steps = border - border_of(image, 1)
     way = steps.mean(axis=1)
     along = way @ steps

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.resample import noise_kept, reduced, widened
@@ -102,7 +103,7 @@ def read_levels(
     most = (ROUGHER[0] * noise + ROUGHER[1]) * contrast
     kept = noise_kept(shape, grey.shape)
     is_noise = noise <= 2 * SLIGHT or noise * contrast <= ROUGHER[0] * kept * pixel_noise
-    if is_noise and (smooth := _smooth(grey, weights, most)):
+    if is_noise and texture * contrast <= most and (smooth := _smooth(grey, weights, most)):
         name, light, rises = smooth
         return Reading(
             Levels(np.reciprocal(rises), -(light + ground) / rises, shape, mix),
@@ -188,34 +189,40 @@ def _smooth(grey: Pixels, weights: tuple[Pixels, Pixels], most: float) -> tuple[
 
     Light may add or multiply: both keep the ink's rise linear in the ground's level.
     """
-    weights = weights[0] ** 2, weights[1] ** 2
-    nodes = tuple(min(NODES, side) for side in grey.shape)
-    mass, sums = (
-        reduced(terms, *nodes).ravel().astype(np.float64) for terms in (weights[0], weights[0] * grey)
-    )
+    ground, figure = weights[0] ** 2, weights[1] ** 2
+    nodes = min(NODES, len(grey)), min(NODES, grey.shape[1])
+    mass, sums = (reduced(terms, *nodes).ravel().astype(np.float64) for terms in (ground, ground * grey))
     for degree in DEGREES:
-        ys, xs = np.nonzero(np.add.outer(range(degree + 1), range(degree + 1)) <= degree)
-        down, across = (_legendre(count, degree) for count in nodes)
-        terms = (down[:, None, ys] * across[:, xs]).reshape(len(mass), -1)
-        factors = np.linalg.solve(
-            (terms.T * mass) @ terms + 1e-6 * (mass.sum() + 1e-9) * np.diag(ys + xs + 1e-9), sums @ terms
-        )
-        down, across = (_legendre(side, degree).astype(np.float32) for side in grey.shape)
-        light = np.einsum("yt,xt->yx", down[:, ys] * factors.astype(np.float32), across[:, xs])
+        ys, xs, terms = _terms(nodes, degree)
+        normal, pulls = (terms.T * mass) @ terms, sums @ terms
+        factors = np.linalg.solve(normal + np.diag(1e-6 * (mass.sum() + 1e-9) * (ys + xs + 1e-9)), pulls)
+        if (sums - mass * (terms @ factors)) ** 2 @ (1 / (mass + 1e-9)) > most**2 * mass.sum():
+            continue  # even the nodes' means scatter more
+        table = np.zeros((degree + 1, degree + 1), np.float32)
+        table[ys, xs] = factors
+        down, across = (_legendre(side if degree else 1, degree) for side in grey.shape)
+        light = np.einsum("yt,tx->yx", down, table @ across.T)
         heights = grey - light
-        if _mean(heights * heights, weights[0]) <= most**2:
+        if _mean(heights * heights, ground) <= most**2:
             break
     else:
         return None
-    rise, under = _mean(heights, weights[1]), light - _mean(light, weights[1])
-    slope = _mean(under * heights, weights[1]) / (
-        _mean(under * under, weights[1]) + (0.01 * rise) ** 2 + 1e-30
-    )
+    rise, under = _mean(heights, figure), light - _mean(light, figure)
+    slope = _mean(under * heights, figure) / (_mean(under * under, figure) + (0.01 * rise) ** 2 + 1e-30)
     rises = rise + slope * under
-    if _mean((heights - rises) ** 2, weights[1]) > most**2 or (rises * rise).min() <= rise**2 / 8:
+    if _mean((heights - rises) ** 2, figure) > most**2 or (rises * rise).min() <= rise**2 / 8:
         return None
-    return ("smooth light", light, rises) if degree else ("even light", light[:1, :1], rises[:1, :1])
+    return "smooth light" if degree else "even light", light, rises
 
 
-def _legendre(size: int, degree: int) -> np.ndarray:
-    return legvander((2 * np.arange(size) + 1) / size - 1, degree)
+@lru_cache(maxsize=16)
+def _terms(nodes: tuple[int, int], degree: int) -> tuple[Indices, Indices, Floats]:
+    """The powers of y and x in each term, and its values at the nodes."""
+    ys, xs = np.nonzero(np.add.outer(range(degree + 1), range(degree + 1)) <= degree)
+    down, across = (_legendre(count, degree).astype(np.float64) for count in nodes)
+    return ys, xs, (down[:, None, ys] * across[:, xs]).reshape(-1, len(ys))
+
+
+@lru_cache(maxsize=32)
+def _legendre(size: int, degree: int) -> Pixels:
+    return legvander((2 * np.arange(size) + 1) / size - 1, degree).astype(np.float32)

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.find.kernels.convolution import SPAN, convolve_maps
+from curvseg_cli.find.kernels.convolution import SPAN, convolve_maps, gather_squares, merge_maps
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.stopwatch import loading
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
 LEVELS = 5  # of the U-Net, each half as large as the last
+LEAST_VARIANCE = 1e-5  # added to that of the pooled values, as in training
 MARGIN = (
     2 + 2 * SPAN
 )  # columns beyond a map's width: zeros on both sides, and room for the kernel's last span
@@ -36,11 +37,8 @@ def layers() -> dict[str, Pixels]:
 def answer(planes: Pixels, context: Pixels | None = None) -> Answer:
     """For (4, height, width) planes. A part of a larger view is given that view's `context`."""
     _, height, width = planes.shape
-    even = np.pad(planes, ((0, 0), (0, height % 2), (0, width % 2)), "edge")
-    squares = even.reshape(len(even), -1, 2, even.shape[2] // 2, 2).transpose(1, 3, 0, 2, 4)
-    maps = np.zeros((len(squares) + 2, squares.shape[1] + MARGIN, 4 * len(even)), np.float32)
-    _inner(maps)[:] = squares.reshape(*squares.shape[:2], -1)
-
+    maps = np.zeros(((height + 1) // 2 + 2, (width + 1) // 2 + MARGIN, 4 * len(planes)), np.float32)
+    gather_squares(planes, maps)
     skips = [_convolved("down0", maps)]
     for level in range(1, LEVELS):
         skips.append(_convolved(f"across{level}", _convolved(f"down{level}", skips[-1], stride=2)))
@@ -49,19 +47,18 @@ def answer(planes: Pixels, context: Pixels | None = None) -> Answer:
         pooled = np.concatenate(
             (deepest.mean(axis=(0, 1)), deep.mean(axis=(0, 1)), deep.max(axis=(0, 1)) / 4)
         )
-        context = np.maximum(_dense("context", pooled), 0)
-    below = np.broadcast_to(context, _inner(skips[-1]).shape)
+        context = np.maximum(
+            _dense("context", (pooled - pooled.mean()) / np.sqrt(pooled.var() + LEAST_VARIANCE)), 0
+        )
+    below = np.full(skips[-1].shape, context)
     for level in reversed(range(LEVELS)):
         maps = skips.pop()
-        rows = maps.reshape(len(maps), -1)  # as long rows, which NumPy multiplies five times as fast
-        rows *= np.tile(1 + np.tanh(_dense(f"gate{level}", context) / 2), maps.shape[1])
-        inner = _inner(maps)
-        wide = below.repeat(2, axis=1)[:, : inner.shape[1]]
-        inner[::2] += wide[: (len(inner) + 1) // 2]
-        inner[1::2] += wide[: len(inner) // 2]
-        below = _inner(_convolved(f"up{level}", maps))
-    heads = _dense("head", below)
-    logits = heads[..., :4].reshape(len(heads), -1, 2, 2).swapaxes(1, 2).reshape(2 * len(heads), -1)
+        merge_maps(maps, 1 + np.tanh(_dense(f"gate{level}", context) / 2), below, maps.shape[1] - MARGIN)
+        below = _convolved(f"up{level}", maps)
+    heads = _dense("head", _inner(below))
+    logits = np.empty((2 * len(heads), 2 * heads.shape[1]), np.float32)
+    for head, (y, x) in enumerate(np.ndindex(2, 2)):
+        logits[y::2, x::2] = heads[..., head]
     return Answer(logits[:height, :width], heads[..., 4], context)
 
 
@@ -71,7 +68,7 @@ def _inner(maps: Pixels) -> Pixels:
 
 def _convolved(name: str, maps: Pixels, stride: int = 1) -> Pixels:
     weights, (height, width) = layers()[name], (-(-side // stride) for side in _inner(maps).shape[:2])
-    out = np.zeros((height + 2, width + MARGIN, weights.shape[1]), np.float32)
+    out = np.empty((height + 2, width + MARGIN, weights.shape[1]), np.float32)
     convolve_maps(maps, weights, stride, width, out)
     return out
 

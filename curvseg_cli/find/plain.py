@@ -82,13 +82,16 @@ def plain_model(image: Pixels, ground: Pixels, noise: float, gamut: tuple[float,
     rows, strip = windows.shape[2], windows.reshape(len(image), -1, windows.shape[3])  # one below the other
     sizes = _distances(strip, ground)
     contrast, scatter = float(sizes.max()), noise
-    if (
-        count := np.count_nonzero(bare := eroded(sizes <= 2 * FAINTEST * contrast + 2 * noise, 2))
-    ) > BARE_PIXELS[0]:
+    bare = eroded(sizes <= 2 * FAINTEST * contrast + 2 * noise, 2)
+    if 2 * np.count_nonzero(sizes == 0) > max(
+        count := np.count_nonzero(bare), np.count_nonzero(sizes < FAINTEST * contrast)
+    ):
+        scatter = 0.0
+    elif count > BARE_PIXELS[0]:
         some = strip.reshape(len(image), -1)[:, np.flatnonzero(bare)[:: count // BARE_PIXELS[1] + 1]]
         ground = centred(some, ground, FAINTEST * contrast)
-        scatter = float(np.median(np.abs(some - ground[:, None]))) / MEDIAN_DEVIATION
-        sizes = _distances(strip, ground)
+        deviations = np.sort(np.abs(some - ground[:, None]), axis=None)
+        scatter, sizes = float(deviations[len(deviations) // 2]) / MEDIAN_DEVIATION, _distances(strip, ground)
     if not contrast or scatter > NOISIEST * contrast:
         return None
     model = Plain(ground, _inks(strip, ground, sizes, scatter), noise=scatter / contrast)
@@ -101,7 +104,7 @@ def plain_model(image: Pixels, ground: Pixels, noise: float, gamut: tuple[float,
         drawing := _drawing(model, strip, sizes, shares, rows)
     ):
         return drawing if drawing.reach else _levelled(drawing, strip, shares, gamut)
-    if model.spread > 2 * SOFTEST:
+    if model.spread > SOFTEST * 1.5 or _strays(np.where(shares > HALF, 1, shares), model, rows) > 3 * STRAYS:
         return None
     model = _levelled(model, strip, shares, gamut)
     shares = model.shares(strip.copy())
@@ -129,7 +132,7 @@ def _inks(strip: Pixels, ground: Pixels, sizes: Pixels, noise: float) -> Pixels:
         inks.append(colours[:, sizes.argmax()])
         along = np.einsum("c,cp->p", inks[-1] / sizes.max(), colours)
         left = (along < SAME_HUE * sizes) & ((along < 0) | (sizes**2 - along**2 > (8 * noise) ** 2))
-        colours, sizes = colours[:, left], sizes[left]
+        colours, sizes = colours.compress(left, axis=1), sizes[left]
     return np.array(inks, np.float32)
 
 
@@ -182,7 +185,7 @@ def _levelled(model: Plain, strip: Pixels, shares: Pixels, gamut: tuple[float, f
         if len(ways) > 1
         else 0
     )
-    is_on_paper = any(np.allclose(model.ground, end, atol=QUIET * model.contrast) for end in gamut)
+    is_on_paper = any(np.abs(model.ground - end).max() <= QUIET * model.contrast for end in gamut)
     for index, ink in enumerate(model.inks):
         room = (np.where(ink > 0, *gamut[::-1]) - model.ground)[ink != 0] / ink[ink != 0]
         levels.append(_level(shares * (hues == index), model, max(float(room.min()), 1.0), is_on_paper))
@@ -222,6 +225,8 @@ def _is_speckled(inside: Flags, rows: int) -> bool:
         & (middle != inside[1:-1, :-2])
         & (middle != inside[1:-1, 2:])
     )
+    if np.count_nonzero(lone) <= SPECKS[0]:
+        return False
     corners = (inside[:-2, :-2], inside[:-2, 2:], inside[2:, :-2], inside[2:, 2:])
     lone &= sum((corner == middle).view(np.uint8) for corner in corners) != 2  # as on a slanted line
     return bool(np.count_nonzero(lone) > max(SPECKS[0], SPECKS[1] * _sides(inside, rows)))

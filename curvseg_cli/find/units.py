@@ -1,5 +1,6 @@
 """A picture's values as float32, rid of what would spoil every estimate: huge ranges, gaps and hot pixels."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -34,8 +35,8 @@ class Units(NamedTuple):
         if missing is not None:
             sample = stored[:, ~missing] if not missing.all() else np.zeros_like(sample)
         low, high = (float(extreme(stored if missing is None else sample)) for extreme in (np.min, np.max))
-        sample = np.sort(sample[:, :: sample.shape[1] // SAMPLE**2 or 1].astype(np.float64))
-        middle, extremes = sample[:, sample.shape[1] // 2], (low, high)
+        sample = np.sort(sample[:, :: sample.shape[1] // SAMPLE**2 or 1].astype(np.float32))
+        middle, extremes = sample[:, sample.shape[1] // 2].astype(np.float64), (low, high)
         if mend and len(stored) == 1:
             grey = stored[0] if missing is None else np.where(missing, middle.astype(stored.dtype), stored[0])
             low, high = _extreme(grey, sample[0], low, -1), _extreme(grey, sample[0], high, 1)
@@ -76,9 +77,10 @@ class Units(NamedTuple):
 def sampled(image: Array, count: int = SAMPLE) -> Array:
     """The pixels on a lattice over the last two axes, which is the same when the image is mirrored."""
     rows, columns = (lattice(size, count) for size in image.shape[-2:])
-    return image[..., rows[:, None], columns]  # type: ignore[return-value]
+    return image[..., rows, :].take(columns, axis=-1)  # type: ignore[return-value]
 
 
+@lru_cache(maxsize=64)
 def lattice(size: int, count: int) -> Indices:
     """About `count` evenly spread indices below `size`, the same when counted from the other end."""
     if size <= count:

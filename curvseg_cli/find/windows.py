@@ -1,12 +1,12 @@
 """A few small windows at full size that stand for an image, however large it is."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from curvseg_cli.jit.arrays import Pixels
 
 STRIDE = 20  # px between windows, which are twice as wide
 WINDOWS = 10  # are chosen by their rank in strength, and as many by that strength itself
+STEPS = np.linspace(0, 1, WINDOWS)
 
 
 def telling_windows(image: Pixels, ground: Pixels, faintest: float) -> Pixels:
@@ -22,15 +22,12 @@ def telling_windows(image: Pixels, ground: Pixels, faintest: float) -> Pixels:
     steps = (high - low).sum(axis=0).ravel()
     (edged,) = np.nonzero(steps >= faintest * steps.max())
     edged = edged[strengths[edged].argsort(kind="stable")]
-    by_strength = strengths[edged].searchsorted(np.linspace(0, strengths[edged[-1]], WINDOWS))
-    by_rank = np.linspace(0, len(edged) - 1, WINDOWS).astype(int)
-    chosen = edged[np.union1d(by_strength.clip(max=len(edged) - 1), by_rank)]
-    shape = min(2 * STRIDE, height), min(2 * STRIDE, width)
-    tops, lefts = (STRIDE * z for z in np.divmod(chosen, low.shape[2]))
-    squares = sliding_window_view(image, shape, (1, 2))
-    return np.ascontiguousarray(
-        squares[:, tops.clip(max=height - shape[0]), lefts.clip(max=width - shape[1])]
-    )
+    by_strength = strengths[edged].searchsorted(STEPS * strengths[edged[-1]] * (1 - 1e-6))
+    chosen = edged[sorted({*by_strength.tolist(), *(STEPS * (len(edged) - 1)).astype(int).tolist()})]
+    rows, columns = min(2 * STRIDE, height), min(2 * STRIDE, width)
+    corners = (divmod(index, low.shape[2]) for index in chosen.tolist())
+    corners = ((min(STRIDE * y, height - rows), min(STRIDE * x, width - columns)) for y, x in corners)
+    return np.stack([image[:, top : top + rows, left : left + columns] for top, left in corners], axis=1)
 
 
 def _by_window(image: Pixels, extreme: np.ufunc) -> Pixels:

@@ -123,6 +123,7 @@ def naive_network(planes):
     for level in range(1, 5):
         skips.append(naive_layer(f"across{level}", naive_layer(f"down{level}", skips[-1], 2)))
     pooled = np.concatenate((skips[4].mean((0, 1)), skips[3].mean((0, 1)), skips[3].max((0, 1)) / 4))
+    pooled = (pooled - pooled.mean()) / np.sqrt(pooled.var() + 1e-5)
     context, below = np.maximum(naive_dense("context", pooled), 0), None
     for level in range(4, -1, -1):
         maps = skips[level] * 2 / (1 + np.exp(-naive_dense(f"gate{level}", context)))

@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from curvseg_cli.jit.arrays import Flags, Pixels
-from curvseg_cli.jit.decorators import kernel
+from curvseg_cli.jit.decorators import helper, kernel
 
 STEADY = 0.12  # of its distance from the ground is the most that a flat patch varies over 3 × 3 px
 ALIKE = 1.3  # times the faintest patch near an edge; those up to there are the same ink, and are averaged
@@ -11,6 +13,7 @@ LEAST_LINE = 0.45  # px; a thinner line is left to fall apart, as its pixels can
 MOST_LINE = 1.5  # px along a row or column through a line of 1 px, at the most
 WHOLE_LINE = 1.3  # px; a line so wide has a pixel over one half in each row and column
 LINE_GAIN = 1.6  # at least, which a slanted line needs for its pixels to join across their corners
+STRETCH = 64  # px of a row that are searched for grey at once, in a quarter of the time
 BESIDE_LINE = 0.15  # the most ink that the pixels beside it may hold
 
 
@@ -81,26 +84,34 @@ def even_out(distances: Pixels, faintest: float, reach: int, flat: Flags, shares
                     shares[y, x] = min(distances[y, x] * count / total, 1.0)
 
 
+@helper
+def _lift(shares: Pixels, y: int, x: int, down: int, lifted: Pixels) -> None:
+    """If a thin line has its crest at this pixel, along its column for `down` 1 and else along its row."""
+    on = 1 - down
+    before, crest, after = shares[y - down, x - on], shares[y, x], shares[y + down, x + on]
+    beside = max(shares[y - 2 * down, x - 2 * on], shares[y + 2 * down, x + 2 * on])
+    ink, behind, ahead = before + crest + after, 0.0, 0.0
+    if max(before, after) > crest or beside > BESIDE_LINE or not LEAST_LINE <= ink <= MOST_LINE:
+        return
+    for step in range(-1, 2):
+        behind += shares[y + step * down - on, x + step * on - down]
+        ahead += shares[y + step * down + on, x + step * on + down]
+    if min(behind, ahead) > ink / 2:  # it goes on both ways, which the tip of a shape does not
+        for step in range(-1, 2):
+            v, u = y + step * down, x + step * on
+            lifted[v, u] = max(lifted[v, u], min(max(LINE_GAIN, WHOLE_LINE / ink) * shares[v, u], 1.0))
+
+
 @kernel("void(f4[:, ::1], f4[:, ::1])")
 def lift_lines(shares: Pixels, lifted: Pixels) -> None:
     """Strengthen each line that is thinner than a pixel, so that it stays in one piece."""
     height, width = shares.shape
+    least, full = np.float32(LEAST_LINE / 2), np.float32(1)
     for y in range(2, height - 2):
-        row = shares[y]
-        for x in range(2, width - 2):
-            for down in range(2 if LEAST_LINE / 2 <= row[x] < 1 else 0):
-                on = 1 - down
-                before, after = shares[y - down, x - on], shares[y + down, x + on]
-                beside = max(shares[y - 2 * down, x - 2 * on], shares[y + 2 * down, x + 2 * on])
-                ink, behind, ahead = before + row[x] + after, 0.0, 0.0
-                if max(before, after) <= row[x] and LEAST_LINE <= ink <= MOST_LINE and beside <= BESIDE_LINE:
-                    for step in range(-1, 2):
-                        behind += shares[y + step * down - on, x + step * on - down]
-                        ahead += shares[y + step * down + on, x + step * on + down]
-                    if (
-                        min(behind, ahead) > ink / 2
-                    ):  # it goes on both ways, which the tip of a shape does not
-                        gain = max(LINE_GAIN, WHOLE_LINE / ink)
-                        for step in range(-1, 2):
-                            v, u = y + step * down, x + step * on
-                            lifted[v, u] = max(lifted[v, u], min(gain * shares[v, u], 1.0))
+        for first in range(2, width - 2, STRETCH):
+            stretch, greys = shares[y, first : min(first + STRETCH, width - 2)], False
+            for x in range(len(stretch)):
+                greys |= (stretch[x] >= least) & (stretch[x] < full)
+            for x in range(len(stretch) if greys else 0):
+                for down in range(2 if least <= stretch[x] < full else 0):
+                    _lift(shares, y, first + x, down, lifted)

@@ -9,7 +9,7 @@ from curvseg_cli.find.ground import centred
 from curvseg_cli.find.kernels.inks import even_out, match_inks
 from curvseg_cli.find.thin import true_level
 from curvseg_cli.find.windows import telling_windows
-from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Bytes, Flags, Pixels
 from curvseg_cli.raster.blur import blur
 from curvseg_cli.raster.morphology import eroded
 from curvseg_cli.units import HALF
@@ -63,14 +63,14 @@ class Plain:
             shares += (plane - ground) * weight
         return shares
 
-    def evened(self, image: Pixels) -> tuple[Pixels, Flags]:
-        """Each pixel's share of its own ink, and where the fills are if there is a `reach`."""
+    def evened(self, image: Pixels) -> tuple[Pixels, Bytes]:
+        """Each pixel's share of its own ink, and that ink's number from 1; with a `reach`, only in fills."""
         distances, shares = (np.empty(image.shape[1:], np.float32) for _ in range(2))
-        sizes, flat = np.linalg.norm(self.inks, axis=1, keepdims=True), np.zeros(shares.shape, np.bool_)
-        match_inks(image, self.ground, np.hstack((self.inks / sizes, sizes)), distances, shares)
+        sizes, hues = np.linalg.norm(self.inks, axis=1, keepdims=True), np.empty(shares.shape, np.uint8)
+        match_inks(image, self.ground, np.hstack((self.inks / sizes, sizes)), distances, shares, hues)
         if self.reach:
-            even_out(distances, FAINTEST * self.contrast, self.reach, flat, shares)
-        return shares, flat
+            even_out(distances, FAINTEST * self.contrast, self.reach, hues, shares)
+        return shares, hues
 
 
 def plain_model(image: Pixels, ground: Pixels, noise: float, gamut: tuple[float, float]) -> Plain | None:
@@ -96,7 +96,7 @@ def plain_model(image: Pixels, ground: Pixels, noise: float, gamut: tuple[float,
         return None
     model = Plain(ground, _inks(strip, ground, sizes, scatter), noise=scatter / contrast)
     shares = model.shares(strip.copy())
-    if _is_speckled(shares > HALF, rows):
+    if _is_speckled(shares > HALF / 2, rows):
         return None
     spread = _spread(shares, rows)
     model = replace(model, spread=spread, is_thin=not eroded(shares > HALF, 1 + round(2 * spread)).any())
@@ -151,7 +151,7 @@ def _drawing(model: Plain, strip: Pixels, sizes: Pixels, shares: Pixels, rows: i
             else None
         )
     evened, flat = shaded.evened(strip)
-    if model.spread > SHARP and np.count_nonzero(alike & flat[1:, 1:]) <= EXACT_FILLS * np.count_nonzero(
+    if model.spread > SHARP and np.count_nonzero(alike * flat[1:, 1:]) <= EXACT_FILLS * np.count_nonzero(
         flat
     ):
         return None
@@ -179,16 +179,11 @@ def _drawing(model: Plain, strip: Pixels, sizes: Pixels, shares: Pixels, rows: i
 
 def _levelled(model: Plain, strip: Pixels, shares: Pixels, gamut: tuple[float, float]) -> Plain:
     """With each ink at its own level, which noise overshoots and thin strokes do not reach."""
-    levels, ways = [], model.inks / np.linalg.norm(model.inks, axis=1, keepdims=True)
-    hues = (
-        np.einsum("ic,cyx->iyx", ways, strip - model.ground[:, None, None]).argmax(axis=0)
-        if len(ways) > 1
-        else 0
-    )
+    levels, hues = [], model.evened(strip)[1] if len(model.inks) > 1 else 1
     is_on_paper = any(np.abs(model.ground - end).max() <= QUIET * model.contrast for end in gamut)
     for index, ink in enumerate(model.inks):
         room = (np.where(ink > 0, *gamut[::-1]) - model.ground)[ink != 0] / ink[ink != 0]
-        levels.append(_level(shares * (hues == index), model, max(float(room.min()), 1.0), is_on_paper))
+        levels.append(_level(shares * (hues == index + 1), model, max(float(room.min()), 1.0), is_on_paper))
     return replace(model, inks=model.inks * np.array(levels, np.float32)[:, None])
 
 
@@ -234,15 +229,18 @@ def _is_speckled(inside: Flags, rows: int) -> bool:
 
 def _spread(shares: Pixels, rows: int) -> float:
     """σ of the edges in px. A quarter and three quarters lie 1.35 σ apart."""
-    length = math.pi / 4 * _sides(shares > HALF, rows)
+    length = math.pi / 4 * max(_sides(shares > level, rows) for level in (HALF / 2, HALF))
     return int(np.count_nonzero(np.abs(shares - HALF) < HALF / 2)) / (1.35 * length) if length else 0.0
 
 
 def _misfit(shares: Pixels, model: Plain) -> float:
     """The root mean square by which the ink, drawn through the blur, differs from the image there."""
     inside = shares > HALF
-    off = blur(shares - blur(inside.astype(np.float32), model.spread), 1.0)[inside]
-    return math.sqrt(max(float(np.mean(off * off)) - model.noise**2 / 4, 0)) if len(off) else 0.0
+    misfits = []
+    for share in (1.0, 0.75) if model.is_thin else (1.0,):  # a thin stroke's middle counts as its edges' blur
+        off = blur(shares - blur(inside.astype(np.float32), share * model.spread), 1.0)[inside]
+        misfits.append(float(off @ off) / max(len(off), 1))
+    return math.sqrt(max(min(misfits) - model.noise**2 / 4, 0))
 
 
 def _strays(shares: Pixels, model: Plain, rows: int) -> float:

@@ -12,9 +12,9 @@ PROFILES = 48  # across strokes are fitted
 FEWEST_PROFILES = 8
 ACROSS = np.arange(-7, 7.1, 1.0)  # px from a stroke's middle
 BARE = 0.1  # of the ink is the most that a profile may end in
-GAINS = 1.04 ** np.arange(-3, 12)  # times the darkest grey: the levels that are tried
+GAINS = 1.03 ** np.arange(-3, 15)  # times the darkest grey: the levels that are tried
 BLURS = 0.5 * 1.12 ** np.arange(14)  # px
-AS_GOOD = 1.1  # times the least misfit; of such levels the palest is taken, as ever darker ones differ little
+AS_GOOD = 1.2  # times the least misfit; of such levels the palest is taken, as ever darker ones differ little
 
 
 def true_level(shares: Pixels) -> float:

@@ -75,9 +75,12 @@ def test_each_pixel_is_matched_with_the_ink_that_lies_most_its_way():
     image, ground, inks = pixels((3, 5, 9)), pixels(3, seed=1), pixels((2, 3), seed=2)
     sizes = np.linalg.norm(inks, axis=1, keepdims=True)
     distances, shares = np.empty((2, 5, 9), np.float32)
-    match_inks(image, ground, np.hstack((inks / sizes, sizes)), distances, shares)
+    match_inks(
+        image, ground, np.hstack((inks / sizes, sizes)), distances, shares, hues := np.empty((5, 9), np.uint8)
+    )
     for y, x in np.ndindex(5, 9):
         along = inks / sizes @ (colour := image[:, y, x] - ground)
+        assert hues[y, x] == 1 + along.argmax()
         assert distances[y, x] == pytest.approx(np.linalg.norm(colour), rel=1e-5)
         assert shares[y, x] == pytest.approx(
             np.sign(along.max()) * distances[y, x] / sizes[along.argmax(), 0]

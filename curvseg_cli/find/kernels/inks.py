@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.jit.arrays import Bytes, Pixels
 from curvseg_cli.jit.decorators import helper, kernel
 
 STEADY = 0.12  # of its distance from the ground is the most that a flat patch varies over 3 × 3 px
@@ -17,12 +17,14 @@ STRETCH = 64  # px of a row that are searched for grey at once, in a quarter of 
 BESIDE_LINE = 0.15  # the most ink that the pixels beside it may hold
 
 
-@kernel("void(f4[:, :, ::1], f4[::1], f4[:, ::1], f4[:, ::1], f4[:, ::1])")
-def match_inks(image: Pixels, ground: Pixels, inks: Pixels, distances: Pixels, shares: Pixels) -> None:
+@kernel("void(f4[:, :, ::1], f4[::1], f4[:, ::1], f4[:, ::1], f4[:, ::1], u1[:, ::1])")
+def match_inks(
+    image: Pixels, ground: Pixels, inks: Pixels, distances: Pixels, shares: Pixels, hues: Bytes
+) -> None:
     """Each pixel's distance from the ground, and that as a share of the ink which lies most its way.
 
     `inks` has a row for each: a unit vector from the ground, and its distance. A share is negative where a
-    pixel lies on the far side of the ground from every ink.
+    pixel lies on the far side of the ground from every ink. `hues` gets the ink's number, from 1.
     """
     channels, height, width = image.shape
     for y in range(height):
@@ -34,52 +36,55 @@ def match_inks(image: Pixels, ground: Pixels, inks: Pixels, distances: Pixels, s
             for x in range(width):
                 squares[x] += (row[x] - level) * (row[x] - level)
         for x in range(width):
-            best, full = -math.inf, 1.0
+            best, hue = -math.inf, 0
             for ink in range(len(inks) if squares[x] else 0):
                 along = 0.0
                 for channel in range(channels):
                     along += (image[channel, y, x] - ground[channel]) * inks[ink, channel]
                 if along > best:
-                    best, full = along, inks[ink, channels]
+                    best, hue = along, ink
             distances[y, x] = math.sqrt(squares[x])
-            shares[y, x] = math.copysign(distances[y, x], best) / full
+            shares[y, x] = math.copysign(distances[y, x], best) / inks[hue, channels]
+            hues[y, x] = hue + 1
 
 
-@kernel("void(f4[:, ::1], f8, i8, b1[:, ::1], f4[:, ::1])")
-def even_out(distances: Pixels, faintest: float, reach: int, flat: Flags, shares: Pixels) -> None:
+@kernel("void(f4[:, ::1], f8, i8, u1[:, ::1], f4[:, ::1])")
+def even_out(distances: Pixels, faintest: float, reach: int, hues: Bytes, shares: Pixels) -> None:
     """Give each flat patch the share 1, and each pixel within `reach` its share of the faintest such patch.
 
-    Fills are patches, whatever their colour, and so are gentle gradients. `flat` is set to where they are.
+    Fills are patches, whatever their colour, and so are gentle gradients. `hues` is set to 0 outside them.
     """
     height, width = distances.shape
     for y in range(height):
         above, row, below = distances[max(y - 1, 0)], distances[y], distances[min(y + 1, height - 1)]
-        flat[y, 0] = flat[y, width - 1] = False
+        hues[y, 0] = hues[y, width - 1] = 0
         for x in range(width - 2):
             low = high = row[x + 1]
             for step in range(3):
                 low = min(min(low, above[x + step]), min(row[x + step], below[x + step]))
                 high = max(max(high, above[x + step]), max(row[x + step], below[x + step]))
-            flat[y, x + 1] = (row[x + 1] >= faintest) & (high - low <= STEADY * row[x + 1])
+            hues[y, x + 1] *= (row[x + 1] >= faintest) & (high - low <= STEADY * row[x + 1])
     for y in range(height):
         rows = range(max(y - reach, 0), min(y + reach + 1, height))
         for x in range(width):
-            if flat[y, x] or shares[y, x] > 1:
+            if hues[y, x] or shares[y, x] > 1:
                 shares[y, x] = 1.0
             elif distances[y, x] > faintest / 4:
                 columns = range(max(x - reach, 0), min(x + reach + 1, width))
-                least, most, barest, total, count = math.inf, 0.0, math.inf, 0.0, 0
+                least, most, barest, total, count, seen = math.inf, 0.0, math.inf, 0.0, 0, 0
                 for v in rows:
                     for u in columns:
                         barest = min(barest, distances[v, u])
-                        if flat[v, u]:
+                        if hues[v, u]:
+                            seen |= 1 << hues[v, u]
                             least, most = min(least, distances[v, u]), max(most, distances[v, u])
-                if most > ALIKE * least and barest > faintest / 4:  # between two inks, with no ground near
+                is_between_inks = most > ALIKE * least or seen & (seen - 1) != 0
+                if is_between_inks and barest > faintest / 4:
                     shares[y, x] = 1.0
                 elif most:
                     for v in rows:
                         for u in columns:
-                            if flat[v, u] and distances[v, u] <= ALIKE * least:
+                            if hues[v, u] and distances[v, u] <= ALIKE * least:
                                 total, count = total + distances[v, u], count + 1
                     shares[y, x] = min(distances[y, x] * count / total, 1.0)
 

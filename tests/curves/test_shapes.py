@@ -51,6 +51,12 @@ def test_corners_between_arcs_are_sharp_and_in_place(lens):
     assert furthest(tips, corners(result)) < (0.6 if "noise" in lens else 0.2)
 
 
+def test_noise_seldom_rounds_a_blurred_corner():
+    lens = disc(40, 50, 30) & disc(76, 50, 30)
+    images = (photograph(lens, 116, 100, blur=1, noise=0.05, seed=seed) for seed in range(20))
+    assert sum(len(corners(traced(image))) == 2 for image in images) >= 17
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_noise_adds_at_most_a_segment(seed):
     clean, noisy = (traced(photograph(keyhole(), 160, 140, noise=noise, seed=seed)) for noise in (0, 0.15))

@@ -36,7 +36,8 @@ CURVED = 64  # it is a node only for that reason, so no line ends at it
 # Prices, in penalties. A curve, which is a cubic or else a circular arc, costs one.
 LINE_PRICE = 0.55
 VERTEX_PRICE = 0.5  # of a corner between two lines, or among arcs
-CORNER_PRICE = 1.1  # over 1, or a small noisy disc would save its third cubic by becoming a drop
+CORNER_PRICE = 1.1  # at a cubic; over 1, so that a slight kink does not stand in for one more curve
+CLEAR_PRICE = 0.7  # of one that turns clearly; under 1, or in noise a tiny cubic would round it
 SHALLOW_PRICE = 0.8  # more, at a curve: a slight kink is more often a misfit than a corner
 SHALLOW, CLEAR, WIDE = (math.cos(math.radians(turn)) for turn in (25, 50, 75))
 EXTREME_BONUS = 0.5  # for a smooth knot at an extreme; over 1/3, so that an O has four rather than three
@@ -85,7 +86,7 @@ def joint(
             smooth = math.inf
     elif earlier == later and rules[node] & EXTREME:
         smooth -= max(EXTREME_BONUS * penalty - upright_error(before, after), 0.0)
-    sharp += (VERTEX_PRICE if circular else CORNER_PRICE) * penalty
+    sharp += (VERTEX_PRICE if circular else CLEAR_PRICE if cosine < CLEAR else CORNER_PRICE) * penalty
     if cosine > SHALLOW:
         sharp += SHALLOW_PRICE * penalty
     return (smooth, False) if smooth < sharp else (sharp, True)

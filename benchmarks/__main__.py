@@ -21,6 +21,7 @@ PAGES = {
     "batch": "performance",
     "accuracy": "accuracy",
     "curves": "accuracy",
+    "colours": "colours",
     "stages": "accuracy",
     "measurements": "accuracy",
 }

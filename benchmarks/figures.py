@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 import curvseg_cli
+from benchmarks.colours import colours
 from benchmarks.curve_figure import curves
 from benchmarks.plots import Window, panels, save, show
 from benchmarks.trouble_figures import before_and_after, scenes
@@ -86,7 +87,7 @@ def hero() -> Figure:
 
 
 def main() -> None:
-    for draw in (hero, curves, evolution, forces, noise):
+    for draw in (hero, curves, colours, evolution, forces, noise):
         save(draw(), draw.__name__)
     for sample in COMPARISONS:
         save(spacing(sample), f"spacing-{sample}")

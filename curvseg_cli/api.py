@@ -30,8 +30,9 @@ def segment(
     The options are those of `curvseg segment` that steer the method, by their flag names:
     `preset`, `points`, `epsilon`, `omega`, `f_min`, `f_max`, `lambda_`, `t_end`, `start`, `object`,
     `levels`, `channel`, `kind`, `classes`, `ignore`, `crop`, `drop_border`, `fill_holes`, `separate`,
-    `min_area`, `max_area`, `background`, `fit`, `tolerance`, `pixel_edges`, `curves`, `arcs`, `page`,
-    `max_pixels` and `max_outline`. `classes` may also be a dict, and `start` an array or shapely polygons.
+    `min_area`, `max_area`, `colours`, `background`, `fit`, `tolerance`, `pixel_edges`, `curves`, `arcs`,
+    `page`, `max_pixels` and `max_outline`.
+    `classes` may also be a dict, and `start` an array or shapely polygons.
     Warnings are in `result.report["warnings"]`. Raises `CurvsegError` for an option or an image that
     will not do.
     """

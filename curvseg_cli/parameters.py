@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from curvseg_cli.errors import InputError, ParameterError
-from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS, MM_PER_UNIT
+from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS, MM_PER_UNIT, MOST_COLOURS
 
 
 class DefaultLimit(int):
@@ -97,7 +97,8 @@ class Parameters:
     channel: str | int = "auto"  # one of CHANNELS, a band or channel counted from 1, or a channel's name
     kind: str = "auto"  # "auto" only while the image may still turn out to be labels
     classes: str | None = None  # the path of a file
-    background: int | str | None = None  # of labels: a number, a colour as #rrggbb, or "none"
+    colours: str | int | tuple[str, ...] | None = None  # "auto", how many, or each as #rrggbb
+    background: int | str | None = None  # a number, a colour as #rrggbb, or "none"
     ignore: tuple[float | str, ...] = ()  # numbers, and colours as #rrggbb
     crop: tuple[int, int, int, int] | None = None  # x, y, width and height
     drop_border: bool = False
@@ -177,6 +178,19 @@ def resolve(**options: Any) -> Parameters:
 def _kind(given: dict[str, Any]) -> str:
     """The kind as far as the options settle it."""
     kind: str = given.get("kind", "auto")
+    if "colours" in given:
+        others = [
+            name for name in ("object", "levels", "channel", "start") if given.get(name, "auto") != "auto"
+        ]
+        others += ["classes"] * ("classes" in given) + [f"kind {kind}"] * (
+            kind in ("instances", *DECISION_KINDS)
+        )
+        if others or given["preset"] == "paper":
+            other = others[0] if others else "preset paper"
+            raise ParameterError(f"--colours says what the objects are, so it cannot go with --{other}")
+        if isinstance(given.get("background"), int):
+            raise ParameterError("with --colours, --background must be none, a CSS colour name or '#RRGGBB'")
+        return "classes"
     if "classes" in given and kind not in ("auto", "classes", *DECISION_KINDS):
         raise ParameterError(f"--classes names classes, so it cannot go with --kind {kind}")
     if "background" in given and kind == "intensity":
@@ -245,6 +259,8 @@ def _checked(name: str, value: Any) -> Any:
         return value
     if name == "object":
         return value if isinstance(value, str) and value in OBJECTS else _colour(flag, OBJECTS, value)
+    if name == "colours":
+        return _colours(value)
     if name == "background":
         if re.fullmatch(r"[0-9]{1,19}", str(value)):
             return int(value)
@@ -347,6 +363,15 @@ def _colour(flag: str, words: tuple[str, ...], value: Any) -> str:
             f"{flag} must be {', '.join(words)}, a CSS colour name or '#RRGGBB', not {value!r}"
         )
     return "#" + bytes(ImageColor.getrgb(text)).hex()
+
+
+def _colours(value: Any) -> str | int | tuple[str, ...]:
+    words = ("auto", f"a number from 1 to {MOST_COLOURS}")
+    if str(value) in ("auto", *map(str, range(1, MOST_COLOURS + 1))):
+        return "auto" if value == "auto" else int(value)
+    parts = value.split(",") if isinstance(value, str) else value
+    is_list = isinstance(parts, list | tuple) and 0 < len(parts) <= MOST_COLOURS
+    return tuple(_colour("--colours", words, part) for part in (parts if is_list else [value]))
 
 
 def _channel(value: Any) -> str | int:

@@ -12,6 +12,7 @@ from curvseg_cli.errors import InputError
 from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.find.estimate import estimate
 from curvseg_cli.find.model import Model
+from curvseg_cli.find.palette import missing_in
 from curvseg_cli.find.stack import StackModel
 from curvseg_cli.fit.finish import flow_target, stairs_target, within_ceiling, without_specks
 from curvseg_cli.flow.evolve import Evolution, evolve, start_rings
@@ -26,6 +27,7 @@ from curvseg_cli.jit.arrays import Flags, LabelImage
 from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Parameters
 from curvseg_cli.read.labels import Kind
 from curvseg_cli.read.picture import Picture
+from curvseg_cli.regions.colours import by_area, find_colours, has_several_colours
 from curvseg_cli.regions.crop import Box
 from curvseg_cli.regions.labels import find_labels
 from curvseg_cli.regions.polygons import described, final_regions
@@ -56,10 +58,17 @@ def trace(
     box, start, model, coverage = Box.within(picture, options.crop), None, None, None
     pixels: LabelImage | None
     with stopwatch.stage("force"):
-        window, (labels, remarks) = box.cropped(picture), find_labels(picture, options, kind)
+        window = box.cropped(picture)
+        coloured = find_colours(window, options)
+        labels, remarks = (
+            (coloured.labels, coloured.remarks) if coloured else find_labels(picture, options, kind)
+        )
         if options.start not in STARTS:
             start = StartOutlines(options.start, picture, box, options.max_pixels, options.max_outline)
-        if labels:
+        if coloured:
+            pixels, coverage = coloured.labels.image, coloured.coverage
+            window = replace(window, missing=missing_in(window))
+        elif labels:
             pixels = labels.image[box.slices(picture)]
             if window.scores is not None:
                 coverage = class_coverage(window, pixels, labels.values, options.min_area or 0.0)
@@ -82,6 +91,8 @@ def trace(
             )
         with stopwatch.stage("fit"):
             partition = from_pixels(pixels, 1 + len(labels.values) if labels else 2, options.max_outline)
+        if coloured:
+            partition = replace(partition, levels=np.arange(len(coloured.objects)), objects=coloured.objects)
         if labels:
             partition = replace(
                 partition, labels=np.append(0, labels.values), instances=labels.kind == "instances"
@@ -96,6 +107,10 @@ def trace(
         if options.kind in DECISION_KINDS:
             regions = replace(regions, scores=mean_scores(regions, window, options.kind))
         regions = box.placed(described(regions, start.file if start else labels, options.kind))
+        if coloured and options.colours:
+            regions = by_area(regions, coloured.ground)
+        elif model and coverage and model.name in ("drawing", "plain") and not options.colour:
+            regions = replace(regions, merged_colours=has_several_colours(window, coverage))
     remarks += [
         *of_tracing,
         *of_editing,
@@ -167,7 +182,11 @@ def _edited(
     remarks: list[Remark] = []
     min_area = coverage.min_area if coverage else options.min_area or 0.0
     if partition.stairs:
-        partition = sieved(partition, options.min_area or 0.0)
+        partition = (
+            sieved(partition, min_area, coverage.min_wedged)
+            if coverage and coverage.regions is not None
+            else sieved(partition, options.min_area or 0.0)
+        )
     is_mask = coverage is not None and coverage.two_valued and options.fit and options.tolerance is None
     stairs = partition.stairs or is_mask  # of the parts, if the fit will read stairs
     if start and start.stay_apart and partition.has_objects:

@@ -31,6 +31,8 @@ class Report:
     level_model: str | None = None
     channel_weights: tuple[float, ...] | None = None
     confidence: float | None = None  # from 0 to 1; about the Dice to expect
+    palette: tuple[str, ...] | None = None  # with --colours, the colour of each label from 1
+    merged_colours: bool = False  # objects of several flat colours were outlined as one kind
     parameters: dict[str, Any] = field(default_factory=dict)
     objects: int | None = None
     holes: int | None = None

@@ -135,6 +135,8 @@ def report_on(
         level_model=model.name if model else parameters.kind if coverage else None,
         confidence=model.confidence if model else None,
         channel_weights=model.channel_weights if model else None,
+        palette=regions.palette,
+        merged_colours=regions.merged_colours,
         parameters=parameters.as_report() | chosen,
         steps=evolution.steps,
         t=evolution.t,

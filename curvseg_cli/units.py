@@ -10,3 +10,4 @@ MIN_POINTS = 3  # vertices of a triangle
 MAX_POINTS = 10_000_000  # vertices; about 2 GB of working arrays
 TINY = 1e-18  # px²; added under square roots, so that coinciding points divide by something
 HALF = 0.5  # the level between background and object
+MOST_COLOURS = 64  # of a drawing; a blended pixel is tried against every pair

@@ -60,8 +60,12 @@ SECTIONS = {
               "for labels, and anything else for intensity."),
         _flag("--classes", "FILE",
               "Names for the classes of a label image, a line of VALUE NAME for each. Others are left out."),
-        _flag("--background", "VALUE|none",
-              "The label or colour that is no object (default 0). none outlines class 0 too."),
+        _flag("--colours --colors", "auto|N|LIST",
+              "Outline each flat colour of a drawing: all that it has, the N that explain it best, or these "
+              "CSS names or '#RRGGBB', with commas between."),
+        _flag("--background", "VALUE|COLOUR|none",
+              "The label or colour that is no object (default 0, or with --colours the ground at the "
+              "border). none outlines everything."),
         _flag("--object", "WHAT",
               f"{', '.join(OBJECTS)}: whether objects are brighter or darker than their background. Or "
               "roughly their colour, as a CSS name or '#RRGGBB'."),

@@ -20,6 +20,7 @@ def summary(report: Report) -> str:
         f"{'' if report.parameters.get('kind') in LABEL_KINDS else flow}"
         f"kind {report.parameters.get('kind', 'intensity')}, "
         f"preset {report.parameters['preset']}, {duration(report.cpu_seconds['total'])} CPU"
+        f"{'; --colours auto keeps its colours' * report.merged_colours}"
     )
 
 

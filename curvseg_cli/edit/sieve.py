@@ -9,17 +9,24 @@ from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.jit.arrays import Flags, Floats, Indices
 
 
-def sieved(partition: Partition, min_area: float) -> Partition:
+def sieved(partition: Partition, min_area: float, wedged: float = 0.0) -> Partition:
     """Each piece or hole under `min_area` px² takes the region with which it has its longest border.
 
-    What has no large piece to join becomes background.
+    So does one under `wedged` px² that lies between different regions. What has no large piece to join
+    becomes background.
     """
     borders = partition.borders
-    if not (min_area and len(borders)):
+    if not ((min_area or wedged) and len(borders)):
         return partition
     faces = Faces(borders)
     face = faces.face[faces.cycle]  # of each side; -1 takes the last place of the next two arrays
-    regions, small = np.append(faces.regions, 0), np.append(faces.net_areas < min_area, False)
+    regions = np.append(faces.regions, 0)
+    beyond, some = regions[face[np.arange(len(face)) ^ 1]], np.zeros_like(regions)
+    some[face] = beyond
+    small = np.append(faces.net_areas < min_area, False)
+    small[face[beyond != some[face]]] |= np.append(faces.net_areas < wedged, False)[
+        face[beyond != some[face]]
+    ]
     along_rim = borders.along_frame(partition.width, partition.height)
     regions, small = given_away(regions, small, face, borders.total(borders.sizes.edges * ~along_rim))
     left, right = np.where(small, 0, regions)[face].reshape(-1, 2).T

@@ -29,6 +29,7 @@ class Coverage:
     f_min: float = 0.0  # in the paper's units
     f_max: float = 0.0
     min_area: float = 0.0  # px²; smaller objects and holes are noise, or were not asked for
+    min_wedged: float = 0.0  # px²; smaller pieces between other regions are only blends of those
 
     @property
     def height(self) -> int:

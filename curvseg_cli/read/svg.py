@@ -18,6 +18,7 @@ from curvseg_cli.read.mending import mended
 
 FLATNESS = 0.002  # px that a chord may lie from its curve: a fifth of the grid of results
 DECIMALS = 6  # of a px; neighbours then have the same points along a curve that they share
+SLIVER = 1e-5  # px²; less is left where one path is taken from another, and no result has a smaller object
 ARGUMENTS = {"M": 2, "L": 2, "C": 6, "A": 7}
 OTHER_SHAPES = ("rect", "circle", "ellipse", "polygon", "polyline", "text", "use", "image")
 UNSEEN = ("defs", "clipPath", "mask", "symbol", "pattern", "marker")
@@ -43,9 +44,14 @@ def parse_svg(data: bytes, max_outline: int) -> Drawing:
         points = [np.array(ring).view(float).reshape(-1, 2).round(DECIMALS) for ring in rings]
         shapes.append(shapely.Polygon(points[0], points[1:]) if points else shapely.Polygon())
     admit(vertices, len(shapes), max_outline)
-    parts, sources = shapely.get_parts(shapely.make_valid(np.array(shapes, object)), return_index=True)
+    shown = shapely.make_valid(np.array(shapes, object))
+    if root.find("{*}g[@id='colour-1']") is not None:  # of --colours, where each path hides those before it
+        whole, (lower, upper) = shown.copy(), shapely.STRtree(shown).query(shown)
+        for one in np.unique(lower[lower < upper]):
+            shown[one] = whole[one] - shapely.union_all(whole[upper[(lower == one) & (upper > one)]])
+    parts, sources = shapely.get_parts(shown, return_index=True)
     parts, members = shapely.get_parts(parts, return_index=True)  # of the even-odd rule's collections
-    has_area, warnings = shapely.area(parts) > 0, list[str]()
+    has_area, warnings = shapely.area(parts) > SLIVER, list[str]()
     numbers = [LABEL.fullmatch(paths[source].get("data-label", "")) for source in sources[members][has_area]]
     labels = [int(number[1]) % 2**63 if number else 0 for number in numbers]
     polygons, labels = mended(parts[has_area], labels, warnings) if numbers else ([], [])

@@ -29,6 +29,8 @@ def properties_of(regions: Regions) -> list[dict[str, Any]]:
     for index, sizes in enumerate(zip(areas, perimeters, strict=True)):
         area, perimeter = (round(size, MEASURE_DECIMALS) for size in sizes)
         own = {} if regions.labels is None else _label_properties(regions, int(regions.labels[index]))
+        if regions.palette:
+            own["colour"] = regions.palette[own["label"] - 1]
         if regions.scores is not None:
             own["score"] = round(regions.scores[index], MEASURE_DECIMALS)
         numbers = {"area": area, "perimeter": perimeter} | {

@@ -24,7 +24,7 @@ from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.scores import likeliest
 from curvseg_cli.remarks import Remark
 
-__all__ = ["Labels", "find_labels"]
+__all__ = ["Labels", "find_labels", "named_classes"]
 
 MAX_SPECKLE = 5000  # pieces that are still traced in an image which does not look like labels
 SPECKLE_AREA = 200  # px²; pieces that are larger on average are no speckle, however many
@@ -50,6 +50,12 @@ def find_labels(
     return labels, [Remark(str(warning)) for warning in warnings]
 
 
+def named_classes(parameters: Parameters) -> list[NamedClass]:
+    if isinstance(given := parameters.classes, InMemory):
+        return [NamedClass(*row) for row in given.content]
+    return read_classes(Path(given)) if given else []
+
+
 def _stated_labels(picture: Picture, parameters: Parameters, warnings: list[str]) -> Labels:
     stored = stored_of(picture)
     if has_deep_colour(stored):
@@ -69,13 +75,8 @@ def _chosen(labels: Labels, parameters: Parameters, warnings: list[str]) -> Labe
         value: value for value in labels.values.tolist() if background not in (value, _colour(value, labels))
     }
     labels = labels if len(kept) == len(labels.values) else _relabelled(labels, kept)
-    if not (given := parameters.classes):
+    if not (classes := named_classes(parameters)):
         return labels
-    classes = (
-        [NamedClass(*row) for row in given.content]
-        if isinstance(given, InMemory)
-        else read_classes(Path(given))
-    )
     names = {named.label: named.name for named in classes}
     if parameters.background is None and not BACKGROUND_NAME.search(names.get(0, "background")):
         warnings.append(

@@ -23,6 +23,11 @@ class Regions:
     colours: Mapping[int, tuple[int, int, int]] | None = None  # of the labels, where the image has them
     curves: Curves | None = None
     scores: list[float] | None = None  # each polygon's mean probability, where the image is a model's output
+    palette: tuple[str, ...] | None = (
+        None  # with --colours, that of each label from 1 as #rrggbb or #rrggbbaa
+    )
+    ground: str | None = None  # and the colour behind them, unless that is clear
+    merged_colours: bool = False  # without it, whether it would have found several
 
 
 def measurements(polygons: list[shapely.Polygon]) -> dict[str, Any]:

@@ -8,16 +8,19 @@ from numpy.typing import NDArray
 from curvseg_cli.geometry.edges import Polygons, edges_of
 
 
+def twins_of(middles: NDArray[np.float64]) -> NDArray[np.intp]:
+    """For each edge the other one with the same middle, or -1. Edges do not cross, so that is its twin."""
+    order, twins = np.lexsort(middles.T), np.full(len(middles), -1)
+    (same,) = (middles[order[:-1]] == middles[order[1:]]).all(axis=1).nonzero()
+    twins[order[same]], twins[order[same + 1]] = order[same + 1], order[same]
+    return twins
+
+
 def seams_of(polygons: Polygons) -> Iterator[tuple[int, int, NDArray[np.float64]]]:
     """Each stretch of border once: the indices of the polygons on its two sides, and its vertices."""
     starts, ends, owners = edges_of(polygons)
-    middles = starts + ends  # doubled; edges do not cross, so only an edge's twin has the same
-    order = np.lexsort(middles.T)  # stable, so the twin of the earlier polygon comes first
-    twinned = np.flatnonzero((middles[order[:-1]] == middles[order[1:]]).all(axis=1))
-    neighbours = np.full(len(owners), -1)
-    neighbours[order[twinned]] = owners[order[twinned + 1]]
-
-    edges = np.flatnonzero(neighbours >= 0)
+    twins = twins_of(starts + ends)
+    neighbours, edges = owners[twins], np.flatnonzero(twins > np.arange(len(twins)))
     before, after = edges[:-1], edges[1:]
     same_sides = (owners[before] == owners[after]) & (neighbours[before] == neighbours[after])
     goes_on = same_sides & (ends[before] == starts[after]).all(axis=1)

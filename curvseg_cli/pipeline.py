@@ -202,6 +202,8 @@ def _edited(
         brightness = coverage.values[0] if coverage and coverage.regions is None else None
         partition = separated(partition, brightness, min_area, stairs)
     partition, of_keeping = kept(partition, _selection(options))
+    if is_mask and options.fill_holes and not partition.stairs:  # pixels may close a narrow gap
+        partition = kept(on_pixel_edges(partition), _selection(options))[0]
     if missing is not None:
         cut = cut_out(partition, held_missing(partition.outlines(), missing), options.min_area or 0.0)
         partition = cut if not options.fit or has_room(cut, options.points) else partition
@@ -224,8 +226,6 @@ def _fitted(
     else:
         assert coverage is not None
         target = flow_target(partition, coverage, generous, options.tolerance)
-    if not options.fit:
-        return target.fallback, []
     if coverage and coverage.regions is None:
         target = without_specks(target, coverage.min_area, spare_corners=partition.corners is not None)
     if options.points is not None and partition.labels is None:

@@ -46,6 +46,8 @@ def polygons_or_curves(
 
 
 def _spent(target: Target, parameters: Parameters) -> tuple[Boundaries | Splines, list[Remark]]:
+    if not parameters.fit:
+        return target.fallback, []
     if not parameters.curved:
         return fitted(target, parameters.points, parameters.tolerance)
     with loading():

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from curvseg_cli.find.coverage import Coverage
-from curvseg_cli.fit.dense import needed_points
+from curvseg_cli.fit.dense import Border, needed_points
 from curvseg_cli.fit.enlarged import at_own_size
 from curvseg_cli.fit.refine import refined_target
 from curvseg_cli.fit.repair import repaired
@@ -19,6 +19,7 @@ from curvseg_cli.geometry.dissolve import dissolved
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.geometry.target import Target
+from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, Indices
 
 SHARPENING_TOLERANCE = 0.3  # px; a smaller tolerance leaves no room to correct the flow's outline
@@ -35,7 +36,10 @@ def stairs_target(partition: Partition, coverage: Coverage | None, generous: boo
         target = _between(target, partition.objects)
     if not valid:
         return target
-    edge = repaired(target.edge, np.arange(target.edge.points), target.fallback, math.inf)
+    inside = target.edge.xy.clip(1 / GRID, np.array((width, height)) - 1 / GRID)
+    on_border = Border(target.fallback, width, height).axes.T
+    edge = target.edge.at(np.where(on_border, target.fallback.xy, inside))
+    edge = repaired(edge, np.arange(target.edge.points), target.fallback, math.inf)
     return replace(target, edge=edge, fallback=edge)
 
 

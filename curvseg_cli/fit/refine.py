@@ -9,7 +9,7 @@ from curvseg_cli.fit.arcs import SIGNIFICANT, denoised
 from curvseg_cli.fit.breaks import Breaks
 from curvseg_cli.fit.dense import Border
 from curvseg_cli.fit.samples import Samples
-from curvseg_cli.fit.spikes import shoulders_of_spikes
+from curvseg_cli.fit.spikes import blunted
 from curvseg_cli.fit.synthesis import Camera, Contrasts, Scores, edge_blur
 from curvseg_cli.fit.target import (
     LEAST_PENALTY,
@@ -62,29 +62,18 @@ def refined_target(partition: Partition, edge: Boundaries, coverage: Coverage, g
         dense, max(noise_penalty, ROUNDING_PENALTY * camera.spread**3), floor
     )
     corners = np.zeros(dense.points, np.bool_) if known is None else known
-
-    def read(
-        penalties: float | Floats, floors: float | Floats, near: float
-    ) -> tuple[Samples[Boundaries], Floats]:
+    for is_first, near in ((True, WIDE_READING), (False, last_reading)):
         samples = Samples(*Breaks(edge, border, penalties, corners, noise_penalty=floors).outcome())
-        return samples, camera.offsets(samples, near)
-
-    def corrected(samples: Samples[Boundaries], offsets: Floats) -> Boundaries:
+        offsets = camera.offsets(samples, near)
         if seams.any():  # the image says nothing of them
-            offsets = np.where(seams, samples.offsets(), offsets)
-        return samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
-
-    samples, offsets = read(penalties, floors, WIDE_READING)
-    misfit = SPIKE_MISFIT * camera.spread**2 + SIGNIFICANT * coverage.noise
-    if (shoulders := shoulders_of_spikes(samples, np.abs(offsets) > misfit)).any():
+            offsets[seams] = samples.offsets()[seams]
+        edge = samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
+        if is_first:
+            misfit = SPIKE_MISFIT * camera.spread**2 + SIGNIFICANT * coverage.noise
+            edge, shoulders = blunted(edge, samples, np.abs(offsets) > misfit)
+            corners = corners | shoulders
+        penalties, floors = max(PENALTY, noise_penalty), floor
         del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each
-        corners = corners | shoulders
-        samples, offsets = read(penalties, floors, WIDE_READING)
-    edge = corrected(samples, offsets)
-    del samples
-    samples, offsets = read(max(PENALTY, noise_penalty), floor, last_reading)
-    edge = corrected(samples, offsets)
-    del samples
     if coverage.noise and coverage.calibrated:
         scatter *= _ripple(offsets, dense, WHITE_RIPPLE * coverage.noise * camera.spread) ** 2
     penalty = max(least, NOISE_PENALTY * scatter)

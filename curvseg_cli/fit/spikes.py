@@ -16,16 +16,21 @@ CAP_EDGES = 4  # of the dense outline; a wider end is worth its two vertices any
 PARALLEL = 0.8  # cosine between the two sides of a stroke, next to its rounded end
 
 
-def shoulders_of_spikes(samples: Samples[Boundaries], contradicted: Flags) -> Flags:
-    """The points of the outline that need a vertex, next to each spike with a `contradicted` point."""
-    outline, polygon = samples.outline, samples.polygon
-    spikes = np.abs(polygon.turns()) > ACUTE
+def blunted(
+    corrected: Boundaries, samples: Samples[Boundaries], contradicted: Flags
+) -> tuple[Boundaries, Flags]:
+    """The corrected edge, put back round each spike with a `contradicted` point; and the shoulders there."""
+    outline, polygon, points = samples.outline, samples.polygon, samples.points
+    spikes, tips = np.abs(polygon.turns()) > ACUTE, np.zeros(outline.points, np.bool_)
     spikes[polygon.ends] = False
     if spikes.any():
-        spikes &= _near(contradicted, outline)[samples.points]
-    tips = np.zeros(outline.points, np.bool_)
-    tips[samples.points[spikes]] = True
-    return _shoulders(outline) & _near(tips, outline) if spikes.any() else tips
+        spikes &= _near(contradicted, outline)[points]
+    if not spikes.any():
+        return corrected, tips
+    tips[points[spikes]] = True
+    caps = _near(tips, outline)
+    x, y = np.where(caps, outline.x, corrected.x), np.where(caps, outline.y, corrected.y)
+    return corrected.moved(x, y), _shoulders(outline) & caps
 
 
 def _near(points: Flags, outline: Boundaries) -> Flags:

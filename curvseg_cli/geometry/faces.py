@@ -16,7 +16,7 @@ from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import least_of, next_in_group, starts_of
 from curvseg_cli.geometry.edges import expand
 from curvseg_cli.geometry.topology import GRID, cycles, nested
-from curvseg_cli.jit.arrays import Floats, Indices
+from curvseg_cli.jit.arrays import Floats, Geometries, Indices
 
 
 class Pieces(NamedTuple):
@@ -128,19 +128,15 @@ class Faces:
         sides, starts = self._rings()
         ring_cycles = self.cycle[sides[starts[:-1]]]
         rings = np.flatnonzero(self.regions[ring_cycles] > 0)
-        faces, holes = self.face[ring_cycles[rings]], self._areas(sides, starts)[rings] < 0
+        areas = self._areas(sides, starts) if self.boundaries.ends.size else self.areas
+        faces, holes = self.face[ring_cycles[rings]], areas[rings] < 0
         order = np.lexsort((holes, faces, -self.net_areas[faces]))
         rings, faces, holes = rings[order], faces[order], holes[order]
         counts = np.diff(starts)[rings]
         ring, rank = expand(counts)
         sides = sides[starts[rings][ring] + rank]
-        polygons = np.empty(0, object)
-        if len(rings):
-            side, vertices = self._vertices(sides)
-            x, y = self.boundaries.x[vertices], self.boundaries.y[vertices]
-            closed = np.asarray(shapely.linearrings(x, y, indices=ring[side]))
-            polygons = np.asarray(shapely.polygons(closed, indices=np.cumsum(~holes) - 1))
         polygon_starts = np.append(np.flatnonzero(~holes), len(rings))
+        polygons = self._polygons(sides, starts_of(counts), polygon_starts)
         faces = faces[~holes]
         return Pieces(polygons, self.regions[faces], faces, sides, starts_of(counts), polygon_starts)
 
@@ -157,17 +153,25 @@ class Faces:
         onward[before[leaving[next_in_group(visits[order])]]] = leaving
         return cycles(onward)
 
-    def _vertices(self, sides: Indices) -> tuple[Indices, Indices]:
-        """The vertices along some sides but for the junction that each ends on, and the side of each."""
-        chains, chain = self.boundaries, sides // 2
-        side, rank = expand((chains.counts - ~chains.closed)[chain])
-        first, last = chains.starts[chain], chains.starts[chain + 1] - 1
-        backwards = sides % 2 == 1
-        vertices = np.where(backwards, last + chains.closed[chain], first)[side]
-        vertices += np.where(backwards, -1, 1)[side] * rank
-        return side, np.where(
-            vertices > last[side], first[side], vertices
-        )  # a ring begins at its first, either way
+    def _polygons(self, sides: Indices, ring_starts: Indices, polygon_starts: Indices) -> Geometries:
+        """From flat arrays, in a third of the time of `shapely.linearrings` and `shapely.polygons`."""
+        if not len(sides):
+            return np.empty(0, object)
+        chains, (chain, backwards) = self.boundaries, np.divmod(sides, 2)
+        counts = (chains.counts - ~chains.closed)[chain]  # without the junction that each side ends on
+        counts[ring_starts[1:] - 1] += 1  # for a ring's first vertex again
+        firsts, steps = starts_of(counts), 1 - 2 * backwards
+        begins = np.where(
+            backwards, chains.starts[chain + 1] - 1 + chains.closed[chain], chains.starts[chain]
+        )
+        vertices = (begins - steps * firsts[:-1]).repeat(counts) + steps.repeat(counts) * np.arange(
+            firsts[-1]
+        )
+        vertices[firsts[:-1]] = np.where(chains.closed[chain], chains.starts[chain], begins)
+        bounds = firsts[ring_starts]
+        vertices[bounds[1:] - 1] = vertices[bounds[:-1]]
+        polygon = shapely.GeometryType.POLYGON
+        return np.asarray(shapely.from_ragged_array(polygon, chains.xy[vertices], (bounds, polygon_starts)))
 
 
 def _groups(members: Indices, starts: Indices) -> Indices:

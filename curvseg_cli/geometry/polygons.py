@@ -5,10 +5,11 @@ import shapely
 from numpy.typing import NDArray
 
 from curvseg_cli.errors import CurvsegError
+from curvseg_cli.geometry.boundaries import Boundaries
 from curvseg_cli.geometry.chains import starts_of
+from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.topology import GRID, exact_grid, snapped, untangle
-from curvseg_cli.jit.arrays import Flags, Floats, Geometries, Indices
 
 MAX_SHAKES = 30  # rounds; each parts most of the edges that touch, so a few are the rule
 
@@ -43,7 +44,7 @@ def clipped(rings: Rings, width: int, height: int) -> Rings:
     leaving = rings.total((rings.x < 0) | (rings.y < 0) | (rings.x > width) | (rings.y > height)) > 0
     if not leaving.any():
         return rings
-    inside = shapely.intersection(_nested(rings.take(leaving)), shapely.box(0, 0, width, height))
+    inside = shapely.intersection(to_polygons(rings.take(leaving)), shapely.box(0, 0, width, height))
     return settled(rings.take(~leaving).joined(from_polygons(inside)))
 
 
@@ -58,28 +59,4 @@ def from_polygons(geometries: NDArray[np.object_]) -> Rings:
 
 def to_polygons(rings: Rings) -> list[shapely.Polygon]:
     """One polygon for each object of some settled rings, largest first."""
-    polygons = _nested(rings)
-    return list(polygons[np.argsort(-shapely.area(polygons), kind="stable")])
-
-
-def _nested(rings: Rings) -> NDArray[np.object_]:
-    holes, order = rings.sizes.areas < 0, np.arange(len(rings))
-    if holes.any():
-        order = np.lexsort((holes, np.where(holes, exact_grid(rings).parents, order)))
-    lengths = rings.counts[order] + 1
-    starts = starts_of(lengths)
-    vertices = np.arange(starts[-1]) + (rings.starts[order] - starts[:-1]).repeat(lengths)
-    vertices[starts[1:] - 1] = vertices[starts[:-1]]
-    return assembled(rings.x[vertices], rings.y[vertices], starts, holes[order])
-
-
-def assembled(x: Floats, y: Floats, starts: Indices, holes: Flags) -> Geometries:
-    """Polygons from rings that repeat their first vertex, with each one's holes after it.
-
-    This takes a third of the time of `shapely.linearrings` and `shapely.polygons`.
-    """
-    if not len(holes):
-        return np.empty(0, object)
-    corners, (firsts,) = np.empty((len(x), 2)), np.concatenate((~holes, [True])).nonzero()
-    corners[:, 0], corners[:, 1] = x, y
-    return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, corners, (starts, firsts)))
+    return list(Faces(Boundaries.from_rings(rings)).pieces().polygons)

@@ -71,3 +71,9 @@ def test_a_part_does_not_grow_into_its_dropped_neighbour():
     image = coverage(disc(30, 25, 14) | disc(6, 25, 14), 60, 50)
     both, one = (segment(image, separate=True, drop_border=drop).polygons for drop in (False, True))
     assert shapely.hausdorff_distance(both[0], one[0]) < 0.3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_stairs_of_a_mask_bring_back_no_hole(seed):
+    image = np.random.default_rng(seed).random((30, 30)) < 0.55
+    assert segment(image, levels=(0, 1), fill_holes=True).report["holes"] == 0

@@ -79,6 +79,7 @@ def test_random_scores_give_a_valid_coverage(seed):
     ]
     result = segment(scores, kind="logits", **options[seed // 3])
     assert result.polygons and shapely.coverage_is_valid(result.polygons)
+    assert shapely.covers(shapely.box(0, 0, 17, 14), result.polygons).all()
 
 
 @pytest.mark.parametrize(

@@ -68,9 +68,9 @@ def refined_target(partition: Partition, edge: Boundaries, coverage: Coverage, g
         if seams.any():  # the image says nothing of them
             offsets[seams] = samples.offsets()[seams]
         edge = samples.shifted(np.where(held, 0.0, _filtered(offsets, dense, scatter, camera.spread)))
-        if is_first:
+        if is_first and coverage.calibrated:
             misfit = SPIKE_MISFIT * camera.spread**2 + SIGNIFICANT * coverage.noise
-            edge, shoulders = blunted(edge, samples, np.abs(offsets) > misfit)
+            edge, shoulders = blunted(edge, samples, np.abs(offsets) > misfit, held)
             corners = corners | shoulders
         penalties, floors = max(PENALTY, noise_penalty), floor
         del samples  # or a page of text would hold two sets at once, at 3 bytes a pixel each

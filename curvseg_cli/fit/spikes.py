@@ -17,11 +17,11 @@ PARALLEL = 0.8  # cosine between the two sides of a stroke, next to its rounded 
 
 
 def blunted(
-    corrected: Boundaries, samples: Samples[Boundaries], contradicted: Flags
+    corrected: Boundaries, samples: Samples[Boundaries], contradicted: Flags, held: Flags
 ) -> tuple[Boundaries, Flags]:
     """The corrected edge, put back round each spike with a `contradicted` point; and the shoulders there."""
     outline, polygon, points = samples.outline, samples.polygon, samples.points
-    spikes, tips = np.abs(polygon.turns()) > ACUTE, np.zeros(outline.points, np.bool_)
+    spikes, tips = (np.abs(polygon.turns()) > ACUTE) & ~held[points], np.zeros(outline.points, np.bool_)
     spikes[polygon.ends] = False
     if spikes.any():
         spikes &= _near(contradicted, outline)[points]

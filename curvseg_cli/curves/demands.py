@@ -51,6 +51,7 @@ class Demands:
         share = (1 / np.maximum(FALLEN_BACK + 1 - levels, 1))[:, None]
         safe = np.column_stack((chains.x[points], chains.y[points]))
         self.spots[points] = (1 - share) * self.spots[points] + share * safe
+        self.spots[chains.ends] = self.spots[chains.ends].round(DECIMALS)  # or its chains may round apart
         self.rules[points[levels == PINNED]] = HELD | SHARP
         outermost = ~(near[chains.preceding[points]] & near[chains.following[points]])
         self.candidates[points[outermost | (levels >= CANDIDATE)]] = True

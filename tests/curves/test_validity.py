@@ -10,6 +10,7 @@ from curvseg_cli import segment
 from curvseg_cli.curves import fit
 from tests.curves.paths import corners, error, flattened, lines, rings, segments, shape, traced
 from tests.figures import disc, distance, holes, keyhole, photograph, square, warned, whole
+from tests.fit.test_labels import random_labels
 from tests.test_properties import assert_valid_as_written, random_image
 
 OPTIONS = [{}, {"min_area": 0}, {"points": 5}, {"points": 14}, {"points": 300}, {"start": "frame"}]
@@ -167,3 +168,8 @@ def test_a_tolerance_within_the_stairs_of_a_mask_gives_the_polygon():
     image = photograph(disc(60.3, 60.6, 50), 120, 120) > 0.5
     result = traced(image, tolerance=0.3)
     assert len(lines(result)) == result.report["segments"] == segment(image, tolerance=0.3).report["points"]
+
+
+def test_the_arcs_of_a_junction_that_fell_back_still_meet():
+    options = {"kind": "instances", "background": "none", "fill_holes": True, "arcs": True}
+    assert shapely.coverage_is_valid(segment(random_labels(2640), **options).polygons)

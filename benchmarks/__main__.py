@@ -20,6 +20,7 @@ PAGES = {
     "memory": "performance",
     "batch": "performance",
     "accuracy": "accuracy",
+    "like": "examples",
     "curves": "accuracy",
     "colours": "colours",
     "stages": "accuracy",

@@ -1,6 +1,8 @@
 """The pictures of docs/troubleshooting.md: drawn scenes, without and with the flag that mends them."""
 
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import curvseg_cli
+from benchmarks.dishes import dish, save_examples
 from benchmarks.plots import ORANGE
 
 SIDE = 128  # px
@@ -56,12 +59,16 @@ def scenes() -> Iterator[tuple[str, Image, dict[str, Any]]]:
     cut = discs((124, 100, 19), (4, 112, 20))
     yield "border", photographed(60 + 130 * (three + cut)), {"drop_border": True}
 
+    with tempfile.TemporaryDirectory() as folder:
+        save_examples([dish(2 * SIDE, seed) for seed in range(3)], Path(folder))
+        yield "like", dish(2 * SIDE, 3)[0], {"like": folder}
+
 
 def before_and_after(image: Image, options: dict[str, Any]) -> Figure:
     figure = Figure(figsize=(2.05, 1.0))
     grid = figure.subplots(1, 2, gridspec_kw={"left": 0, "right": 1, "bottom": 0, "top": 1, "wspace": 0.05})
     for axes, given in zip(grid, ({}, options), strict=True):
-        axes.imshow(image, cmap="gray", vmin=0, vmax=255, extent=(0, SIDE, SIDE, 0))
+        axes.imshow(image, cmap="gray", vmin=0, vmax=255, extent=(0, *image.shape[1::-1], 0))
         for ring in shapely.get_rings(curvseg_cli.segment(image, **given).polygons):
             axes.plot(*ring.xy, color=ORANGE, linewidth=1.2)
         axes.set_axis_off()

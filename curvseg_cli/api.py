@@ -31,7 +31,7 @@ def segment(
     `preset`, `points`, `epsilon`, `omega`, `f_min`, `f_max`, `lambda_`, `t_end`, `start`, `object`,
     `levels`, `channel`, `kind`, `classes`, `ignore`, `crop`, `drop_border`, `fill_holes`, `separate`,
     `min_area`, `max_area`, `colours`, `background`, `fit`, `tolerance`, `pixel_edges`, `curves`, `arcs`,
-    `page`, `max_pixels` and `max_outline`.
+    `like`, `page`, `max_pixels` and `max_outline`.
     `classes` may also be a dict, and `start` an array or shapely polygons.
     Warnings are in `result.report["warnings"]`. Raises `CurvsegError` for an option or an image that
     will not do.
@@ -43,6 +43,10 @@ def segment(
     if not isinstance(options.get("start"), str | os.PathLike | None):
         options["start"] = _as_file(options["start"])
     parameters = resolve(**options)
+    if parameters.like:
+        from curvseg_cli.find.learning import with_lesson
+
+        parameters, _ = with_lesson(parameters)
     stopwatch = Stopwatch()
     if isinstance(image, str | os.PathLike):
         return _segment_file(Path(image), page, parameters, stopwatch)

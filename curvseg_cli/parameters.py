@@ -94,6 +94,7 @@ class Parameters:
     start: str  # one of STARTS, or the path of a file or folder
     object: str  # one of OBJECTS, or a colour as #rrggbb
     levels: str | tuple[float, float]  # "auto", "full" or (background, object)
+    like: str | None = None  # the path of a folder of examples, and once they are learned an InMemory
     channel: str | int = "auto"  # one of CHANNELS, a band or channel counted from 1, or a channel's name
     kind: str = "auto"  # "auto" only while the image may still turn out to be labels
     classes: str | None = None  # the path of a file
@@ -170,6 +171,8 @@ def resolve(**options: Any) -> Parameters:
         implied |= {"points": None, "fit": False}
     if given.get("object", "auto") not in OBJECTS:
         implied["levels"] = "auto"
+    if "like" in given:
+        implied |= {"levels": "auto", "object": "auto"}
     if isinstance(given.get("levels"), tuple):
         implied["object"] = _polarity(given["levels"])
     return Parameters(**PRESETS[preset] | implied | given)
@@ -178,6 +181,12 @@ def resolve(**options: Any) -> Parameters:
 def _kind(given: dict[str, Any]) -> str:
     """The kind as far as the options settle it."""
     kind: str = given.get("kind", "auto")
+    if "like" in given:
+        others = [name for name in ("object", "levels") if given.get(name, "auto") != "auto"]
+        others += [name for name in ("colours", "classes", "background") if name in given]
+        if others := others + [f"kind {kind}"] * (kind not in ("auto", "intensity")):
+            raise ParameterError(f"--like says what the objects are, so it cannot go with --{others[0]}")
+        return "intensity"
     if "colours" in given:
         others = [
             name for name in ("object", "levels", "channel", "start") if given.get(name, "auto") != "auto"
@@ -277,6 +286,12 @@ def _checked(name: str, value: Any) -> Any:
     if name == "classes":
         if not isinstance(value, str | os.PathLike) or not os.fspath(value):
             raise ParameterError(f"{flag} must be the path of a file, or in Python a dict, not {value!r}")
+        return os.fspath(value)
+    if name == "like":
+        if not isinstance(value, str | os.PathLike) or not os.path.isdir(value):  # noqa: PTH112 (Path raises)
+            raise ParameterError(
+                f"{flag} must be a folder of images with their outlines, and {value} is none"
+            )
         return os.fspath(value)
     if name == "levels":
         return _levels(value)

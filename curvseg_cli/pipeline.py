@@ -129,7 +129,7 @@ def _decided_pixels(
         return coverage.regions
     if options.kind in DECISION_KINDS:
         return np.asarray(coverage.values[0] > HALF, np.int32)
-    is_free = options.levels == "auto" and options.object in OBJECTS
+    is_free = options.levels == "auto" and options.object in OBJECTS and not options.like
     return mask_pixels(window, coverage, model.object if is_free else None)
 
 

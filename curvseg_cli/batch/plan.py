@@ -13,7 +13,7 @@ from curvseg_cli.batch.pairing import Images, bare
 from curvseg_cli.batch.store import names
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.parameters import STARTS
-from curvseg_cli.read.partners import find_partner
+from curvseg_cli.read.partners import find_partner, pair_examples
 from curvseg_cli.writers import REPORT
 
 if TYPE_CHECKING:
@@ -36,6 +36,10 @@ class Plan:
             self.total += 1
             for path in (task.source, *companions(job, task).values()):
                 if isinstance(path, Path):
+                    self._note_risk(path)
+        with suppress(CurvsegError):  # learning from them gives the cause
+            for pair in pair_examples(Path(job.parameters.like)) if job.parameters.like else ():
+                for path in pair:
                     self._note_risk(path)
         self._at_risk.discard(None)
 

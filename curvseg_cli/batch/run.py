@@ -6,6 +6,7 @@ import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
@@ -21,9 +22,11 @@ from curvseg_cli.batch.workers.resources import usable_cores, usable_memory
 from curvseg_cli.batch.workers.schedule import schedule
 from curvseg_cli.errors import CurvsegError
 from curvseg_cli.jit import location
+from curvseg_cli.parameters import InMemory
 from curvseg_cli.writers import OUTPUTS
 
 MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
+FIRST_INPUTS = 8  # that are held against the examples of --like before the run
 
 
 class Watcher(Protocol):
@@ -31,6 +34,7 @@ class Watcher(Protocol):
 
     def planned(self, total: int) -> None: ...
     def compiling(self) -> None: ...
+    def learned(self, scores: dict[Path, float]) -> None: ...
     def started(self) -> None: ...
     def say(self, text: str) -> None: ...
     def warn(self, text: str) -> None: ...
@@ -92,6 +96,7 @@ def _on_cluster(
 ) -> Generator[Outcome, None, None]:
     from curvseg_cli.batch.workers.cluster import Cluster
 
+    job = _taught(plan, job, watcher)
     _start_collecting()
     with Cluster(job, scheduler, jobs, watcher.say) as cluster:
         if job.folder:
@@ -110,6 +115,7 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
     for warning in location.take_warnings():
         watcher.warn(warning)
     with SecondCompiler(watcher.compiling):
+        job = _taught(plan, job, watcher)
         if plan.total == 1:
             watcher.started()
             yield from (perform(task, job, get_ready) for task in plan)
@@ -120,6 +126,25 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
         watcher.started()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
             yield from schedule(plan, pool)
+
+
+def _taught(plan: Plan, job: Job, watcher: Watcher) -> Job:
+    """With what the examples of --like teach. Examples that fit none of the first inputs are one error."""
+    if not job.parameters.like:
+        return job
+    _load_without_scipy(job, every_kernel=False)
+    from curvseg_cli.find.learning import check_inputs, with_lesson
+
+    parameters, scores = with_lesson(job.parameters)
+    if plan.total > 1:
+        check_inputs({task.label: task.source for task in islice(plan, FIRST_INPUTS)}, parameters)
+    like = parameters.like
+    assert isinstance(like, InMemory)
+    watcher.learned(scores)
+    for warning in like.content.warnings:  # once, and not for each image
+        watcher.warn(warning)
+    like.content = replace(like.content, warnings=())
+    return replace(job, parameters=parameters)
 
 
 def _load_without_scipy(job: Job, every_kernel: bool) -> None:

@@ -27,7 +27,7 @@ Guess = tuple[Kind | None, StackModel | None]
 def guess_for(source: Path | bytes, picture: Picture, parameters: Parameters) -> Guess:
     """For the stack that this picture is a plane of: the pages of its series, channel and size."""
     plane, is_open = picture.plane, parameters.kind in ("auto", "intensity") and parameters.start in STARTS
-    if plane.slices * plane.frames == 1 or not is_open:
+    if plane.slices * plane.frames == 1 or not is_open or parameters.like:
         return None, None
     return _guess(source, state_of(source), plane.series, plane.c, picture.whole[2:4], parameters)
 

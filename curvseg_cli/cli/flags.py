@@ -66,6 +66,9 @@ SECTIONS = {
         _flag("--background", "VALUE|COLOUR|none",
               "The label or colour that is no object (default 0, or with --colours the ground at the "
               "border). none outlines everything."),
+        _flag("--like", "FOLDER",
+              "Find what is outlined in these examples: images with their outlines beside them, such as "
+              "a.png with a.geojson, a.labels.tif or a.mask.png."),
         _flag("--object", "WHAT",
               f"{', '.join(OBJECTS)}: whether objects are brighter or darker than their background. Or "
               "roughly their colour, as a CSS name or '#RRGGBB'."),

@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from collections import Counter, deque
+from pathlib import Path
 from typing import Self
 
 from curvseg_cli.batch import stopping
@@ -54,6 +55,11 @@ class Progress:
 
     def compiling(self) -> None:
         self.say("First run of this kind: compiling its kernels for this machine. Later runs start at once.")
+
+    def learned(self, scores: dict[Path, float]) -> None:
+        """The Dice with which each example's outlines are found again."""
+        self.say(f"learned from {counted(len(scores), 'example')}")
+        self._print(*(f"  {path}: Dice {dice:.3f}" for path, dice in scores.items() if self._verbosity > 0))
 
     def started(self) -> None:
         """All CPU time so far is start-up."""

@@ -15,6 +15,7 @@ Examples:
   curvseg segment scans/ -o out/ -f csv,html  # a folder, on all cores
   curvseg segment scans/ -o out/ --resume     # only what is missing or stale
   curvseg segment cells/ --start masks/       # sharpen rough masks
+  curvseg segment plates/ --like examples/    # find what is outlined there
   cat cell.png | curvseg segment - -o -       # GeoJSON through a pipe
   curvseg segment kanji.png -N 250 --epsilon 0.2 --omega 50000 \\
       --f-min -100 --f-max 100 --lambda 1 --t-end 0.025  # the paper's method

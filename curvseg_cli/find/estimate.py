@@ -8,10 +8,10 @@ from curvseg_cli.find.colour import likeness
 from curvseg_cli.find.given import FARTHEST, Given, decision_levels
 from curvseg_cli.find.model import Handling, Model, Source, colours_of, grey_of
 from curvseg_cli.find.noise import CLEAN, pixel_noise
-from curvseg_cli.find.objects import Found, Image, find_objects
+from curvseg_cli.find.objects import LOW_CONFIDENCE, Found, Image, find_objects
 from curvseg_cli.find.units import Units
 from curvseg_cli.jit.arrays import Flags
-from curvseg_cli.parameters import DECISION_KINDS, Parameters
+from curvseg_cli.parameters import DECISION_KINDS, InMemory, Parameters
 from curvseg_cli.read.decoders.channels import COLOURS, LUMINANCE
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.remarks import Remark
@@ -28,7 +28,6 @@ OFF_PLATEAU = 0.03  # of the contrast; given levels this far from plateaus that 
 CHANCE_MISSES = (
     5  # start outlines that would hit an object if they were strewn at random, and of which none does
 )
-LOW_CONFIDENCE = 0.8
 
 
 def estimate(picture: Picture, options: Parameters, start: Flags | None = None) -> Model:
@@ -37,7 +36,12 @@ def estimate(picture: Picture, options: Parameters, start: Flags | None = None) 
         return _decision_model(picture, options)
     sign = SIGNS.get(options.object)
     model = _intensity_model(picture, options, sign)
-    if start is not None and options.object == "auto" and _contradicts(start, model, picture):
+    if (
+        start is not None
+        and options.object == "auto"
+        and not options.like
+        and _contradicts(start, model, picture)
+    ):
         return _intensity_model(picture, options, -SIGNS[model.object])
     return model
 
@@ -78,7 +82,10 @@ def _intensity_model(picture: Picture, options: Parameters, sign: int | None) ->
     if len(image) > 1 and picture.channel in COLOURS:
         brightness = np.eye(3, dtype=np.float32)[COLOURS.index(picture.channel)]
     seen = Image(image, picture.missing, brightness, units.high - units.low, gamut)
-    found = find_objects(seen, sign) if automatic or not published or not sign else None
+    if isinstance(options.like, InMemory):
+        (found, remarks), sign = options.like.content.find(picture, seen, units), None
+    else:
+        found = find_objects(seen, sign) if automatic or not published or not sign else None
     sign = sign or (-1 if found and found.levels[1] < found.levels[0] else 1)
 
     if automatic and found:
@@ -107,7 +114,7 @@ def _intensity_model(picture: Picture, options: Parameters, sign: int | None) ->
             fact = f"no pixel is nearer to {levels[1]:g} than to {levels[0]:g}, so none is object"
             remarks.append(Remark(fact, "try --levels auto"))
     confidence = round(found.confidence, 3) if found else None
-    if automatic and not remarks:
+    if automatic and not remarks and not options.like:
         remarks = _doubts(found, units, sign)
     return Model(
         source=source,
@@ -177,7 +184,9 @@ def _doubts(found: Found | None, units: Units, sign: int) -> list[Remark]:
     fact = (
         f"it is not clear what the objects are (confidence {found.confidence:.2f}); {taken} ones were taken"
     )
-    return [Remark(fact, f"check them; --object {other} takes the other part")]
+    return [
+        Remark(fact, f"check them; --object {other} takes the other part, and --like learns from an example")
+    ]
 
 
 def _contradicts(start: Flags, model: Model, picture: Picture) -> bool:

@@ -19,6 +19,7 @@ ALIKE = (
     3.0,
 )  # two colours of the border are one within this share of the range, plus so many σ of noise
 CLEAR = 0.75  # chance from which the network's word on which part is the ink is taken
+LOW_CONFIDENCE = 0.8  # under this there is a warning
 LEAST_CONFIDENCE = 0.25  # under this, what the network takes for objects is noise
 
 

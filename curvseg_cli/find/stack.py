@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from curvseg_cli.find.estimate import LOW_CONFIDENCE, SIGNS, estimate
+from curvseg_cli.find.estimate import SIGNS, estimate
 from curvseg_cli.find.model import Model, Reader
+from curvseg_cli.find.objects import LOW_CONFIDENCE
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.parameters import Parameters
 from curvseg_cli.read.picture import Picture, Plane

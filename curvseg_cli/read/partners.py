@@ -25,6 +25,7 @@ SIGNS = {
     ),
     ".svg": re.compile(rb'^<svg xmlns="[^"]+" viewBox="0 0 [^>]+>\s*<title>|id="object-1"'),
 }
+MOST_EXAMPLES = 32  # are held in memory while --like learns
 
 is_file = os.path.isfile  # False for a name that is too long, where Path.is_file raises
 
@@ -61,6 +62,24 @@ def pair_folders(first: Path, second: Path) -> list[tuple[Path | None, Path | No
         partner = next((other for other in others if other in right), None)
         pairs.append((left[name], right.pop(partner) if partner else None))
     return [*pairs, *((None, right[name]) for name in sorted(right))]
+
+
+def pair_examples(folder: Path) -> list[tuple[Path, Path]]:
+    """The images that have outlines beside them, each with those. Of very many, some from all along."""
+    index, pairs = _index(folder, folder), []
+    for image in sorted(filter(_is_image, _files(folder, folder))):
+        name = image.relative_to(folder)
+        drawn = (index.get(stem.as_posix(), image) for stem in (name, name.with_suffix("")))
+        pairs += [(image, path) for path in drawn if not _is_image(path)][:1]
+    if not pairs:
+        raise InputError(
+            "no image has outlines beside it, as a.png needs a.geojson, a.labels.tif or a.mask.png"
+        )
+    return pairs[:: -(-len(pairs) // MOST_EXAMPLES)]
+
+
+def _is_image(path: Path) -> bool:
+    return _kind(path) == (len(SUFFIXES) - 1, path.suffix.lower())
 
 
 def _spellings(name: str, path: Path) -> Iterator[str]:

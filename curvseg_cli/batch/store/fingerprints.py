@@ -9,6 +9,7 @@ from pathlib import Path
 
 from curvseg_cli.batch.job import Job, Task, companions
 from curvseg_cli.errors import CurvsegError, cause_of
+from curvseg_cli.parameters import InMemory
 from curvseg_cli.version import VERSION
 
 DIGITS = 32  # of a SHA-256 in hex: 128 bits
@@ -67,6 +68,8 @@ def of_settings(job: Job, task: Task) -> str:
     """Of all that shapes a result besides the image itself."""
     parameters = job.parameters.as_report()
     del parameters["max_pixels"], parameters["max_outline"]
+    if isinstance(job.parameters.like, InMemory):
+        parameters["like"] = job.parameters.like.content.key
     for name, path in companions(job, task).items():
         try:
             parameters[name] = of_input(path)

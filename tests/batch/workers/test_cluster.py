@@ -71,6 +71,15 @@ def test_the_same_bytes_as_on_one_machine_though_a_worker_dies(address):
     assert piped.out == Path("here/001.geojson").read_bytes()
 
 
+def test_workers_are_sent_the_lesson_of_examples_that_they_cannot_see(address):
+    draw_many("in", 3)
+    draw("examples/a.png"), draw("examples/a.mask.png")
+    for folder, flags in (("here", ()), ("there", ("--scheduler", address))):
+        assert "3 done" in segment("in", "--like", "examples", "-o", folder, *flags).err
+    assert contents("there", reports=False) == contents("here", reports=False)
+    assert report("there/002")["objects"] == 1
+
+
 def test_an_image_that_kills_every_worker_fails_alone(address):
     images = draw_many("in", 12)
     images.insert(10, draw("always.png"))

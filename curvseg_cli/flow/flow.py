@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from curvseg_cli.flow.kernels.step import MIN_PERIMETER
-from curvseg_cli.flow.rest import Window
+from curvseg_cli.flow.rest import TimeWindow
 from curvseg_cli.flow.scheme import TIME_UNIT, Scheme
 from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.flow.spacing import Spacing
@@ -72,7 +72,9 @@ class Flow:
         return self._rings
 
     def _open_window(self) -> None:
-        self._window = Window(self.scheme, self._rings, self._t, self._began, self.steps >= self._patience)
+        self._window = TimeWindow(
+            self.scheme, self._rings, self._t, self._began, self.steps >= self._patience
+        )
 
     def _reason_to_stop(self) -> str | None:
         if not len(self._rings):

@@ -17,7 +17,7 @@ REST_DISTANCES = (0.1, 0.5)  # px; but the first never counts as movement, and t
 SHORTENING = 0.02
 
 
-class Window:
+class TimeWindow:
     """The rings as they were at time `t`, to compare with when the window is over."""
 
     def __init__(self, scheme: Scheme, rings: Rings, t: float, began: float, by_length: bool) -> None:

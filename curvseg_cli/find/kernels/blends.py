@@ -8,6 +8,7 @@ from curvseg_cli.jit.decorators import kernel
 REACH = 4  # px from a blend within which its colours are looked for
 FAINTEST = 0.008  # of black to white: two steps of 8 bits, within which a fill is flat
 IN_LINE = 0.6  # cosine between the two steps of a pixel that lies between its neighbours
+ALIKE = 0.12  # of black to white
 DOUBT = 8.0  # times its squared misfit that a blend pays again for a colour that is not there
 
 
@@ -72,12 +73,15 @@ def unmix(
 
     A row of `apart` has a colour's level, and its squared distance from each colour. A colour costs up to
     `toll` more, the farther its nearest `pure` pixel is. Of blends that do equally well, the widest wins.
+    One that is like an earlier colour counts only near such a pixel, or a thin line would flit between them.
     """
     (channels, height, width), (costs, misses) = image.shape, (scratch[0], scratch[1])
     for rank in range(len(places)):
         y, x = places[rank] // width, places[rank] % width
         for colour in range(len(apart)):
             costs[colour], misses[colour] = toll, 0.0
+            for earlier in range(colour):
+                costs[colour] += apart[colour, channels + earlier] < ALIKE**2
             for channel in range(channels):
                 misses[colour] += (image[channel, y, x] - apart[colour, channel]) ** 2
         for v in range(max(y - REACH, 0), min(y + REACH + 1, height)):

@@ -26,7 +26,7 @@ VERSIONS = {
 QUALITY = 85
 ENLARGED = 4
 MOST_TIME = 3.0  # times that without --colours
-SHOWN = (96, 10)  # px of the pictured drawing, and how often it is enlarged
+SHOWN = (112, 8)  # px of the pictured drawing, and how often it is enlarged
 
 
 def _ours(image: Path, colours: str | None = "auto") -> str:

@@ -89,6 +89,12 @@ def test_a_colour_that_only_a_thin_line_has(width):
     assert result.polygons[1].area == pytest.approx(89.7 * width, rel=0.1)
 
 
+def test_outlines_of_one_pixel_stay_whole_beside_a_like_colour():
+    result = segment(pixels(svg_of(DRAWINGS["cartoon"]), 96), colours="auto")
+    assert len(result.polygons) == 14
+    assert max(len(polygon.interiors) for polygon in result.polygons) == 3  # body, fin and tail
+
+
 def test_a_blend_is_not_the_colour_that_it_happens_to_equal():
     shapes = '<circle cx="30" cy="50" r="22"/><circle cx="76" cy="50" r="16" fill="#808080"/>'
     assert segment(pixels(svg_of(shapes)), colours="auto").labels == [1, 2]
@@ -182,7 +188,7 @@ def test_a_palette_can_be_sent_and_applied_to_a_window():
 
 
 @pytest.mark.parametrize("shape", [{}, {"curves": True}, {"arcs": True}])
-@pytest.mark.parametrize("name", ["flag", "cartoon", "badge"])
+@pytest.mark.parametrize("name", ["map", "cartoon", "badge"])
 def test_the_svg_has_no_hairlines_and_reads_back_as_the_polygons(name, shape, tmp_path):
     result = segment(pixels(svg_of(DRAWINGS[name]), 200, None), colours="auto", **shape)
     svg = written(result, tmp_path)

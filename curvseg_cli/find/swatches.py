@@ -7,7 +7,7 @@ import numpy as np
 
 from curvseg_cli.find.estimate import SPECK
 from curvseg_cli.find.ground import border_of, ground_of
-from curvseg_cli.find.kernels.blends import FAINTEST
+from curvseg_cli.find.kernels.blends import ALIKE, FAINTEST
 from curvseg_cli.find.noise import pixel_noise
 from curvseg_cli.find.palette import Palette, colours_in, matched, missing_in, mixed, smoothed, steps_of
 from curvseg_cli.find.units import lattice
@@ -192,12 +192,14 @@ def _with_lines(levels: Floats, ridges: Cells, noise: float) -> Floats:
         ranked = odd[np.argsort(-off[odd] * np.sqrt(counts[odd]))]
         seen = points[np.append(ranked[:TRIED], odd[np.argsort(-off[odd])[:TRIED]])]
         tried = _opaque(np.vstack((seen, levels[0] + (seen - levels[0]) / THIN)))
+        tried[:, 0] = tried[:, 0].clip(0, 1)
         after = np.minimum(_off_blends(points[odd], tried, levels), off[odd])
         on_ground = np.minimum(_off_blends(points[odd], tried, levels[:1]), off[odd])  # counts twice
         gains = (
             (2 * off[odd] - after - on_ground) @ counts[odd] * ((after < least / 2) @ counts[odd] >= fewest)
         )
         gains[len(seen) :] *= THIN
+        gains[(_apart(tried, levels[1:]) < ALIKE).any(axis=1)] = 0  # ringing, or a fill's own line
         if not gains.any():
             break
         levels = np.vstack((levels, tried[gains.argmax()]))

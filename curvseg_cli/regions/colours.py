@@ -162,7 +162,7 @@ def _colour(code: str) -> Pixels:
 
 
 def _value(colour: Pixels) -> int:
-    shares = np.append(colour[3], colour[:3] / max(1 - colour[3], 1 / 255))
+    shares = np.append(colour[3] * (colour[3] > NEARLY / 2), colour[:3] / max(1 - colour[3], 1 / 255))
     return int.from_bytes(bytes(np.rint(255 * shares.clip(0, 1)).astype(np.uint8)))
 
 

@@ -17,8 +17,8 @@ from curvseg_cli.writers.seams import twins_of
 
 DEPTHS = np.array([0.3, 0.6, 1, 1.5, 2, 3, 4, 6, 8, 12])  # px into a neighbour that are tried; half is taken
 STEP = 1.0  # px between the places where that is done
-SLACK = 0.7  # of that depth may be given up for fewer points
-SHARES = (1.0, 0.5, 0.25, 0.1)  # of it are taken in turn, until all that is added lies hidden
+# The share of that depth to take, and of its median to give up for fewer points, until all is hidden:
+TRIES = ((1.0, 0.7), (1.0, 0.2), (0.6, 0.05), (0.3, 0.01))
 
 
 def stacked(regions: Regions, ranks: NDArray[np.float64], opaque: NDArray[np.bool_]) -> Curves:
@@ -90,9 +90,10 @@ def _under(
     outward = -1j * ways / (abs(ways) + TINY)
     tried = places + DEPTHS[:, None] * outward
     room = (np.cumprod(shapely.contains_xy(cover, tried.real, tried.imag), axis=0).T * DEPTHS).max(axis=1)
+    room = np.minimum.reduce([np.roll(room, shift) for shift in (-1, 0, 1)])  # a ray may leap a narrow gap
     moves, ends = (room / 2 * outward)[room > 0], controls[[0, -1], [0, 3]]
-    for share in SHARES if len(moves) > 1 else ():
-        moved, slack = places[room > 0] + share * moves, share * SLACK * np.median(abs(moves))
+    for share, loose in TRIES if len(moves) > 1 else ():
+        moved, slack = places[room > 0] + share * moves, loose * np.median(abs(moves))
         line = shapely.simplify(shapely.linestrings(moved.real, moved.imag), slack, preserve_topology=False)
         points = np.vstack((ends[0], shapely.get_coordinates(line).round(DECIMALS), ends[1]))
         strip = shapely.polygons(np.vstack((points, np.column_stack((places.real, places.imag))[::-1])))

@@ -26,7 +26,8 @@ VERSIONS = {
 QUALITY = 85
 ENLARGED = 4
 MOST_TIME = 3.0  # times that without --colours
-SHOWN = (112, 8)  # px of the pictured drawing, and how often it is enlarged
+SHOWN = (128, 8)  # px of the pictured drawing, and how often it is enlarged
+SHOWN_ROWS = 0.8  # of its height; the rest is empty
 
 
 def _ours(image: Path, colours: str | None = "auto") -> str:
@@ -78,6 +79,7 @@ def measure(short: bool) -> list[str]:
 
 def colours() -> Figure:
     (figure, grid), truth, (side, zoom) = panels(1, 3, 3.8), svg_of(DRAWINGS["cartoon"]), SHOWN
+    figure.set_figheight(SHOWN_ROWS * figure.get_figheight() + 0.2)
     with tempfile.TemporaryDirectory() as folder:
         (pixels := drawn(truth, side)).save(image := Path(folder) / "drawing.png")
         shown = {f"{side} × {side} px": pixels}
@@ -87,5 +89,6 @@ def colours() -> Figure:
     for axes, (title, picture) in zip(grid.flat, shown.items(), strict=True):
         axes.imshow(picture, interpolation="nearest" if picture is pixels else "antialiased")
         axes.set_title(title, fontsize=12)
+        axes.set_ylim(SHOWN_ROWS * picture.height, 0)
         axes.set_axis_off()
     return figure

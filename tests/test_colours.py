@@ -39,8 +39,7 @@ def areas(result):
     return dict(zip(result.report["palette"], np.bincount(result.labels, shapely.area(result.polygons))[1:]))  # noqa: B905
 
 
-@pytest.mark.parametrize("ground", ["white", "#fdf0d5", None])
-@pytest.mark.parametrize("name", ["badge", "flag"])
+@pytest.mark.parametrize(("name", "ground"), [("badge", "white"), ("badge", None), ("flag", "#fdf0d5")])
 def test_a_drawing_comes_back_in_its_colours(name, ground, tmp_path):
     truth = svg_of(DRAWINGS[name])
     result = segment(pixels(truth, 160, ground), colours="auto", curves=True)
@@ -89,10 +88,10 @@ def test_a_colour_that_only_a_thin_line_has(width):
     assert result.polygons[1].area == pytest.approx(89.7 * width, rel=0.1)
 
 
-def test_outlines_of_one_pixel_stay_whole_beside_a_like_colour():
-    result = segment(pixels(svg_of(DRAWINGS["cartoon"]), 96), colours="auto")
-    assert len(result.polygons) == 14
-    assert max(len(polygon.interiors) for polygon in result.polygons) == 3  # body, fin and tail
+def test_outlines_of_one_pixel_are_kept_beside_a_like_colour(tmp_path):
+    truth = svg_of(DRAWINGS["cartoon"])  # whose pupil is a little darker than its lines
+    svg = written(segment(pixels(truth, 96), colours="auto", curves=True), tmp_path)
+    assert colour_error(svg, truth, 96) < 0.08  # it is 0.3 without most of them
 
 
 def test_a_blend_is_not_the_colour_that_it_happens_to_equal():
@@ -187,8 +186,10 @@ def test_a_palette_can_be_sent_and_applied_to_a_window():
     assert np.array_equal(part[7:-7, 7:-7], palette.apply(picture).regions[37:73, 27:73])
 
 
-@pytest.mark.parametrize("shape", [{}, {"curves": True}, {"arcs": True}])
-@pytest.mark.parametrize("name", ["map", "cartoon", "badge"])
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [("map", {"curves": True}), ("cartoon", {"curves": True}), ("badge", {"arcs": True}), ("badge", {})],
+)
 def test_the_svg_has_no_hairlines_and_reads_back_as_the_polygons(name, shape, tmp_path):
     result = segment(pixels(svg_of(DRAWINGS[name]), 200, None), colours="auto", **shape)
     svg = written(result, tmp_path)

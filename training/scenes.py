@@ -18,15 +18,15 @@ from training.shapes import CANVAS
 STROKE_WIDTH = 2.2  # less than for others, as the image itself shows their edges well
 BODY_WIDTH = 6.0
 LAYOUTS = {
-    shapes.scattered: 0.36,
+    shapes.scattered: 0.31,
     shapes.cells: 0.08,
-    shapes.packed: 0.18,
-    shapes.grains: 0.12,
-    shapes.figure: 0.15,
+    shapes.packed: 0.19,
+    shapes.grains: 0.14,
+    shapes.figure: 0.17,
     shapes.strokes: 0.07,
     shapes.patches: 0.04,
 }
-PAGES, EMPTY = 0.22, 0.06  # shares of the scenes
+PAGES, GLOWING, EMPTY = 0.22, 0.15, 0.05  # shares of the scenes
 
 
 class Example(NamedTuple):
@@ -48,7 +48,10 @@ class Subject(NamedTuple):
 
 def example(*seed: int) -> Example:
     chance = Chance(*seed)
-    subject = _page(chance) if chance.often(PAGES) else _bodies(chance)
+    kind = chance.random()
+    subject = (
+        _page(chance) if kind < PAGES else _glowing(chance) if kind < PAGES + GLOWING else _bodies(chance)
+    )
     if chance.often(EMPTY):
         nothing = np.zeros_like(subject.truth)
         subject = subject._replace(truth=nothing, tone=nothing, clutter=nothing, wanted_width=1.0)
@@ -101,6 +104,28 @@ def _page(chance: Chance) -> Subject:
     )
 
 
+def _glowing(chance: Chance) -> Subject:
+    """Nuclei as fluorescence shows them: soft, thin at their rims, speckled, and of any brightness."""
+    radius = chance.log(1.5, 6) if chance.often(0.4) else chance.log(4, 18)
+    numbers = shapes.scattered(chance, FINE * radius, least_share=0.04)
+    inside, depth = (numbers > 0).astype(np.float32), shapes.depths(numbers) + 0.5
+    levels = np.exp(chance.log(0.1, 0.55) * chance.standard_normal(numbers.max() + 1).clip(-2, 2.5))
+    glaring = chance.random(len(levels)) < chance.pick((0, 0.02, 0.06, 0.15))
+    levels[glaring] *= chance.uniform(1.8, 5, np.count_nonzero(glaring))
+    inward = np.minimum(depth / (FINE * radius * chance.uniform(0.3, 1)), 1)
+    relief = 1 + chance.uniform(0.2, 0.9) * ((inward * (2 - inward)) ** chance.uniform(0.5, 1) - 0.9)
+    tone = reduced(levels.astype(np.float32)[numbers] * relief * inside)
+    tone *= np.exp(chance.log(0.03, 0.25) * chance.field(max(radius * chance.log(0.2, 1), 1)))
+    if chance.often(0.4):  # bright or dark spots
+        spots = np.maximum(
+            chance.field(max(radius * chance.log(0.2, 0.6), 1.5)) - chance.uniform(0.6, 1.5), 0
+        )
+        tone *= np.maximum(1 + chance.uniform(-0.7, 2) * spots, 0.2)
+    tone = blur(tone, radius * chance.log(0.03, 0.2))
+    tone += chance.log(0.05, 1.2) * blur(tone, radius * chance.log(0.5, 4))
+    return Subject(reduced(inside), tone, np.zeros_like(tone), radius, BODY_WIDTH, 0.35)
+
+
 def _bodies(chance: Chance) -> Subject:
     layout = list(LAYOUTS)[chance.choice(len(LAYOUTS), p=list(LAYOUTS.values()))]
     numbers, hosts = shapes.cells(chance) if layout is shapes.cells else (layout(chance), None)
@@ -128,14 +153,14 @@ def _bodies(chance: Chance) -> Subject:
         strength = chance.uniform(0.1, 0.55) if chance.often(0.5) else -chance.log(0.15, 2.0)
         tone += strength * glow * (1 - truth)
     wanted = STROKE_WIDTH * 1.4 if layout is shapes.strokes else BODY_WIDTH
-    clutter = _clutter(chance, radius) * math.exp(-spread)
+    clutter = _clutter(chance, radius) * math.exp(-1.7 * spread)
     if layout is shapes.figure and chance.often(0.3):  # blots on the figure and beside it
         blots = blur(reduced(shapes.scattered(chance, FINE * chance.log(3, 14)) > 0), chance.log(0.4, 2.5))
         blots *= chance.uniform(0.12, 0.4) * (1 + 0.2 * chance.field(chance.log(3, 30)))
         tone, clutter = tone - chance.uniform(-0.3, 1) * blots * truth, clutter + blots
     if hosts is not None:
-        hosts = blur(reduced(hosts ** chance.uniform(0.5, 1)), chance.log(0.3, 0.5 + radius / 2))
-        hosts *= chance.log(0.15, 0.9) * (1 + chance.log(0.05, 0.25) * chance.texture(3 * radius))
+        hosts = blur(reduced(hosts ** chance.uniform(0.5, 1)), chance.log(0.25, 0.5 + radius / 5))
+        hosts *= chance.log(0.25, 1.1) * (1 + chance.log(0.05, 0.25) * chance.texture(3 * radius))
         tone, clutter = tone + hosts * truth, clutter + hosts
     elif chance.often(0.15) or (radius < 3 and chance.often(0.5)):  # the haze of all that is out of focus
         haze = blur(truth, min(width, radius) * chance.log(1.5, 10))
@@ -174,9 +199,9 @@ def _relief(chance: Chance, numbers: np.ndarray, depth: np.ndarray, radii: np.nd
 def _clutter(chance: Chance, radius: float) -> np.ndarray:
     """Things out of focus, and dust."""
     clutter = np.zeros((SIDE, SIDE), np.float32)
-    if chance.often(0.25):
+    if chance.often(0.18):
         other = chance.pick((shapes.scattered, shapes.patches, shapes.strokes))(chance)
-        ghosts = blur(reduced(other > 0), max(radius * chance.log(0.15, 1), 1))
+        ghosts = blur(reduced(other > 0), max(radius * chance.log(0.3, 1), 1.5))
         clutter += chance.sign() * chance.log(0.05, 0.4) * ghosts
     if radius > 5 and chance.often(0.15):
         dust = reduced(shapes.scattered(chance, FINE * radius * chance.uniform(0.05, 0.14)) > 0)

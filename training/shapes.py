@@ -60,12 +60,17 @@ def places(chance: Chance, count: int) -> np.ndarray:
     return chance.uniform(0, CANVAS, count) + 1j * chance.uniform(0, CANVAS, count)
 
 
-def scattered(chance: Chance, radius: float | None = None) -> np.ndarray:
+def scattered(chance: Chance, radius: float | None = None, least_share: float = 0.01) -> np.ndarray:
     """From one object to a crowd: apart, touching or in clumps."""
     radius = radius or FINE * (chance.log(0.8, 3) if chance.often(0.15) else chance.log(3, 45))
-    count = int(np.clip(chance.log(0.01, 1.5) * CANVAS**2 / (np.pi * radius**2), chance.integers(1, 6), 500))
+    count = int(
+        np.clip(chance.log(least_share, 1.5) * CANVAS**2 / (np.pi * radius**2), chance.integers(1, 6), 500)
+    )
     radii = radius * np.exp(chance.log(0.03, 0.45) * chance.standard_normal(count))
-    shapes, spots = outlines(chance, count), places(chance, count)
+    shapes, spots = (
+        outlines(chance, count, roundish=least_share > 0.01 and chance.often(0.4)),
+        places(chance, count),
+    )
     spots[0] = 0.5 * spots[0] + 0.25 * CANVAS * (1 + 1j)
     reach = radii * np.abs(shapes).mean(axis=1)
     gap, clumping = chance.pick((0.7, 0.9, 1.0, 1.1, 1.3)), chance.pick((0, 0, 0.3, 0.9))
@@ -90,13 +95,22 @@ def _lattice(chance: Chance, pitch: float, jitter: float) -> np.ndarray:
     return spots[np.maximum(abs(spots.real), abs(spots.imag)) < CANVAS / 2 + pitch] + CANVAS / 2 * (1 + 1j)
 
 
+def _flakes(chance: Chance, count: int) -> np.ndarray:
+    """Outlines like those of `outlines`, with a few blunt corners."""
+    corners = chance.integers(5, 10)
+    angles = 2 * np.pi * (np.arange(corners) + 0.3 * chance.standard_normal((count, corners))) / corners
+    return np.exp(
+        0.15 * chance.standard_normal(angles.shape) + 1j * (angles + chance.uniform(0, 7, (count, 1)))
+    )
+
+
 def cells(chance: Chance) -> tuple[np.ndarray, np.ndarray]:
     """Nuclei, and how many of the pale flakes that hold them lie on each other."""
     radius, count = FINE * chance.log(0.7, 5.5), int(chance.log(6, 120))
-    size = radius * chance.uniform(2.6, 8)
+    size = radius * chance.uniform(3.5, 9)
     count = min(count, int(0.4 * (CANVAS / size) ** 2) + 2)
     spots, clumping = places(chance, count), chance.uniform(0, 0.9)
-    canvas, layers, flakes = blank(), np.zeros((4, CANVAS, CANVAS), np.float32), outlines(chance, count, True)
+    canvas, layers, flakes = blank(), np.zeros((4, CANVAS, CANVAS), np.float32), _flakes(chance, count)
     for index, shape in enumerate(outlines(chance, count, roundish=True)):
         if index and chance.often(clumping):
             spots[index] = spots[chance.integers(index)] + size * chance.uniform(0.6, 1.8) * np.exp(

@@ -47,13 +47,13 @@ def test_polarity(truth, sigma):
 
 def test_a_close_call_is_warned_of_unless_the_object_is_given():
     halves = eight_bit(255.0 * (places(SHAPE)[1] > 165))
-    assert "--object bright" in field_of(halves).warnings[0]  # dark ink on white wins
+    assert "--object dark" in field_of(halves).warnings[0]
     assert not field_of(halves, object="dark").warnings
 
 
 def test_an_image_without_two_classes_is_warned_of():
     clouds = texture(SHAPE, 12) * np.exp(texture(SHAPE, 30, seed=1)) + noise(SHAPE, 0.01)
-    assert any("not clear what the objects are" in warning for warning in field_of(clouds).warnings)
+    assert any("hardly separates" in warning for warning in field_of(clouds).warnings)
 
 
 @pytest.mark.parametrize("image", [texture((90, 90), 2), places((40, 40)).sum(axis=0) % 2])

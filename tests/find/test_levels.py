@@ -169,8 +169,7 @@ def test_noise_and_light_alone_have_no_objects_or_a_warning(kind, shape, ramp):
     image = PURE_NOISE[kind](np.random.default_rng(1), shape) + ramp * places(shape)[1] / shape[1]
     field = field_of(image)
     assert field.filtered.max() < 0.5 or (
-        (ramp or kind == "cauchy")
-        and any("not clear what the objects are" in text for text in field.warnings)
+        (ramp or kind == "cauchy") and any("hardly separates" in text for text in field.warnings)
     )
 
 

@@ -35,12 +35,13 @@ def test_a_grey_box_under_writing_is_not_an_object():
     assert dice(field_of(eight_bit(255 - 60 * box - 195 * ink)).filtered > 0.5, ink > 0.5) > 0.9
 
 
-def test_dark_cores_in_pale_cells_are_the_objects():
+def test_dark_cores_in_pale_cells_are_the_objects_and_that_is_said():
     shape = (480, 480)
     cores, cells = particles(shape, 9, 120), particles(shape, 45, 120)
     grain = 1 + 0.1 * texture(shape, 2)
     field = field_of(220 - blurred(grain * (45 * cells + 100 * cores), 1.5) + noise(shape, 2))
     assert dice(field.filtered > 0.5, cores > 0.5) > 0.85
+    assert "inside larger" in field.warnings[0]
 
 
 @pytest.mark.parametrize("grain", [1, 2])

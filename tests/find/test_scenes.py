@@ -73,7 +73,7 @@ def test_a_textured_object_gets_a_smooth_outline_of_few_vertices():
     assert (report["objects"], report["holes"], report["warnings"]) == (1, 0, [])
     assert report["perimeter"] == pytest.approx(truth.length, rel=0.015)
     assert report["points"] < 60
-    assert report["level_model"] == "local levels"
+    assert report["level_model"] == "even background, own contrasts"
 
 
 def test_small_textured_objects_keep_their_area():
@@ -192,7 +192,7 @@ def test_two_phases_that_leave_no_quiet_place_are_cut_with_a_warning():
     phases = blurred(noise(SHAPE, seed=1), 5)
     field = field_of(phases / phases.std() + noise(SHAPE, 0.3), object="bright")
     assert dice(field.filtered > 0.5, phases > 0) > 0.75
-    assert "not clear what the objects are" in field.warnings[0]
+    assert "hardly separates" in field.warnings[0]
 
 
 def test_a_plain_letter_among_blotches_is_one_object_and_keeps_its_corners():

@@ -9,7 +9,7 @@ OUT = curvseg-out
 SHOWN = -f svg,geojson,overlay,html
 PAPER_SAMPLES = $(basename $(notdir $(wildcard sample_images/settings/*.txt)))
 OTHER_SAMPLES = $(filter-out $(PAPER_SAMPLES:%=sample_images/%.png),$(wildcard sample_images/*.png))
-KERNEL_TESTS = $(addprefix tests/,jit geometry raster find edit flow fit curves)
+KERNEL_TESTS = $(addprefix tests/,jit geometry raster field find edit flow fit curves)
 PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 .PHONY: demo test test-bounds test-install test-lowest lint samples figures bench train

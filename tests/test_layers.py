@@ -11,7 +11,7 @@ PACKAGE = Path(curvseg_cli.__file__).parent
 # A folder or a module may import only what comes after it.
 LAYERS = [
     *("__main__", "cli", "batch", "compare", "__init__", "api", "pipeline", "result", "writers", "measure"),
-    *("curves", "fit", "edit", "trace", "flow", "regions", "find", "read", "report", "parameters"),
+    *("curves", "fit", "edit", "trace", "flow", "regions", "find", "field", "read", "report", "parameters"),
     *("raster", "geometry", "jit", "stopwatch", "notices", "locks", "units", "remarks", "errors", "version"),
 ]
 

@@ -1,13 +1,15 @@
 """From a picture and the options to its model. docs/finding.md describes the method."""
 
+import math
 import sys
 
 import numpy as np
 
+from curvseg_cli.field.noise import CLEAN
 from curvseg_cli.find.colour import likeness
 from curvseg_cli.find.given import FARTHEST, Given, decision_levels
 from curvseg_cli.find.model import Handling, Model, Source, colours_of, grey_of
-from curvseg_cli.find.noise import CLEAN, pixel_noise
+from curvseg_cli.find.noise import pixel_noise
 from curvseg_cli.find.objects import LOW_CONFIDENCE, Found, Image, find_objects
 from curvseg_cli.find.units import Units
 from curvseg_cli.jit.arrays import Flags
@@ -102,7 +104,9 @@ def _intensity_model(picture: Picture, options: Parameters, sign: int | None) ->
             if found
             else pixel_noise(image[0], picture.missing)
         )
-        calibrated = given.are_plateaus(image) and not _lie_elsewhere(found, units, levels)
+        calibrated = not automatic and given.are_plateaus(image) and not _lie_elsewhere(found, units, levels)
+        if found and found.is_soft:  # given their levels, a blur explains objects that have no plateau
+            found = found._replace(is_textured=False)
         is_dither = not found and not ((image > units.low) & (image < units.high)).any()
         handling = _handling(
             found, 0.0 if is_dither else min(noise / contrast, FARTHEST), calibrated, options
@@ -159,15 +163,16 @@ def _handling(found: Found | None, noise: float, calibrated: bool, options: Para
         smoothing = min(LEAST_SMOOTHING + SMOOTHING * noise, most)
     force = UNIT / (SMALLEST_RADIUS + (TEXTURE_RADIUS if textured else SMALLEST_RADIUS) * smoothing)
     speck = SPECK * max(smoothing, found.grain / 2 if found and textured else 0) ** 2
+    is_crisp = textured and found is not None and found.crisp_noise < math.inf
     sharpens = calibrated and not published and not (found and found.grain > 2)
     return Handling(
         f_min=options.f_min or -force,
         f_max=options.f_max or force,
         min_area=speck if options.min_area is None else options.min_area,
         smoothing=0.0 if published else smoothing,
-        noise=noise,
+        noise=min(noise, found.crisp_noise) if found and is_crisp else noise,
         calibrated=calibrated,
-        textured=textured,
+        textured=textured and not is_crisp,
         sharpens=sharpens,
         has_hairlines=sharpens and found is not None and found.name == "drawing",
     )
@@ -180,6 +185,8 @@ def _doubts(found: Found | None, units: Units, sign: int) -> list[Remark]:
         return [Remark(fact, f"--levels {background:g},{figure:g} outlines it all the same")]
     if found is None or found.confidence >= LOW_CONFIDENCE:
         return []
+    if found.remarks:
+        return list(found.remarks)
     taken, other = ("bright", "dark")[::sign]
     fact = (
         f"it is not clear what the objects are (confidence {found.confidence:.2f}); {taken} ones were taken"

@@ -9,7 +9,6 @@ from curvseg_cli.find.kernels.noise import TILE, measure_tiles
 from curvseg_cli.find.units import lattice
 from curvseg_cli.jit.arrays import Flags, Pixels
 
-CLEAN = 0.025  # of the contrast: noise that sharpening leaves far from the half level
 TILES = 16  # along each axis; the estimate is then good to about 2%
 QUIET = 0.25  # share of the tiles that is taken to hold no edge
 QUIET_VARIANCE = 0.78  # of such a tile, for white Gaussian noise of variance 1

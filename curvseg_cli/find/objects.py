@@ -1,17 +1,25 @@
-"""Which pixels are objects: the plain model's answer where it explains the image, and else the network's."""
+"""Which pixels are objects: the plain model's answer where it explains the image, and else the search's."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from curvseg_cli.field.colour import clearest_mix
+from curvseg_cli.field.doubts import SOFT_EDGE, doubts
+from curvseg_cli.field.estimate import search
+from curvseg_cli.field.grey import Grey
+from curvseg_cli.field.levels import SLIGHT
+from curvseg_cli.field.search import Threshold, mixed
 from curvseg_cli.find.ground import Ground, ground_of
 from curvseg_cli.find.levels import read_levels
 from curvseg_cli.find.model import Reader
 from curvseg_cli.find.noise import pixel_noise
 from curvseg_cli.find.plain import Plain, plain_model
-from curvseg_cli.find.survey import Survey, look, overview_block, survey, view_of
+from curvseg_cli.find.survey import Survey, look, overview_block, view_of
 from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.remarks import Remark
 from curvseg_cli.units import HALF
 
 ALIKE = (
@@ -20,7 +28,11 @@ ALIKE = (
 )  # two colours of the border are one within this share of the range, plus so many σ of noise
 CLEAR = 0.75  # chance from which the network's word on which part is the ink is taken
 LOW_CONFIDENCE = 0.8  # under this there is a warning
-LEAST_CONFIDENCE = 0.25  # under this, what the network takes for objects is noise
+CRISP = 0.01  # of plain objects' outline; with less on gentle slopes, only specks misfit, not the edges
+SEARCH_CONFIDENCE = (
+    0.9,
+    0.7,
+)  # about the search's mean Dice on real images, with no doubt and with one
 
 
 class Image(NamedTuple):
@@ -45,6 +57,9 @@ class Found(NamedTuple):
     is_textured: bool = False
     is_exact: bool = False  # the levels are those of wide and flat parts, the same everywhere
     mix: Pixels | None = None  # of the colours, if the objects were sought in another than their brightness
+    crisp_noise: float = math.inf  # that of the pixels, where only specks and blots make the texture
+    is_soft: bool = False  # the objects are hardly wider than the blur, which is all their texture
+    remarks: tuple[Remark, ...] = ()  # on why the confidence is low
 
 
 def find_objects(image: Image, sign: int | None) -> Found | None:
@@ -55,13 +70,37 @@ def find_objects(image: Image, sign: int | None) -> Found | None:
     ground = ground_of(image.values, image.span, ALIKE[0] * image.span + ALIKE[1] * noise)
     if ground and (found := _plain(image, ground, noise, sign)):
         return found
-    seen = survey(image.values, noise, None if sign is None else sign * image.brightness)
-    return surveyed(image, seen, noise, sign) if seen.confidence >= LEAST_CONFIDENCE else None
+    return _searched(image, noise, sign)
+
+
+def _searched(image: Image, noise: float, sign: int | None) -> Found | None:
+    mix = clearest_mix(image.values, image.brightness)
+    grey = Grey.of(mixed(image.values, mix), image.missing, image.gamut)
+    seen = search(grey, sign, noise if len(mix) == 1 else pixel_noise(grey.values, image.missing))
+    if (levels := seen.levels) is None:
+        return None
+    remarks, contrast = tuple(doubts(seen, levels)), levels.typical_contrast
+    is_crisp = levels.plain and levels.off_edges < CRISP
+    return Found(
+        Threshold(levels, grey.values.shape, mix),
+        levels.model,
+        levels.typical,
+        SEARCH_CONFIDENCE[bool(remarks)],
+        levels.white_noise / contrast,
+        levels.block,
+        levels.textured,
+        is_exact=levels.block > 1 and levels.has_one_contrast,
+        mix=None if mix is image.brightness else mix,
+        crisp_noise=seen.noise / contrast if is_crisp else math.inf,
+        is_soft=levels.edge_width > SOFT_EDGE and levels.misfit <= 2 * SLIGHT,
+        remarks=remarks,
+    )
 
 
 def _plain(image: Image, ground: Ground, noise: float, sign: int | None) -> Found | None:
     model, confidence = plain_model(image.values, ground.colour, noise, image.gamut), 1.0
-    if model is None:
+    is_painted = len(image.values) > 1 and not noise  # else its shades may be light on another ground
+    if model is None or (model.reach and not (ground.is_sure or is_painted)):
         return None
     signs = np.sign(model.inks @ image.brightness)
     if sign is None and not ground.is_sure:
@@ -81,6 +120,7 @@ def _plain(image: Image, ground: Ground, noise: float, sign: int | None) -> Foun
         (paper, paper + rise),
         confidence,
         model.noise,
+        max(1.5 * model.spread, 1.0),
         is_exact=not model.is_thin,
     )
 

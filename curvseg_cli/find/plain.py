@@ -100,15 +100,17 @@ def plain_model(image: Pixels, ground: Pixels, noise: float, gamut: tuple[float,
         return None
     spread = _spread(shares, rows)
     model = replace(model, spread=spread, is_thin=not eroded(shares > HALF, 1 + round(2 * spread)).any())
+    if model.is_thin and spread > 0.7 * SOFTEST:  # nothing tells the ink's level
+        return None
     if min(max(noise, scatter / 4), scatter) <= QUIET * contrast and (
         drawing := _drawing(model, strip, sizes, shares, rows)
     ):
         return drawing if drawing.reach else _levelled(drawing, strip, shares, gamut)
-    if model.spread > SOFTEST * 1.5 or _strays(np.where(shares > HALF, 1, shares), model, rows) > 3 * STRAYS:
+    if model.spread > 1.5 * SOFTEST or _strays(np.where(shares > HALF, 1, shares), model, rows) > 3 * STRAYS:
         return None
     model = _levelled(model, strip, shares, gamut)
     shares = model.shares(strip.copy())
-    model = replace(model, spread=_spread(shares, rows))
+    model = replace(model, spread=_spread(shares, rows), noise=scatter / model.contrast)
     return (
         model
         if model.spread <= SOFTEST
@@ -141,9 +143,8 @@ def _drawing(model: Plain, strip: Pixels, sizes: Pixels, shares: Pixels, rows: i
     shaded = replace(model, is_drawing=True, reach=3 + round(2 * min(model.spread, SHARP)))
     alike = (sizes[1:, 1:] == sizes[:-1, 1:]) & (sizes[1:, 1:] == sizes[1:, :-1])
     pale = (sizes > FAINTEST * model.contrast) & (shares < PLATEAU)
-    has_shades = (
-        eroded(alike & pale[1:, 1:], 2).any() or eroded(pale, 3 + round(2 * min(model.spread, SOFTEST))).any()
-    )
+    has_shades = eroded(pale, 3 + round(2 * min(model.spread, SOFTEST))).any()  # wider than an edge
+    has_shades |= model.spread <= SHARP and eroded(alike & pale[1:, 1:], 2).any()
     if len(model.inks) == 1 and model.spread <= SOFTEST and not has_shades:
         return (
             replace(shaded, reach=0)
@@ -250,4 +251,6 @@ def _strays(shares: Pixels, model: Plain, rows: int) -> float:
     strays = (off & (eroded(inside, reach) | eroded(~inside, reach))).reshape(-1, rows, shares.shape[1])
     if len(strays) > 1:  # an edge may lie just beyond a window
         strays = strays[:, reach:-reach, reach:-reach]
+    if strays.size and eroded(strays.reshape(-1, strays.shape[2]), 2).any():  # a patch, as of a paler object
+        return math.inf
     return int(np.count_nonzero(strays)) / max(strays.size / shares.size * _sides(inside, rows), 1)

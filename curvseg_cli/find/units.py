@@ -13,6 +13,7 @@ TAIL = 0.01  # share of the pixels at each end that may be hot
 HOT = 1.5  # times as far from the median as any pixel that has company
 COMPANY = 2  # neighbours at least half as high; a pixel of a thin line has two, a hot pair only one
 MOST_SUSPECTS = 1 << 20  # pixels; more than these are an object
+ROUNDING = 1e-5  # of the range, by which single precision may carry a value beyond it
 AROUND = np.array([(y, x) for y in (-1, 0, 1) for x in (-1, 0, 1) if y or x]).T[:, :, None]
 
 Array = TypeVar("Array", bound=NDArray[Any])
@@ -66,7 +67,7 @@ class Units(NamedTuple):
         if missing is not None:
             values[:, missing] = self.fill[:, None]
         if self.has_hot_pixels:
-            grey, slack = values[0], (HOT - 1) / 4 * (self.high - self.low)
+            grey, slack = values[0], ROUNDING * (self.high - self.low)
             places = np.flatnonzero((grey < self.low - slack) | (grey > self.high + slack))
             grey.flat[places] = np.median(_around(grey, places, self.fill[0]), axis=0).clip(
                 self.low, self.high

@@ -3,9 +3,12 @@
 import numpy as np
 
 from curvseg_cli.jit.arrays import Pixels
+from curvseg_cli.raster.morphology import eroded
 
 STRIDE = 20  # px between windows, which are twice as wide
 WINDOWS = 10  # are chosen by their rank in strength, and as many by that strength itself
+SPARSE = 4  # px between the pixels among which a pale patch is sought
+PALE = 0.8  # of the strongest ink
 STEPS = np.linspace(0, 1, WINDOWS)
 
 
@@ -24,6 +27,12 @@ def telling_windows(image: Pixels, ground: Pixels, faintest: float) -> Pixels:
     edged = edged[strengths[edged].argsort(kind="stable")]
     by_strength = strengths[edged].searchsorted(STEPS * strengths[edged[-1]] * (1 - 1e-6))
     chosen = edged[sorted({*by_strength.tolist(), *(STEPS * (len(edged) - 1)).astype(int).tolist()})]
+    sparse = np.abs(image[:, ::SPARSE, ::SPARSE] - ground[:, None, None]).sum(axis=0) / strengths[edged[-1]]
+    if (
+        pale := eroded((sparse > 2 * faintest) & (sparse < PALE), 1)
+    ).any():  # beside stronger ink it has no rank
+        y, x = ((SPARSE * z - STRIDE // 2) // STRIDE for z in np.unravel_index(pale.argmax(), pale.shape))
+        chosen = np.append(chosen, np.ravel_multi_index((y, x), low.shape[1:], mode="clip"))
     rows, columns = min(2 * STRIDE, height), min(2 * STRIDE, width)
     corners = (divmod(index, low.shape[2]) for index in chosen.tolist())
     corners = ((min(STRIDE * y, height - rows), min(STRIDE * x, width - columns)) for y, x in corners)

@@ -128,7 +128,9 @@ def _is_speckled(stored: Stored, sample: Numbers, is_map: bool) -> bool:
         return False
     colours = colours_of(stored, values)
     order = np.argsort(values if colours is None else colours.mean(axis=1))
-    steps, shares = np.abs(np.diff(np.argsort(order)[shades])), counts[order] / upper.size
+    ranks, shares = np.argsort(order), counts[order] / upper.size
+    below = ranks[np.searchsorted(values, lower).clip(max=len(values) - 1)]
+    steps = np.abs(np.append(np.diff(ranks[shades]), below - ranks[shades]))
     by_chance = 1 - 2 * (shares[1:] @ shares[:-1]) / (1 - shares @ shares)
     skips = np.count_nonzero(steps > 1) / (by_chance * np.count_nonzero(steps))
     if colours is None or is_map:

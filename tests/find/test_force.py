@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from curvseg_cli import segment
-from curvseg_cli.find import survey
+from curvseg_cli.field import view
 from curvseg_cli.read.picture import Picture
 from tests.find import scenes
 from tests.find.scenes import (
@@ -139,8 +139,8 @@ def test_any_picture_gives_a_finite_field(seed, options):
     assert field.f_min < 0 < field.f_max
 
 
-def test_a_view_too_large_for_the_network_is_shown_in_pieces(monkeypatch):
-    monkeypatch.setattr(survey, "PIECE", 96)
+def test_an_image_too_large_for_a_view_is_surveyed_at_a_smaller_size(monkeypatch):
+    monkeypatch.setattr(view, "VIEW_PIXELS", (3000, 5000, 30_000))
     assert field_of(NOISY).levels == pytest.approx((60, 180), abs=0.6)
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from skimage import data
 
-from curvseg_cli import segment
-from curvseg_cli.find.survey import look
-from tests.find.scenes import dice, field_of
+from curvseg_cli.find.survey import look, survey
+from curvseg_cli.raster.resample import widened
+from tests.find.scenes import dice
 from training.scenes import example
 
 UNSEEN = 2026  # a seed that the training does not use
@@ -39,26 +39,20 @@ def test_it_knows_how_large_the_objects_are(trials):
     assert np.median(trials[2]) < 0.5
 
 
+def seen(image):
+    found = survey(np.ascontiguousarray(image[None], np.float32), 2.0)
+    return widened(found.chances, image.shape) > 0.5
+
+
 @pytest.mark.parametrize("name", ["coins", "text", "page"])
 def test_a_mirrored_transposed_or_inverted_image_has_the_same_objects(name):
     image = getattr(data, name)()
-    found = field_of(image).filtered > 0.5
-    assert dice(field_of(image[:, ::-1]).filtered[:, ::-1] > 0.5, found) > 0.995
-    assert dice(field_of(image.T).filtered.T > 0.5, found) > 0.995
-    assert dice(field_of(255 - image).filtered > 0.5, found) > 0.995
+    assert dice(seen(image[:, ::-1])[:, ::-1], seen(image)) > 0.995
+    assert dice(seen(image.T).T, seen(image)) > 0.995
+    assert dice(seen(255 - image), seen(image)) > 0.995
 
 
-def test_a_page_of_many_small_prints_has_the_ink_of_each():
+def test_a_sheet_of_many_small_prints_is_looked_at_closely_and_in_pieces():
     page = data.page()[:, 100:]
-    sheet = np.pad(page, ((0, 7 * len(page)), (0, 4 * page.shape[1])), "symmetric")
-    found = field_of(sheet).filtered[: len(page), : page.shape[1]]
-    assert dice(found > 0.5, field_of(page).filtered > 0.5) > 0.9
-
-
-@pytest.mark.parametrize("name", ["grass", "chelsea"])
-def test_the_advice_of_a_warning_works_on_its_image(name):
-    image = getattr(data, name)()[:200, :200]
-    first = segment(image).report
-    flag, value = first["warnings"][0].partition(" --")[2].split()[:2]
-    second = segment(image, **{flag: value}).report
-    assert second["objects"] and second["parameters"][flag] != first["parameters"][flag]
+    sheet = np.pad(page, ((0, 4 * len(page)), (0, 3 * page.shape[1])), "symmetric")
+    assert dice(seen(sheet)[: len(page), : page.shape[1]], seen(page)) > 0.9

@@ -1,0 +1,1 @@
+"""The threshold search: the levels of an image that the plain model does not explain."""

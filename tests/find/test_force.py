@@ -47,7 +47,7 @@ def test_polarity(truth, sigma):
 
 def test_a_close_call_is_warned_of_unless_the_object_is_given():
     halves = eight_bit(255.0 * (places(SHAPE)[1] > 165))
-    assert "--object dark" in field_of(halves).warnings[0]
+    assert "--object bright" in field_of(halves).warnings[0]
     assert not field_of(halves, object="dark").warnings
 
 

@@ -29,10 +29,10 @@ def test_fills_that_touch_are_one_object():
     assert not polygon.interiors
 
 
-def test_a_grey_box_under_writing_is_not_an_object():
+def test_a_grey_box_on_a_flat_ground_is_an_object_with_the_writing_on_it():
     box = (np.abs(X - 161) < 155) & (np.abs(Y - 140) < 136)
     ink = scenes.writing(SHAPE) * (Y < 275)
-    assert dice(field_of(eight_bit(255 - 60 * box - 195 * ink)).filtered > 0.5, ink > 0.5) > 0.9
+    assert dice(field_of(eight_bit(255 - 60 * box - 195 * ink)).filtered > 0.5, box) > 0.99
 
 
 def test_dark_cores_in_pale_cells_are_the_objects_and_that_is_said():

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from curvseg_cli.errors import InputError, ParameterError
 from curvseg_cli.units import DECIMALS, MAX_POINTS, MIN_POINTS, MM_PER_UNIT, MOST_COLOURS
@@ -79,6 +79,36 @@ class InMemory(str):
         return given
 
 
+class Motion(NamedTuple):
+    """The options of the flow."""
+
+    preset: str
+    start: str
+    points: int | None
+    fit: bool
+    epsilon: float
+    omega: float
+    lambda_: float
+    f_min: float | None
+    f_max: float | None
+    t_end: float | None
+    snapshots: float | None
+    max_outline: int
+
+
+class Spending(NamedTuple):
+    """The options by which vertices or curves are spent."""
+
+    fit: bool
+    points: int | None
+    tolerance: float | None
+    curved: bool
+    arcs: bool
+
+
+Few = TypeVar("Few", Motion, Spending)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
     """Checked options with the preset filled in. None leaves the choice to the image."""
@@ -146,6 +176,10 @@ class Parameters:
             pixels = area * (MM_PER_UNIT[area.unit] / MM_PER_UNIT[unit]) ** 2 / (across * down)
             areas[name] = float(f"{pixels:.12g}")  # so that a whole number of pixels stays one
         return replace(self, **areas) if areas else self
+
+    def only(self, kind: type[Few]) -> Few:
+        """The options that one stage takes."""
+        return kind._make(getattr(self, name) for name in kind._fields)
 
     def as_report(self) -> dict[str, Any]:
         """The options as JSON values, keyed like their flags."""

@@ -24,7 +24,7 @@ from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, LabelImage
-from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Parameters
+from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Motion, Parameters, Spending
 from curvseg_cli.read.labels import Kind
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.regions.colours import by_area, find_colours, has_several_colours
@@ -146,7 +146,7 @@ def _flowed(
 ) -> tuple[Partition, Evolution, list[Remark]]:
     """The map that the paper's flow finds."""
     with stopwatch.stage("start"):
-        rings, remarks = (start.rings, []) if start else start_rings(coverage, options)
+        rings, remarks = (start.rings, []) if start else start_rings(coverage, options.only(Motion))
 
     def sift(shapes: Rings) -> Rings:
         is_yet_to_be_cut = options.separate or (start and start.stay_apart)
@@ -157,7 +157,7 @@ def _flowed(
         return left.outlines().as_rings()
 
     with stopwatch.stage("evolve"):
-        rings, evolution, of_flow = evolve(rings, coverage, options, sift)
+        rings, evolution, of_flow = evolve(rings, coverage, options.only(Motion), sift)
         rings, of_start = start.claimed(rings) if start else (rings, [])
     with stopwatch.stage("fit"):
         partition, of_count = (
@@ -231,4 +231,6 @@ def _fitted(
     if options.points is not None and partition.labels is None:
         # A ring needs three vertices, but only one arc.
         target = within_ceiling(target, options.points * (MIN_POINTS if options.arcs else 1))
-    return polygons_or_curves(replace(target, margin=options.drop_border / GRID), missing, options)
+    return polygons_or_curves(
+        replace(target, margin=options.drop_border / GRID), missing, options.only(Spending)
+    )

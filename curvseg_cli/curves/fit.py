@@ -17,7 +17,7 @@ from curvseg_cli.flow.evolve import too_few
 from curvseg_cli.geometry.faces import Faces
 from curvseg_cli.geometry.splines import Splines
 from curvseg_cli.geometry.target import Target
-from curvseg_cli.parameters import Parameters
+from curvseg_cli.parameters import Spending
 from curvseg_cli.remarks import Remark
 
 # The penalty of a curve, in px³: it stays only if it lowers ∫ distance² ds by more. The largest of:
@@ -45,17 +45,17 @@ NARROWINGS, FULL_SHARE = 4, 0.97  # steps between a penalty too low and one too 
 CEILING_TRIES = 4  # each leaves room for the segments that the last needed to be valid
 
 
-def fitted_curves(target: Target, parameters: Parameters) -> tuple[Splines, list[Remark]]:
+def fitted_curves(target: Target, spending: Spending) -> tuple[Splines, list[Remark]]:
     """Valid curves with at most N segments. Lines alone are the last resort, as a polygon never fails."""
-    points, tolerance, fit = parameters.points, parameters.tolerance, None
+    points, tolerance, fit = spending.points, spending.tolerance, None
     remarks: list[Remark] = []
     if len(target.fallback) and points is not None:
-        fit, remarks = _under_ceiling(target, points, parameters.arcs)
+        fit, remarks = _under_ceiling(target, points, spending.arcs)
     elif len(target.fallback):
-        demands = Demands(target, parameters.arcs)
+        demands = Demands(target, spending.arcs)
         penalty = _own_penalty(target) if tolerance is None else TOLERANCE_LENGTH * tolerance**2
         limit = target.reach if tolerance is None else CHECKED_SHARE * tolerance
-        knots = _knots(demands, penalty, extremes=tolerance is None and not parameters.arcs)
+        knots = _knots(demands, penalty, extremes=tolerance is None and not spending.arcs)
         fit = _valid(demands, knots, limit, strictly=tolerance is not None)
     if fit is None or (tolerance or math.inf) < SHARPENING_TOLERANCE:  # within the outline's own noise
         polygon, of_polygon = fitted(target, points, tolerance)

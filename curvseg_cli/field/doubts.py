@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from curvseg_cli.field.estimate import Estimate
-from curvseg_cli.field.levels import Levels
+from curvseg_cli.field.levels import Plateaus
 from curvseg_cli.remarks import Remark
 
 CLOSE_CALL = 0.1  # votes; the wrong ones seen on real images were all smaller
@@ -12,7 +12,7 @@ OFF_EDGES = 0.5  # of the outline; with more on gentle slopes, it follows textur
 OVERLAP = 0.25  # of the contrast; with such a misfit the half level is within 2 σ of both classes
 
 
-def doubts(seen: Estimate, found: Levels) -> Iterator[Remark]:
+def doubts(seen: Estimate, found: Plateaus) -> Iterator[Remark]:
     if seen.vote is not None and abs(seen.vote) < CLOSE_CALL:
         taken, other = ("bright", "dark") if seen.vote >= 0 else ("dark", "bright")
         yield Remark(

@@ -9,7 +9,7 @@ import numpy as np
 from curvseg_cli.field.drawing import drawing_model, drawn_levels
 from curvseg_cli.field.grey import Grey
 from curvseg_cli.field.grid import SAMPLE, blurred, halved, sampled, subtracted, uniform
-from curvseg_cli.field.levels import GRAINY, Levels, levels_of
+from curvseg_cli.field.levels import GRAINY, Plateaus, levels_of
 from curvseg_cli.field.nested import inner_objects
 from curvseg_cli.field.noise import CLEAN
 from curvseg_cli.field.polarity import vote_by_edges, vote_by_share
@@ -28,7 +28,7 @@ CLINGING = 0.15  # correlation of neighbours; uneven noise makes less, and a lin
 
 
 class Estimate(NamedTuple):
-    levels: Levels | None  # None where there is only noise and light
+    levels: Plateaus | None  # None where there is only noise and light
     noise: float  # the standard deviation of one pixel
     vote: float | None = None  # for a bright object, where the image had to tell
     vague: bool = False  # no edge stands out from the others
@@ -62,7 +62,7 @@ def search(grey: Grey, sign: int | None, noise: float) -> Estimate:
 class _Trial(NamedTuple):
     view: View
     cut: Cut
-    levels: Levels | None
+    levels: Plateaus | None
 
     @property
     def softness(self) -> float:
@@ -148,7 +148,7 @@ def _of_drawing(grey: Grey, model: str, sign: int | None) -> Estimate:
     ground, ink = drawn_levels(grey, sign or _sign(vote))
     background, contrast = uniform(ground), uniform(ink - ground)
     return Estimate(
-        Levels(model=model, background=background, contrast=contrast, typical=(ground, ink)), 0.0, vote
+        Plateaus(model=model, background=background, contrast=contrast, typical=(ground, ink)), 0.0, vote
     )
 
 

@@ -25,7 +25,7 @@ ALL_EDGE = 0.9  # of their pixels lie on the rim of lines under 3 px wide
 
 
 @dataclass(frozen=True, kw_only=True)
-class Levels:
+class Plateaus:
     """Two grids of one shape that span the image; 1 × 1 where the levels are the same everywhere."""
 
     model: str  # as the report names it
@@ -53,7 +53,7 @@ class Levels:
     def has_one_contrast(self) -> bool:
         return self.model.endswith("one contrast")
 
-    def negated(self) -> "Levels":
+    def negated(self) -> "Plateaus":
         ground, figure = self.typical
         return replace(self, background=-self.background, contrast=-self.contrast, typical=(-ground, -figure))
 
@@ -72,7 +72,7 @@ class _Classes(NamedTuple):
     texture: float  # and of the plateau
 
 
-def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
+def levels_of(view: View, cut: Cut, pixel_noise: float) -> Plateaus | None:
     """Of an upright view. None if no part of it stands out."""
     smooth, heights = _above(view, cut.background)
     inside = smooth > cut.threshold
@@ -86,7 +86,7 @@ def levels_of(view: View, cut: Cut, pixel_noise: float) -> Levels | None:
     classes = _Classes(smooth, heights, inside, plateau, depth, floor, top, noise, texture)
     background = _mean_and_scatter(view.grey, plateau)[0] - top + floor
     most_plain = GRAINY * pixel_noise / view.block + EXACT * contrast
-    typical = Levels(
+    typical = Plateaus(
         model=f"{cut.model} background, own contrasts",
         background=uniform(background),
         contrast=uniform(contrast),
@@ -110,7 +110,7 @@ def _above(view: View, background: Pixels) -> tuple[Pixels, Pixels]:
     return view.smooth - ground, view.grey - ground
 
 
-def _one_contrast(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels | None:
+def _one_contrast(typical: Plateaus, classes: _Classes, view: View, cut: Cut) -> Plateaus | None:
     """One object grey, if all plateaus have it. Light may add or multiply: both keep that linear in it."""
     background, mean = typical.typical[0], classes.top - classes.floor
     if mean <= 0:
@@ -138,13 +138,13 @@ def _one_contrast(typical: Levels, classes: _Classes, view: View, cut: Cut) -> L
     )
 
 
-def _own_levels(typical: Levels, classes: _Classes, cut: Cut) -> Levels:
+def _own_levels(typical: Plateaus, classes: _Classes, cut: Cut) -> Plateaus:
     contrasts = _own_contrasts((classes.heights,) * 2, RIM, classes.inside, cut, classes.floor)
     light = widened(cut.background, contrasts.shape)
     return replace(typical, background=light + classes.floor, contrast=contrasts)
 
 
-def _textured(typical: Levels, classes: _Classes, view: View, cut: Cut) -> Levels:
+def _textured(typical: Plateaus, classes: _Classes, view: View, cut: Cut) -> Plateaus:
     """Levels that only place the outline, with a measure of how sharp the edges are that it follows."""
     # At full size nothing finer shows how high thin strokes are, so they are blurred half as much.
     blend = classes.smooth, classes.heights if view.block == 1 else classes.smooth

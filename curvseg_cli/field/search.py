@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curvseg_cli.field.drawing import even_out
-from curvseg_cli.field.levels import Levels
+from curvseg_cli.field.levels import Plateaus
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.resample import widened
@@ -14,7 +14,7 @@ from curvseg_cli.raster.resample import widened
 class Threshold(NamedTuple):
     """Levels on grids that span an image of this `shape`."""
 
-    levels: Levels
+    levels: Plateaus
     shape: tuple[int, ...]
     mix: Pixels
 

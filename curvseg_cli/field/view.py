@@ -39,7 +39,7 @@ RAYLEIGH_QUARTILE = math.sqrt(-2 * math.log(0.75))  # of the slopes of noise, in
 
 
 @dataclass(frozen=True, kw_only=True)
-class Edges:
+class EdgeSample:
     """An even sample of the pixels on edges."""
 
     places: Indices  # in the flattened view
@@ -78,7 +78,7 @@ class View:
     slopes: Pixels
     noise_slope: float  # σ of one component of the gradient where there is no edge
     clarity: float  # the steepest slope, in that σ
-    edges: Edges
+    edges: EdgeSample
     typical_slope: float
 
     @cached_property
@@ -196,7 +196,7 @@ def _view(grey: Pixels, gaps: Pixels | None, block: int, whole: Grey) -> View | 
     )
 
 
-def _edges(grey: Pixels, smooth: Pixels, slopes: Pixels, least: float, whole: Grey) -> Edges:
+def _edges(grey: Pixels, smooth: Pixels, slopes: Pixels, least: float, whole: Grey) -> EdgeSample:
     places = np.flatnonzero(slopes > least)
     stride = len(places) // EDGE_SAMPLES + 1
     places = places[::stride].copy()
@@ -207,7 +207,7 @@ def _edges(grey: Pixels, smooth: Pixels, slopes: Pixels, least: float, whole: Gr
         says *= np.where(eroded(~is_pure, 3).take(places), 1, central)
     least, on_edges = float(np.float32(least)), slopes.take(places)
     excesses = (on_edges - least) / (on_edges.max() - least) + ROUNDING
-    return Edges(
+    return EdgeSample(
         places=places,
         slopes=on_edges,
         least=least,

@@ -14,7 +14,7 @@ from curvseg_cli.flow.snapshot import Snapshot
 from curvseg_cli.flow.spacing import FREE_MIN_POINTS, Spacing, dense_step
 from curvseg_cli.geometry.polygons import clipped, settled
 from curvseg_cli.geometry.rings import Rings
-from curvseg_cli.parameters import Parameters
+from curvseg_cli.parameters import Motion
 from curvseg_cli.raster.budget import admit
 from curvseg_cli.raster.level_lines import level_lines
 from curvseg_cli.remarks import Remark
@@ -36,33 +36,33 @@ class Evolution(NamedTuple):
     snapshots: tuple[Snapshot, ...] = ()
 
 
-def start_rings(coverage: Coverage, parameters: Parameters) -> tuple[Rings, list[Remark]]:
+def start_rings(coverage: Coverage, motion: Motion) -> tuple[Rings, list[Remark]]:
     """The start that is named by a word."""
-    scheme, width, height = Scheme.chosen(coverage, parameters), coverage.width, coverage.height
-    if parameters.start == "auto":
-        lines = level_lines(coverage.filtered, scheme.margin, parameters.max_outline)
+    scheme, width, height = Scheme.chosen(coverage, motion), coverage.width, coverage.height
+    if motion.start == "auto":
+        lines = level_lines(coverage.filtered, scheme.margin, motion.max_outline)
         lines = lines.without_specks(AREA_SLACK * coverage.min_area)
-        admit(lines.points, len(lines), parameters.max_outline)
+        admit(lines.points, len(lines), motion.max_outline)
         return start.on_edges(lines, coverage).from_tips(), []
-    if parameters.start == "frame":
+    if motion.start == "frame":
         return start.frame(width, height), []
-    radius, lines = max(width, height) / 2, level_lines(coverage.filtered, 0.0, parameters.max_outline)
+    radius, lines = max(width, height) / 2, level_lines(coverage.filtered, 0.0, motion.max_outline)
     outside = lines.total(np.hypot(lines.x - width / 2, lines.y - height / 2) <= radius) == 0
     lasting = lines.sizes.areas >= max(coverage.min_area, math.pi * (2 / scheme.weakest) ** 2)
     missed = int((outside & lasting).sum())
     remark = Remark(f"{missed} object(s) lie outside the start circle", "--start frame or auto finds them")
-    spacing = _spacing(coverage, parameters)
+    spacing = _spacing(coverage, motion)
     points = spacing.points or max(math.ceil(2 * math.pi * radius / spacing.step), FREE_MIN_POINTS)
     return start.circle(width, height, points), [remark] if missed else []
 
 
 def evolve(
-    rings: Rings, coverage: Coverage, parameters: Parameters, sift: Callable[[Rings], Rings]
+    rings: Rings, coverage: Coverage, motion: Motion, sift: Callable[[Rings], Rings]
 ) -> tuple[Rings, Evolution, list[Remark]]:
     """The rings at the end of the flow. With --no-fit it spends N itself, on the shapes that `sift` keeps."""
-    scheme, spacing, remarks = Scheme.chosen(coverage, parameters), _spacing(coverage, parameters), []
-    flow = Flow(scheme, t_end=parameters.t_end, snapshots=parameters.snapshots)
-    patience = _patience(scheme, coverage, parameters)
+    scheme, spacing, remarks = Scheme.chosen(coverage, motion), _spacing(coverage, motion), []
+    flow = Flow(scheme, t_end=motion.t_end, snapshots=motion.snapshots)
+    patience = _patience(scheme, coverage, motion)
     if scheme.damped and spacing.points is not None:
         # Find the shapes first, so that N is spent on them alone.
         shapes = flow.run(rings, Spacing(None, spacing.step, 0.0), patience=patience)
@@ -73,11 +73,11 @@ def evolve(
                 Remark(f"-N {spacing.points} is too small: objects or holes vanished, split or merged")
             )
     else:
-        on_stairs = parameters.start == "auto" and spacing == Spacing(None, MASK_STEP, 0.0)
-        rings = flow.run(rings, spacing, spaced=parameters.start == "circle" or on_stairs, patience=patience)
+        on_stairs = motion.start == "auto" and spacing == Spacing(None, MASK_STEP, 0.0)
+        rings = flow.run(rings, spacing, spaced=motion.start == "circle" or on_stairs, patience=patience)
         rings = rings if spacing.points is None else sift(rings)
     if flow.stopped == "step_limit":
-        goal = "it was at rest" if parameters.t_end is None else "--t-end"
+        goal = "it was at rest" if motion.t_end is None else "--t-end"
         remarks.append(
             Remark(f"the step limit stopped the curve before {goal}: the outline may be unfinished")
         )
@@ -99,19 +99,19 @@ def _rings_and_holes(rings: Rings, coverage: Coverage) -> tuple[int, int]:
     return len(rings), int((rings.sizes.areas < 0).sum())
 
 
-def _patience(scheme: Scheme, coverage: Coverage, parameters: Parameters) -> float:
+def _patience(scheme: Scheme, coverage: Coverage, motion: Motion) -> float:
     """Level lines lie next to rest, under the force that was chosen for them. Other starts have far to go."""
-    is_chosen = parameters.f_min is None and parameters.f_max is None
-    if not (scheme.damped and parameters.start == "auto" and is_chosen):
+    is_chosen = motion.f_min is None and motion.f_max is None
+    if not (scheme.damped and motion.start == "auto" and is_chosen):
         return math.inf
     return 0 if coverage.smoothing else SHARP_PATIENCE
 
 
-def _spacing(coverage: Coverage, parameters: Parameters) -> Spacing:
-    if parameters.preset == "paper":
+def _spacing(coverage: Coverage, motion: Motion) -> Spacing:
+    if motion.preset == "paper":
         step = PAPER_STEP
     elif coverage.two_valued:
         step = MASK_STEP
     else:
         step = dense_step(coverage) * max(round(coverage.smoothing / dense_step(coverage)), 1)
-    return Spacing(None if parameters.fit else parameters.points, step, parameters.epsilon)
+    return Spacing(None if motion.fit else motion.points, step, motion.epsilon)

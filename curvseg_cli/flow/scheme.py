@@ -10,7 +10,7 @@ from curvseg_cli.find.coverage import Coverage
 from curvseg_cli.flow.kernels import step
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.jit.arrays import Flags, Pixels
-from curvseg_cli.parameters import Parameters
+from curvseg_cli.parameters import Motion
 from curvseg_cli.units import UNIT
 
 TIME_UNIT = UNIT**2  # px² in one unit of the paper's time
@@ -33,23 +33,23 @@ class Scheme:
     damped: bool = False  # long steps that lead to the same rest, but do not keep time
 
     @classmethod
-    def chosen(cls, coverage: Coverage, parameters: Parameters) -> "Scheme":
+    def chosen(cls, coverage: Coverage, motion: Motion) -> "Scheme":
         """The paper's steps where time matters or its preset was asked for, and damped ones elsewhere."""
-        f_min, f_max, omega = coverage.f_min / UNIT, coverage.f_max / UNIT, parameters.omega / TIME_UNIT
-        longest, automatic = math.inf, parameters.preset == "auto"
-        damped = automatic and parameters.t_end is None
+        f_min, f_max, omega = coverage.f_min / UNIT, coverage.f_max / UNIT, motion.omega / TIME_UNIT
+        longest, automatic = math.inf, motion.preset == "auto"
+        damped = automatic and motion.t_end is None
         if damped:
-            longest = LONG_STEP / max(min(f_max, -f_min), SLOWEST) / (1 + parameters.lambda_)
+            longest = LONG_STEP / max(min(f_max, -f_min), SLOWEST) / (1 + motion.lambda_)
             omega = min(omega, 1 / longest)
         elif automatic:  # F is explicit, and a strong one would throw vertices to and fro across the edge
-            longest = 1 / (f_max - f_min) / (1 + parameters.lambda_)
+            longest = 1 / (f_max - f_min) / (1 + motion.lambda_)
         return cls(
             filtered=coverage.filtered,
             f_min=f_min,
             f_max=f_max,
-            epsilon=parameters.epsilon,
+            epsilon=motion.epsilon,
             omega=omega,
-            lambda_=parameters.lambda_,
+            lambda_=motion.lambda_,
             longest_step=longest,
             damped=damped,
         )

@@ -23,6 +23,7 @@ from curvseg_cli.read.labelled import (
     stored_of,
 )
 from curvseg_cli.read.picture import Picture, Window
+from curvseg_cli.remarks import Remark
 
 MAX_PIECES = 1.5  # of an instance, on average: a few are cut in two by what lies in front
 FEW_CLASSES = 8  # so many 8-bit values of one piece each are more often classes than objects
@@ -59,7 +60,7 @@ class Census(NamedTuple):
 
 
 def guess_labels(
-    picture: Picture, warnings: list[str], is_mask: bool = False, kind: Kind | None = None
+    picture: Picture, remarks: list[Remark], is_mask: bool = False, kind: Kind | None = None
 ) -> Labels | None:
     """Those of a picture that looks like labels, or whose stack does: under --kind auto, or as a mask."""
     if kind is None and picture.part and not is_mask:
@@ -71,23 +72,19 @@ def guess_labels(
         return None
     numbers = numbers_of(stored)
     if (lowest := numbers.min()) < 0:
-        warnings.append(
-            f"it looks like labels, but was read as brightness since it holds {lowest:g}:"
-            f" --ignore={lowest:g} makes that background"
-        )
+        fact = f"it looks like labels, but was read as brightness since it holds {lowest:g}"
+        remarks.append(Remark(fact, f"--ignore={lowest:g} makes that background"))
         return None
     if int(numbers.max()) > MAX_LABEL:
         return None
     background, blank = numbers == 0, blank_pixels(stored)
     if (white := kind.white if kind else _white_paper(picture, numbers)) is not None:
-        warnings.append(
-            "white was taken as background, since the border is white: --kind classes takes black"
-        )
+        fact = "white was taken as background, since the border is white"
+        remarks.append(Remark(fact, "--kind classes takes black"))
         background = numbers == white if blank is None else (numbers == white) | blank
     elif stored.alpha is not None and blank is not None and (background & ~blank).any():
-        warnings.append(
-            "black was taken as background, like the transparent parts: --channel alpha includes it"
-        )
+        fact = "black was taken as background, like the transparent parts"
+        remarks.append(Remark(fact, "--channel alpha includes it"))
     labels = indexed(picture, numbers, background, "classes")
     name = kind.name if kind else _guessed_kind([_census(labels)], numbers.dtype)
     return replace(labels, kind=name, guessed=True)

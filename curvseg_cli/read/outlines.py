@@ -21,6 +21,7 @@ from curvseg_cli.read.picture import Picture
 from curvseg_cli.read.shown import TRANSPOSED
 from curvseg_cli.read.signatures import SIGNATURE_BYTES, kind_of
 from curvseg_cli.read.svg import is_xml, parse_svg
+from curvseg_cli.remarks import Remark
 
 OF_ONE_PAGE = re.compile(r"\.p\d{4,}\.\w+$")  # the name of a result, which may start any other page too
 READ_BYTES = 1 << 20  # at a time, since a read reserves as much memory as it asks for
@@ -90,7 +91,7 @@ def _from_mask(source: Path | bytes, image: Picture | None, max_pixels: int, max
     page = _page_for(image, len(list_planes(source))) if image and image.pages > 1 else None
     crop = image.held[:4] if image and image.part else None
     read = partial(read_picture, source, page=page or 1, crop=crop, max_pixels=max_pixels)
-    picture, remarks = read(), list[str]()
+    picture = read()
     warnings = [f"only the first of the mask's {picture.pages} pages was read"] * (
         picture.pages > 1 and not page
     )
@@ -98,9 +99,9 @@ def _from_mask(source: Path | bytes, image: Picture | None, max_pixels: int, max
     def placed(polygons: list[shapely.Polygon]) -> list[shapely.Polygon]:
         return list(shapely.transform(np.array(polygons, object), lambda points: points + picture.held[:2]))
 
-    if labels := guess_labels(picture, remarks, is_mask=True):
+    if labels := guess_labels(picture, guesses := list[Remark](), is_mask=True):
         polygons, owners = outline_labels(labels, max_outline)
-        warnings += [remark.partition(": --")[0] for remark in remarks]  # the flags are for the image
+        warnings += [guess.fact for guess in guesses]  # the flags are for the image
         return Outlines(
             placed(polygons), size, tuple(warnings), owners, labels.kind, True, colours=labels.colours
         )

@@ -44,10 +44,10 @@ def find_labels(
     elif parameters.kind in DECISION_KINDS and (parameters.classes or parameters.background is not None):
         raise InputError("it has one band, and --classes and --background are for a band to each class")
     elif parameters.kind == "auto":
-        labels = guess_labels(picture, warnings, kind=kind)
+        return guess_labels(picture, remarks := list[Remark](), kind=kind), remarks
     elif parameters.kind in LABEL_KINDS:
         labels = _stated_labels(picture, parameters, warnings)
-    return labels, [Remark(str(warning)) for warning in warnings]
+    return labels, [Remark(warning) for warning in warnings]
 
 
 def named_classes(parameters: Parameters) -> list[NamedClass]:

@@ -26,7 +26,7 @@ LINKS = f"{OWN_FOLDER}/yolo"
 SPLIT = re.compile(r"(?:(train|val|test)(?:ing|id|idation)?\d*/)?", re.IGNORECASE)  # as in valid, val2017
 
 
-class Example(NamedTuple):
+class Listed(NamedTuple):
     """Absolute paths."""
 
     place: Path  # the folder of its split, with links resolved as Ultralytics does
@@ -40,7 +40,7 @@ def parts(subject: Subject) -> tuple[bytes]:
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:
-    splits: dict[str, list[Example]] = {}  # "" for what lies in no split's folder
+    splits: dict[str, list[Listed]] = {}  # "" for what lies in no split's folder
     called: dict[int, dict[str, None]] = {}
     left_out, first, folder = [], 1, Path()
     for record in records:
@@ -77,14 +77,14 @@ def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterat
     yield "".join(f"{line}\n" for line in lines).encode()
 
 
-def _example(record: Record) -> tuple[str, Example]:
+def _example(record: Record) -> tuple[str, Listed]:
     """With the name of its split."""
     _, split, below = SPLIT.split(record.image, maxsplit=1)
     place = Path(record.report.parameters.get("images") or "", record.image.removesuffix(below)).resolve()
-    return (split or "").lower(), Example(place, place / below, record.folder / f"{record.name}.txt")
+    return (split or "").lower(), Listed(place, place / below, record.folder / f"{record.name}.txt")
 
 
-def _in_place(examples: list[Example], folder: Path) -> str:
+def _in_place(examples: list[Listed], folder: Path) -> str:
     """The way to the one folder of these images, if their labels lie where Ultralytics looks."""
     for place, image, labels in examples:
         sought = Path("/labels/".join(image.as_posix().rsplit("/images/", 1))).with_suffix(".txt")
@@ -93,7 +93,7 @@ def _in_place(examples: list[Example], folder: Path) -> str:
     return Path(os.path.relpath(examples[0].place, folder)).as_posix()
 
 
-def _linked(splits: dict[str, list[Example]], folder: Path) -> dict[str, str]:
+def _linked(splits: dict[str, list[Listed]], folder: Path) -> dict[str, str]:
     """Link each image and its labels, and give the way to each split."""
     shutil.rmtree(folder / LINKS, ignore_errors=True)
     try:

@@ -4,10 +4,10 @@ import numpy as np
 
 from curvseg_cli.jit.arrays import Pixels
 
-HIDDEN = 32  # units; a second layer gained nothing
-STEPS, BATCH = 3000, 256  # of Adam
+HIDDEN = 48  # units; a second layer gained nothing
+STEPS, BATCH = 5000, 256  # of Adam
 RATE, DECAY = 0.01, 0.05  # at the first step, falling to 0; and of the weights, for each unit of rate
-JITTER = 0.2  # standard deviations of noise on each feature, so that none decides alone
+JITTER = 0.15  # standard deviations of noise on each feature, so that none decides alone
 
 
 def chances_of(inputs: Pixels, layers: tuple[Pixels, ...]) -> Pixels:

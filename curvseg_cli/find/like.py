@@ -31,6 +31,7 @@ UNLIKELY = 0.2  # lesser chances are not added up, as a wide ground would outwei
 PROBES = 20_000  # pixels of a view, at most, that are held against the examples
 LEAST_PROBES = 10  # fewer, of objects, are stray pixels
 RIDGE = 0.02  # added to each feature's variance, as few examples understate it
+HAIRLINE = 1.4  # times the chances of lines that are learned at full size, so that diagonal pixels join
 REACH = 1.5  # px of the view; the σ within which the image's own edge may move the one that was learned
 SURE = 0.04  # a chance that is this near to 0 or 1 after that blur overrules the image
 
@@ -129,7 +130,7 @@ class Lesson:
             fact = f"the examples do not make clear what the objects are (confidence {confidence:.2f})"
             remarks.append(Remark(fact, "check them, or add an image like this one to --like"))
         seen = Survey(view, chances, self.block, self.speck, Scaling.of(sampled(view)))
-        found = _on_edges(image, seen) if self.snaps else None
+        found = _on_edges(image, seen) if self.snaps and self.block > 1 else None
         return (found or _as_learned(image, seen))._replace(name="examples", confidence=confidence), remarks
 
     def _chances(self, planes: Pixels) -> tuple[Pixels, float]:
@@ -161,5 +162,6 @@ def _as_learned(image: Image, seen: Survey) -> Found:
     """The chances themselves are the shares."""
     grey, chances = np.tensordot(image.brightness, sampled(seen.view), 1), sampled(seen.chances)
     ground, figure = (float(np.average(grey, weights=part + 1e-9)) for part in (1 - chances, chances))
-    reader = Levels(np.zeros((1, 1), np.float32), seen.chances, image.values.shape[1:])
-    return Found(reader, "", (ground, figure), 0.0, grain=seen.grain, is_textured=True)
+    shares = seen.chances if seen.block > 1 else HAIRLINE * seen.chances
+    reader = Levels(np.zeros((1, 1), np.float32), shares, image.values.shape[1:])
+    return Found(reader, "", (ground, figure), 0.0, grain=seen.grain, is_textured=seen.block > 1)

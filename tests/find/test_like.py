@@ -262,3 +262,15 @@ def test_the_perceptron_learns_a_border_that_is_not_straight():
     inside = np.hypot(*points - 100) < 7
     layers = trained(points, inside.astype(np.float32), random)
     assert np.mean((chances_of(points, layers) > 0.5) == inside) > 0.97
+
+
+def test_hairlines_stay_whole_on_the_diagonal():
+    def drawn(shift):
+        y, x = np.indices((96, 96))
+        lines = ((x + y) % 32 == shift) | (y == 40 + shift)
+        return np.where(lines, 120, 180) + np.random.default_rng(shift).integers(-4, 5, x.shape), lines
+
+    (shown, marked), (image, lines) = drawn(3), drawn(11)
+    found = curvseg_cli.segment(image, like=example("lines", shown.astype(np.uint8), marked)).polygons
+    y, x = np.nonzero(lines)
+    assert shapely.contains_xy(shapely.union_all(found), x + 0.5, y + 0.5).mean() > 0.9 and len(found) < 10

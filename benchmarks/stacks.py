@@ -1,4 +1,4 @@
-"""A long stack beside a tenth of it, and a box from a slide that is too large for memory."""
+"""A long stack beside a tenth of it, and a slide that is too large for memory: a box, and all of it."""
 
 import tempfile
 from pathlib import Path
@@ -7,12 +7,13 @@ import numpy as np
 import tifffile
 
 from benchmarks import fields
-from benchmarks.tables import at_most, table
+from benchmarks.tables import at_least, at_most, table
 from benchmarks.timing import CURVSEG, Usage, cost, watched
 
 PLANES, SIDE, OBJECTS = 1000, 256, 9
 TIME_GROWTH, MEMORY_GROWTH = 12, 1.2
-SLIDE, TILE, BOX = 30_000, 512, 1024  # px
+SLIDE, TILE, BOX = 30_000, 1024, 1024  # px
+SHORT_SLIDE, TILE_OBJECTS, SLIDE_MB, SPEED_UP = 10_240, 25, 2000, 1.6
 BOX_SECONDS, BOX_MB = 2, 300
 
 
@@ -29,21 +30,39 @@ def _stack(planes: int, folder: Path) -> Usage:
     return usage
 
 
-def _box(side: int, folder: Path) -> list[str]:
-    tile, path = fields.blobs(TILE, OBJECTS), folder / "slide.tif"
+def _slide(side: int, folder: Path) -> list[list[str]]:
+    tile, path = fields.blobs(TILE, TILE_OBJECTS), folder / "slide.tif"
     tiles = (tile for _ in range((-(-side // TILE)) ** 2))
     tifffile.imwrite(path, tiles, shape=(side, side), dtype="uint8", tile=tile.shape)
     box = f"{side // 2},{side // 2},{BOX},{BOX}"
     seconds, peak, _ = cost("segment", path, "--crop", box, "-o", folder / "box", "-q")
-    name = f"{BOX:,} px square, of a tiled TIFF of {side:,}"
-    return [name, at_most(seconds, BOX_SECONDS, "s"), at_most(peak / 1e6, BOX_MB, "MB")]
+    one, two = (
+        watched(CURVSEG, "segment", path, "-j", jobs, "-o", folder / f"jobs-{jobs}", "-q") for jobs in (1, 2)
+    )
+    results = {(folder / f"jobs-{jobs}/slide.geojson").read_bytes() for jobs in (1, 2)}
+    objects = results.pop().count(b'"Feature"')
+    assert not results and objects >= (side // TILE) ** 2 * TILE_OBJECTS, "results differ, or lack objects"
+    speed = at_least(one.seconds / two.seconds, SPEED_UP)
+    return [
+        [
+            f"`--crop` of {BOX:,} px, CPU time",
+            at_most(seconds, BOX_SECONDS, "s"),
+            at_most(peak / 1e6, BOX_MB, "MB"),
+        ],
+        [
+            f"All {objects:,} objects, one job",
+            f"{one.seconds:.1f} s",
+            at_most(one.peak / 1e6, SLIDE_MB, "MB"),
+        ],
+        ["The same with two, speed", speed, f"{two.peak / 1e6:.0f} MB"],
+    ]
 
 
 def measure(short: bool) -> list[str]:
-    planes, side = (PLANES // 10, SLIDE // 10) if short else (PLANES, SLIDE)
+    planes, side = (PLANES // 10, SHORT_SLIDE) if short else (PLANES, SLIDE)
     with tempfile.TemporaryDirectory() as name:
         few, many = (_stack(count, Path(name)) for count in (planes // 10, planes))
-        box = _box(side, Path(name))
+        slide = _slide(side, Path(name))
     rows = [
         [f"{count:,}", f"{seconds:.1f} s", f"{peak / 1e6:.0f} MB"]
         for count, (seconds, peak) in ((planes // 10, few), (planes, many))
@@ -51,5 +70,5 @@ def measure(short: bool) -> list[str]:
     ratios = at_most(many.seconds / few.seconds, TIME_GROWTH), at_most(many.peak / few.peak, MEMORY_GROWTH)
     return [
         table([f"Planes of {SIDE} px square, to a table", "Wall time", "Peak"], [*rows, ["Ratio", *ratios]]),
-        table(["`--crop`", "CPU time", "Peak"], [box]),
+        table([f"A tiled TIFF of {side:,} px square", "Time", "Peak"], slide),
     ]

@@ -20,6 +20,7 @@ from curvseg_cli.read.images import picture_from_array, read_picture
 from curvseg_cli.read.partners import find_partner
 from curvseg_cli.result import Result
 from curvseg_cli.stopwatch import Stopwatch
+from curvseg_cli.tiles.whole import trace_large
 
 
 def segment(
@@ -80,7 +81,7 @@ def _as_file(start: Any) -> InMemory:
 
 
 def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatch: Stopwatch) -> Result:
-    read = partial(read_picture, path.absolute(), page=page or 1, **parameters.reading)
+    read = partial(read_picture, path.absolute(), page=page or 1, may_tile=True, **parameters.reading)
     try:
         is_path = parameters.start not in STARTS and not isinstance(parameters.start, InMemory)
         if is_path and Path(parameters.start).is_dir():
@@ -88,7 +89,7 @@ def _segment_file(path: Path, page: int | None, parameters: Parameters, stopwatc
             parameters = replace(parameters, start=str(partner))
         with stopwatch.stage("read"):
             picture = read()
-        regions, report, _ = trace(picture, parameters, stopwatch)
+        regions, report, *_ = (trace_large if picture.tiled else trace)(picture, parameters, stopwatch)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     if page is None and picture.pages > 1:

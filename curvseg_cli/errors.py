@@ -17,6 +17,13 @@ class InputError(CurvsegError):
     """A file or an array cannot be read as an image or as outlines."""
 
 
+class NotInTiles(InputError):
+    """Its arguments are what cannot be done in tiles, and any advice."""
+
+    def __str__(self) -> str:
+        return ": ".join((f"{self.args[0]} cannot be done in tiles", *self.args[1:]))
+
+
 def install_command(*libraries: str) -> str:
     """Names this very Python, since the `pip` that a shell finds may belong to another."""
     python = shlex.quote(sys.executable)

@@ -21,7 +21,7 @@ MAX_SNAPSHOTS = 1000  # curves in one evolution drawing; more cannot be told apa
 MAX_MAGNITUDE = 1e12  # of any real option; products of a few of them stay far from overflow
 MIN_TOLERANCE = 10.0**-DECIMALS  # px; the grid that results are rounded to
 DEFAULT_MAX_PIXELS = DefaultLimit(500_000_000)
-DEFAULT_MAX_OUTLINE = 5_000_000  # px; five A4 pages of text at 300 dpi, and about 2 GB
+DEFAULT_MAX_OUTLINE = DefaultLimit(5_000_000)  # px; five A4 pages of text at 300 dpi, and about 2 GB
 
 AREA = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:(px|nm|[uµμ]m|mm|m)\^?[2²])?")
 

@@ -22,6 +22,7 @@ from curvseg_cli.geometry.partition import Partition
 from curvseg_cli.geometry.polygons import settled
 from curvseg_cli.geometry.rings import Rings
 from curvseg_cli.geometry.splines import Splines
+from curvseg_cli.geometry.target import Target
 from curvseg_cli.geometry.topology import GRID
 from curvseg_cli.jit.arrays import Flags, LabelImage
 from curvseg_cli.parameters import DECISION_KINDS, OBJECTS, STARTS, Motion, Parameters, Spending
@@ -77,12 +78,12 @@ def trace(
             model = stack.for_plane(window, options) if stack else estimate(window, options, held)
             coverage = model.apply(window)
             remarks += [*model.remarks, *(start.remarks if start else ())]
-            pixels = _decided_pixels(window, model, coverage, options)
+            pixels = decided_pixels(window, model, coverage, options)
     missing = None if coverage is None or options.fill_holes else window.missing
 
     if pixels is None:
         assert coverage is not None
-        partition, evolution, of_tracing = _flowed(coverage, start, missing, options, stopwatch)
+        partition, evolution, of_tracing = flowed(coverage, start, missing, options, stopwatch)
     else:
         stopwatch.skip("start", "evolve")
         if options.points is not None and not options.fit:
@@ -100,8 +101,8 @@ def trace(
         evolution, of_tracing = Evolution(), []
 
     with stopwatch.stage("fit"):
-        partition, of_editing = _edited(partition, window, coverage, start, missing, options)
-        outlines, of_fitting = _fitted(partition, coverage, missing, options)
+        partition, of_editing = edited(partition, window, coverage, start, missing, options)
+        outlines, of_fitting = fitted(partition, coverage, missing, options)
     with stopwatch.stage("polygons"):
         regions = final_regions(outlines, partition.labels, options.max_area)
         if options.kind in DECISION_KINDS:
@@ -121,7 +122,7 @@ def trace(
     return regions, report, [snapshot.moved(box.x, box.y) for snapshot in evolution.snapshots]
 
 
-def _decided_pixels(
+def decided_pixels(
     window: Picture, model: Model, coverage: Coverage, options: Parameters
 ) -> LabelImage | None:
     """Each pixel's region, where its own value says that. Then nothing flows."""
@@ -137,7 +138,7 @@ def _selection(options: Parameters) -> Selection:
     return Selection(options.drop_border, options.fill_holes, options.max_area)
 
 
-def _flowed(
+def flowed(
     coverage: Coverage,
     start: StartOutlines | None,
     missing: Flags | None,
@@ -170,7 +171,7 @@ def _flowed(
     return partition, evolution, [*remarks, *of_flow, *of_start, *of_count]
 
 
-def _edited(
+def edited(
     partition: Partition,
     window: Picture,
     coverage: Coverage | None,
@@ -210,22 +211,33 @@ def _edited(
     return partition, remarks + of_keeping
 
 
-def _fitted(
+def fitted(
     partition: Partition, coverage: Coverage | None, missing: Flags | None, options: Parameters
 ) -> tuple[Boundaries | Splines, list[Remark]]:
     """The true edges, and then vertices or curves along them."""
     if options.pixel_edges or not (options.fit or partition.stairs) or not partition.has_objects:
         outlines = partition.outlines()
         return Splines.from_polygon(outlines) if options.curved else outlines, []
+    return spent(target_of(partition, coverage, options), partition, coverage, missing, options)
+
+
+def target_of(partition: Partition, coverage: Coverage | None, options: Parameters) -> Target:
     generous = options.points is not None
     if partition.stairs:
         # --no-fit gives the edge, and a tolerance is measured from it.
-        target = stairs_target(
-            partition, coverage, generous, not options.fit or options.tolerance is not None
-        )
-    else:
-        assert coverage is not None
-        target = flow_target(partition, coverage, generous, options.tolerance)
+        return stairs_target(partition, coverage, generous, not options.fit or options.tolerance is not None)
+    assert coverage is not None
+    return flow_target(partition, coverage, generous, options.tolerance)
+
+
+def spent(
+    target: Target,
+    partition: Partition,
+    coverage: Coverage | None,
+    missing: Flags | None,
+    options: Parameters,
+) -> tuple[Boundaries | Splines, list[Remark]]:
+    """Needs no pixel but the `missing` ones."""
     if coverage and coverage.regions is None:
         target = without_specks(target, coverage.min_area, spare_corners=partition.corners is not None)
     if options.points is not None and partition.labels is None:

@@ -53,7 +53,7 @@ class Stopwatch:
     def __init__(self) -> None:
         self._began = time.perf_counter()
         self._earlier_overhead = _thread.overhead
-        self._stages: dict[str, float] = {}
+        self.stages: dict[str, float] = {}
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -61,11 +61,14 @@ class Stopwatch:
         try:
             yield
         finally:
-            self._stages[name] = self._stages.get(name, 0.0) + _own_cpu() - began
+            self.add({name: _own_cpu() - began})
+
+    def add(self, seconds: dict[str, float]) -> None:
+        self.stages |= {name: self.stages.get(name, 0.0) + more for name, more in seconds.items()}
 
     def skip(self, *names: str) -> None:
         """These stages are listed, though they have no work."""
-        self._stages |= dict.fromkeys(names, 0.0)
+        self.stages |= dict.fromkeys(names, 0.0)
 
     def overhead(self) -> Overhead:
         """What was left out of the readings."""
@@ -75,7 +78,7 @@ class Stopwatch:
 
     def readings(self) -> dict[str, Any]:
         """The report's `wall_seconds` and `cpu_seconds` as of now."""
-        cpu = {"total": sum(self._stages.values()), **self._stages}
+        cpu = {"total": sum(self.stages.values()), **self.stages}
         return {
             "wall_seconds": round(time.perf_counter() - self._began - self.overhead().wall, DECIMALS),
             "cpu_seconds": {name: round(seconds, DECIMALS) for name, seconds in cpu.items()},

@@ -10,8 +10,9 @@ import curvseg_cli
 PACKAGE = Path(curvseg_cli.__file__).parent
 # A folder or a module may import only what comes after it.
 LAYERS = [
-    *("__main__", "cli", "batch", "compare", "__init__", "api", "pipeline", "result", "writers", "measure"),
-    *("curves", "fit", "edit", "trace", "flow", "regions", "find", "field", "read", "report", "parameters"),
+    *("__main__", "cli", "batch", "compare", "__init__", "api", "tiles", "pipeline", "result", "writers"),
+    *("measure", "curves", "fit", "edit", "trace", "flow", "regions", "find", "field", "read", "report"),
+    "parameters",
     *("raster", "geometry", "jit", "stopwatch", "notices", "locks", "units", "remarks", "errors", "version"),
 ]
 

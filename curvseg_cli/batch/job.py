@@ -80,7 +80,7 @@ class Outcome:
 
     label: str
     name: str
-    state: Literal["done", "failed", "skipped"]
+    state: Literal["done", "failed", "skipped", "tiled"]  # the last is handed back to the parent
     report: Report
     notes: tuple[str, ...] = ()  # on earlier files of this name, which are no part of the report
     notices: tuple[str, ...] = ()  # nor are these, which a run says once

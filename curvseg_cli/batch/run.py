@@ -3,12 +3,13 @@
 import gc
 import os
 import sys
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from curvseg_cli.batch.job import Job, Outcome
 from curvseg_cli.batch.plan import Plan
@@ -25,6 +26,9 @@ from curvseg_cli.jit import location
 from curvseg_cli.parameters import InMemory
 from curvseg_cli.writers import OUTPUTS
 
+if TYPE_CHECKING:
+    from curvseg_cli.tiles.whole import Spread
+
 MEMORY_SHARE = 0.75  # of the usable memory; the rest is for the parent, and for images above the estimate
 FIRST_INPUTS = 8  # that are held against the examples of --like before the run
 
@@ -36,6 +40,7 @@ class Watcher(Protocol):
     def compiling(self) -> None: ...
     def learned(self, scores: dict[Path, float]) -> None: ...
     def started(self) -> None: ...
+    def tiles(self, done: int, total: int) -> None: ...
     def say(self, text: str) -> None: ...
     def warn(self, text: str) -> None: ...
     def ended(self, outcome: Outcome) -> None: ...
@@ -102,7 +107,9 @@ def _on_cluster(
         if job.folder:
             job.folder.mkdir(parents=True, exist_ok=True)  # by which workers know that it is shared
         watcher.started()
-        yield from schedule(plan, cluster)
+        yield from schedule(
+            plan, cluster, partial(perform, job=job, spread=partial(_watched, cluster.spread, watcher))
+        )
 
 
 def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator[Outcome, None, None]:
@@ -112,20 +119,34 @@ def _here(plan: Plan, job: Job, jobs: int | None, watcher: Watcher) -> Generator
         _load_without_scipy(job, every_kernel=plan.total > 1)  # once, for all workers to share
         _start_collecting()
 
+    def spread(action: Callable[[Any], Any], tiles: Sequence[Any]) -> Iterator[Any]:
+        from curvseg_cli.batch.workers.tiles import in_processes
+
+        return in_processes(jobs or usable_cores(), int(MEMORY_SHARE * usable_memory()), action, tiles)
+
     for warning in location.take_warnings():
         watcher.warn(warning)
     with SecondCompiler(watcher.compiling):
         job = _taught(plan, job, watcher)
+        in_parent = partial(perform, job=job, spread=partial(_watched, spread, watcher))
         if plan.total == 1:
             watcher.started()
-            yield from (perform(task, job, get_ready) for task in plan)
+            yield from (in_parent(task, get_ready=get_ready) for task in plan)
             return
         from curvseg_cli.batch.workers.pool import Pool
 
         get_ready()
         watcher.started()
         with Pool(job, jobs or usable_cores(), int(MEMORY_SHARE * usable_memory())) as pool:
-            yield from schedule(plan, pool)
+            yield from schedule(plan, pool, in_parent)
+
+
+def _watched(
+    spread: "Spread", watcher: Watcher, action: Callable[[Any], Any], tiles: Sequence[Any]
+) -> Iterator[Any]:
+    for done, result in enumerate(spread(action, tiles), 1):
+        watcher.tiles(done, len(tiles))
+        yield result
 
 
 def _taught(plan: Plan, job: Job, watcher: Watcher) -> Job:

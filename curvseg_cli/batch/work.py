@@ -6,6 +6,7 @@ import contextlib
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from curvseg_cli.stopwatch import Stopwatch, loading
 
 if TYPE_CHECKING:
     from curvseg_cli.read.picture import Picture
+    from curvseg_cli.tiles.whole import Spread
 
 
 def load_code(job: Job) -> None:
@@ -30,9 +32,14 @@ def load_code(job: Job) -> None:
     writers.load(job.formats, job.coordinates)
 
 
-def perform(task: Task, job: Job, get_ready: Callable[[], None] = lambda: None) -> Outcome:
-    """Never raises. `get_ready` is called once the image is read, and its time counts as start-up."""
-    attempt = _Attempt(task, job)
+def perform(
+    task: Task, job: Job, get_ready: Callable[[], None] = lambda: None, spread: Spread | None = None
+) -> Outcome:
+    """Never raises. `get_ready` is called once the image is read, and its time counts as start-up.
+
+    `spread` shares out the tiles of a large image. Without it, such an image is handed back.
+    """
+    attempt = _Attempt(task, job, spread)
     try:
         outcome = attempt.carry_out(get_ready)
     except Exception as error:
@@ -48,8 +55,8 @@ def fail(task: Task, job: Job, cause: str) -> Outcome:
 class _Attempt:
     """Fills in the report as things become known, so that of a failure holds all that was."""
 
-    def __init__(self, task: Task, job: Job) -> None:
-        self._task, self._job = task, job
+    def __init__(self, task: Task, job: Job, spread: Spread | None = None) -> None:
+        self._task, self._job, self._spread = task, job, spread
         self._store = Store(job.folder, job, task) if job.folder else None
         self._known: dict[str, Any] = {"input": task.given, "input_uri": task.uri}
         self._known["image"] = task.image and task.relative.as_posix()
@@ -67,7 +74,8 @@ class _Attempt:
             store.tidy()
             return Outcome(task.label, task.name, "skipped", earlier)
         with self.stopwatch.stage("read"):
-            picture = self._read()
+            if (picture := self._read()) is None:
+                return Outcome(task.label, task.name, "tiled", self._found)
             image = self._read_image(task.image, picture) if task.image else picture
             image = _as_needed(image, self._job)
         with loading():
@@ -99,16 +107,19 @@ class _Attempt:
                 notes += store.save_failure(report)
         return Outcome(task.label, task.name, "failed", report, tuple(notes), traceback=trace)
 
-    def _read(self) -> Picture:
+    def _read(self) -> Picture | None:
         """The fingerprint comes second, so that a file which its header rules out is not read in full."""
         with loading():
             from curvseg_cli.read.images import read_picture
 
         task, parameters = self._task, self._job.parameters
         state = fingerprints.file_state(task.source)
-        picture = read_picture(
-            task.source, page=task.page or 1, keep_open=self._job.page == "all", **parameters.reading
-        )
+        read = partial(read_picture, task.source, page=task.page or 1, **parameters.reading)
+        picture = read(keep_open=self._job.page == "all", may_tile=isinstance(task.source, Path))
+        if picture.tiled and self._job.page == "all" and picture.plane.slices * picture.plane.frames > 1:
+            picture = read()  # the planes of a stack share one model, which tiles cannot
+        if picture.tiled and not self._spread:
+            return None
         self._known["fingerprint"] = fingerprints.of_task(self._job, task)
         if fingerprints.file_state(task.source) != state:
             raise CurvsegError("the file changed while it was read")
@@ -131,7 +142,12 @@ class _Attempt:
                 raise InputError(f"it has {len(planes)} pages, and the mask {mask.planes}")
             page, most = planes[index].page if len(planes) > 1 else 1, self._job.parameters.max_pixels
             image = read_picture(
-                path, page=page, max_pixels=most, crop=self._job.parameters.crop, guess_no_data=False
+                path,
+                page=page,
+                max_pixels=most,
+                crop=self._job.parameters.crop,
+                guess_no_data=False,
+                may_tile=bool(mask.tiled),
             )
             image = replace(image, plane=mask.plane) if len(planes) == 1 else image
             if (image.width, image.height) != (mask.width, mask.height):
@@ -153,7 +169,15 @@ class _Attempt:
         parameters = parameters.in_pixels(self._pixel_size)
         with self.stopwatch.stage("force"):
             guess = guess_for(task.source, picture, parameters) if job.page == "all" else (None, None)
-        regions, self._found, snapshots = trace(picture, parameters, self.stopwatch, *guess)
+        if picture.tiled and self._spread:
+            from curvseg_cli.tiles.whole import trace_large
+
+            regions, self._found, snapshots, read = trace_large(
+                picture, parameters, self.stopwatch, self._spread
+            )
+            image = _as_needed(read, job) if image is picture else image
+        else:
+            regions, self._found, snapshots = trace(picture, parameters, self.stopwatch, *guess)
         if picture.planes > 1 and job.page is None:
             advice = "give --page N or --page all" + ", and --channel N" * _mixes_channels(picture)
             self._found = self._found.warned(f"only the first of {picture.planes} pages was read: {advice}")
@@ -188,6 +212,8 @@ class _Attempt:
 
 def _as_needed(image: Picture, job: Job) -> Picture:
     """Whole, if only the box of --crop was read and a format covers more."""
+    if image.tiled:
+        return image
     covering = [f"-f {name}" for name in job.formats if name in ("mask", "labels", "html")]
     covering += ["--snapshots"] * (job.parameters.snapshots is not None)
     if covering and image.width * image.height > job.parameters.max_pixels:

@@ -32,7 +32,8 @@ class Progress:
         self._moments: deque[float] = deque(maxlen=PACE_WINDOW)
         self._image_cpu = self._startup_cpu = 0.0
         self._compile_cpu = 0.0
-        self._has_bar = False
+        self._has_bar = self._may_draw = False
+        self._tiles: tuple[int, int] | None = None  # done and in all, of an image at work
 
     def __enter__(self) -> Self:
         stopping.add_cleanup(self._interrupted)
@@ -66,7 +67,12 @@ class Progress:
         self._startup_cpu = time.process_time()
         self._moments.append(time.perf_counter())
         on_terminal = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        self._has_bar = on_terminal and self._total > 1 and self._verbosity >= 0
+        self._may_draw = on_terminal and self._verbosity >= 0
+        self._has_bar = self._may_draw and self._total > 1
+        self._print()
+
+    def tiles(self, done: int, total: int) -> None:
+        self._tiles, self._has_bar = (done, total), self._may_draw
         self._print()
 
     def say(self, text: str) -> None:
@@ -77,6 +83,9 @@ class Progress:
         self._print(f"warning: {text}")
 
     def ended(self, outcome: Outcome) -> None:
+        if self._has_bar and self._total == 1:
+            write_message(ERASE_LINE)
+        self._tiles, self._has_bar = None, self._has_bar and self._total > 1
         if self._to_stdout and outcome.content is not None:
             write_data(outcome.content)
         self._states[outcome.state] += 1
@@ -138,16 +147,16 @@ class Progress:
 
     def _bar(self) -> str:
         """By hand: click's bar cannot have lines printed above it, and a kill leaves its cursor hidden."""
-        ended = min(self._states.total(), self._total)
-        figures = f" {ended}/{self._total}"
+        ended, total = self._tiles or (min(self._states.total(), self._total), self._total)
+        figures = f" {ended}/{total}" + " tiles" * bool(self._tiles)
         if self.has_failures:
             figures += f", {self._states['failed']} failed"
-        if len(self._moments) > 1:
+        if len(self._moments) > 1 and not self._tiles:
             pace = (self._moments[-1] - self._moments[0]) / (len(self._moments) - 1)
             figures += f", {rough_duration(pace * (self._total - ended))} left"
         room = _columns() - 1  # a line that wraps cannot be erased
         cells = max(min(BAR_CELLS, room - len(figures) - 2), 0)
-        return f"[{'#' * (cells * ended // self._total):-<{cells}}]{figures}"[:room]
+        return f"[{'#' * (cells * ended // total):-<{cells}}]{figures}"[:room]
 
 
 def _columns() -> int:

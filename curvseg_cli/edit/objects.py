@@ -20,21 +20,27 @@ class Selection(NamedTuple):
 
 
 def kept(partition: Partition, selection: Selection) -> tuple[Partition, list[Remark]]:
-    """Dropping comes first, so that a frame round the image does not take all that it holds with it."""
+    """The map of the objects that are `selected`."""
+    chosen, remarks = selected(partition, selection)
+    return chosen if chosen is partition else chosen.merged(), remarks
+
+
+def selected(partition: Partition, selection: Selection) -> tuple[Partition, list[Remark]]:
+    """With the same borders. Dropping comes first, so that a frame does not take all that it holds along."""
     if not (any(selection) and partition.has_objects):
         return partition, []
     partition = partition.in_pieces()
     if selection.drop_border:
         partition = without(partition, on_border(partition))
         if not partition.has_objects:
-            return partition.merged(), [Remark("every object touches the border, so --drop-border left none")]
+            return partition, [Remark("every object touches the border, so --drop-border left none")]
     if selection.max_area:
         partition = without(partition, _too_large(partition, selection.max_area))
     if selection.fill_holes and partition.has_objects:
         partition = filled(partition.in_pieces())
         if selection.max_area:
             partition = without(partition, _too_large(partition, selection.max_area))
-    return partition.merged(), []
+    return partition, []
 
 
 def _too_large(partition: Partition, max_area: float) -> Flags:

@@ -15,10 +15,16 @@ def sieved(partition: Partition, min_area: float, wedged: float = 0.0) -> Partit
     So does one under `wedged` px² that lies between different regions. What has no large piece to join
     becomes background.
     """
-    borders = partition.borders
-    if not ((min_area or wedged) and len(borders)):
+    if not ((min_area or wedged) and len(partition.borders)):
         return partition
-    faces = Faces(borders)
+    return replace(
+        partition, borders=partition.borders.between(*sieved_sides(partition, min_area, wedged))
+    ).merged()
+
+
+def sieved_sides(partition: Partition, min_area: float, wedged: float) -> Indices:
+    """The regions that are then on the left and on the right of each chain."""
+    faces = Faces(borders := partition.borders)
     face = faces.face[faces.cycle]  # of each side; -1 takes the last place of the next two arrays
     regions = np.append(faces.regions, 0)
     beyond, some = regions[face[np.arange(len(face)) ^ 1]], np.zeros_like(regions)
@@ -29,8 +35,7 @@ def sieved(partition: Partition, min_area: float, wedged: float = 0.0) -> Partit
     ]
     along_rim = borders.along_frame(partition.width, partition.height)
     regions, small = given_away(regions, small, face, borders.total(borders.sizes.edges * ~along_rim))
-    left, right = np.where(small, 0, regions)[face].reshape(-1, 2).T
-    return replace(partition, borders=borders.between(left, right)).merged()
+    return np.asarray(np.where(small, 0, regions)[face].reshape(-1, 2).T)
 
 
 def given_away(values: Indices, small: Flags, pieces: Indices, lengths: Floats) -> tuple[Indices, Flags]:

@@ -49,6 +49,15 @@ class Levels:
         return grey
 
 
+class Basis(NamedTuple):
+    """What local levels take from the whole view, and so what the windows of one image must share."""
+
+    mix: Pixels | None
+    depth: float
+    typical: tuple[float, float]
+    contrast: float
+
+
 class Reading(NamedTuple):
     """Levels, and how well they explain the view. Scatters are shares of the contrast."""
 
@@ -57,6 +66,7 @@ class Reading(NamedTuple):
     typical: tuple[float, float]  # ground and object
     noise: float  # the white noise in the image's pixels that would scatter the view as much
     is_textured: bool
+    basis: Basis
 
 
 def mixed(image: Pixels, mix: Pixels | None) -> Pixels:
@@ -75,43 +85,41 @@ def read_levels(
     shape: tuple[int, ...],
     usual: Pixels,
     pixel_noise: float,
+    basis: Basis | None = None,
 ) -> Reading | None:
     """None if the view shows only one of the two.
 
-    `shape` and `pixel_noise` are the image's, and `usual` is the mix that makes its grey.
+    `shape` and `pixel_noise` are the image's, and `usual` is the mix that makes its grey. With the `basis`
+    of another view the levels are local, and depend only on what is near.
     """
     inside = chances > HALF
-    if inside.all() or not inside.any():
+    if not basis and (inside.all() or not inside.any()):
         return None
     near = blur(chances, DEPTH)
     weights = _sure(near, known)
-    mix = _clearest_mix(view, *weights, usual) if len(view) > 1 else None
+    mix = basis.mix if basis else _clearest_mix(view, *weights, usual) if len(view) > 1 else None
     grey = mixed(view, mix)
-    if (depth := _depth(grey, chances, near, weights)) > DEPTH:
+    if (depth := basis.depth if basis else _depth(grey, chances, near, weights)) > DEPTH:
         weights = _sure(near := blur(chances, depth), known)
-    ground, _ = typical = _mean(grey, weights[0]), _mean(grey, weights[1])
+    ground, _ = typical = basis.typical if basis else (_mean(grey, weights[0]), _mean(grey, weights[1]))
     grey = grey - np.float32(ground)
     levels = [
         _local(grey, weight, NEAR * depth, level - ground)
         for weight, level in zip(weights, typical, strict=True)
     ]
     rises, rims = levels[1] - levels[0], near * (1 - near)
-    contrast = math.sqrt(_mean(rises * rises, rims))
+    contrast = basis.contrast if basis else math.sqrt(_mean(rises * rises, rims))
     if not contrast:
         return None
     noise, texture = (_scatter(grey, weight) / contrast for weight in weights)
     most = (ROUGHER[0] * noise + ROUGHER[1]) * contrast
     kept = noise_kept(shape, grey.shape)
     is_noise = noise <= 2 * SLIGHT or noise * contrast <= ROUGHER[0] * kept * pixel_noise
-    if is_noise and texture * contrast <= most and (smooth := _smooth(grey, weights, most)):
+    own = Basis(mix, depth, typical, contrast)
+    if not basis and is_noise and texture * contrast <= most and (smooth := _smooth(grey, weights, most)):
         name, light, rises = smooth
-        return Reading(
-            Levels(np.reciprocal(rises), -(light + ground) / rises, shape, mix),
-            name,
-            typical,
-            noise / kept,
-            False,
-        )
+        even = Levels(np.reciprocal(rises), -(light + ground) / rises, shape, mix)
+        return Reading(even, name, typical, noise / kept, False, own)
 
     # Where the levels explain little, or the chances are sure, the chances have the say.
     misfit = blur((grey - levels[0] - rises * chances) ** 2, NEAR * depth) + np.float32(
@@ -123,9 +131,8 @@ def read_levels(
     gain = say * rises / (rises * rises + NEGLIGIBLE**2 * contrast**2)
     offset = (1 - say) * chances - gain * (levels[0] + ground)
     is_textured = not (texture <= min(ROUGHER[0] * noise + ROUGHER[1], SLIGHT) and noise <= SLIGHT)
-    return Reading(
-        Levels(gain, offset, shape, mix), "local levels", typical, max(noise, texture) / kept, is_textured
-    )
+    local = Levels(gain, offset, shape, mix)
+    return Reading(local, "local levels", typical, max(noise, texture) / kept, is_textured, own)
 
 
 def _sure(near: Pixels, known: Flags | None) -> tuple[Pixels, Pixels]:

@@ -68,7 +68,7 @@ def look(view: Pixels, block: float, towards: Pixels | None = None, scaling: Sca
     planes = scaling.planes(view, 0 if towards is None else int(np.sign(scaling.axes[0] @ towards)))
     rows, columns, is_across = _upright(planes[2])
     turned = planes[:, ::rows, ::columns]
-    logits, zooms, _ = _in_pieces(turned.swapaxes(1, 2) if is_across else turned)
+    logits, zooms, _ = in_pieces(turned.swapaxes(1, 2) if is_across else turned)
     chances = np.asarray(np.tanh(logits / 2) / 2 + HALF, np.float32)
     weights = np.maximum(chances[::2, ::2] - HALF / 2, 0)
     zoom = (weights * zooms).sum() / weights.sum() if 4 * weights.sum() > LEAST_EVIDENCE else LONGEST_ZOOM
@@ -86,14 +86,15 @@ def _upright(detail: Pixels) -> tuple[int, int, bool]:
     return 1 if down >= 0 else -1, 1 if across >= 0 else -1, bool(is_across)
 
 
-def _in_pieces(planes: Pixels) -> Answer:
-    """All pieces get the context of the one with the most detail."""
+def in_pieces(planes: Pixels, context: Pixels | None = None) -> Answer:
+    """Unless one is given, all pieces get the context of the one with the most detail."""
     _, height, width = planes.shape
     if height * width <= PIECE**2:
-        return answer(planes)
+        return answer(planes, context)
     corners = [(top, left) for top in range(0, height, PIECE) for left in range(0, width, PIECE)]
     top, left = max(corners, key=lambda at: np.abs(planes[2, at[0] :, at[1] :][:PIECE, :PIECE]).sum())
-    context = answer(planes[:, top : top + PIECE, left : left + PIECE]).context
+    if context is None:
+        context = answer(planes[:, top : top + PIECE, left : left + PIECE]).context
     logits, zooms = np.empty((2, height, width), np.float32)
     for top, left in corners:
         first, start = max(top - OVERLAP, 0), max(left - OVERLAP, 0)

@@ -33,7 +33,7 @@ def stairs_target(partition: Partition, coverage: Coverage | None, generous: boo
     else:
         rough = pixel_target(partition.borders, width, height, generous)
         target = refined_target(replace(partition, borders=rough.fallback), rough.edge, coverage, generous)
-        target = _between(target, partition.objects)
+        target = between(target, partition.objects)
     if not valid:
         return target
     inside = target.edge.xy.clip(1 / GRID, np.array((width, height)) - 1 / GRID)
@@ -59,7 +59,7 @@ def flow_target(partition: Partition, coverage: Coverage, generous: bool, tolera
         target = refined_target(partition, dense, coverage, generous)
     else:
         target = target_near(dense, partition, coverage, least_penalty(generous))
-    return _between(target, partition.objects)
+    return between(target, partition.objects)
 
 
 def without_specks(target: Target, min_area: float, *, spare_corners: bool) -> Target:
@@ -86,13 +86,15 @@ def within_ceiling(target: Target, points: int) -> Target:
     return replace(_chosen(target, kept), may_drop=True, dropped=int((~kept).sum()))
 
 
-def _between(target: Target, objects: Indices) -> Target:
+def between(target: Target, objects: Indices) -> Target:
     """Only the borders between objects, given the object of each region."""
     if np.array_equal(objects, np.arange(len(objects))):
         return target
-    return _on(
-        target, *dissolved(target.fallback, objects[target.fallback.left], objects[target.fallback.right])
-    )
+    return with_sides(target, objects[target.fallback.left], objects[target.fallback.right])
+
+
+def with_sides(target: Target, left: Indices, right: Indices) -> Target:
+    return _on(target, *dissolved(target.fallback, left, right))
 
 
 def _chosen(target: Target, chains: Flags) -> Target:

@@ -62,7 +62,7 @@ class Partition:
         regions = np.append(0, faces.regions[faces.areas > 0])
         objects = self.objects[regions]
         within = objects[left] == objects[right]
-        leaders = _components(len(regions), left[within], right[within])
+        leaders = components(len(regions), left[within], right[within])
         firsts, pieces = np.unique(leaders * (objects > 0), return_inverse=True)
         return replace(
             self,
@@ -85,7 +85,7 @@ class Partition:
         return borders.straightened() if self.stairs else borders
 
 
-def _components(count: int, first: Indices, second: Indices) -> Indices:
+def components(count: int, first: Indices, second: Indices) -> Indices:
     """For each of so many nodes, the lowest that the links between `first` and `second` join it to."""
     leaders = np.arange(count)
     while (leaders[first] != leaders[second]).any():

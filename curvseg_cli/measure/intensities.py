@@ -1,5 +1,6 @@
 """What the pixels inside each object tell."""
 
+import itertools
 import math
 from typing import Any
 
@@ -29,42 +30,54 @@ def values_inside(polygons: Polygons, samples: NDArray[Any]) -> NDArray[np.float
 
 def intensity_columns(regions: Regions, picture: Picture) -> Columns:
     """Over the pixels with data whose centres lie inside. Without any, `mean_grey` is the nearest's."""
-    corner = picture.held[:2]
-    polygons = shapely.transform(np.array(regions.polygons, dtype=object), lambda points: points - corner)
-    runs = find_runs(polygons, picture.held.width)
-    means = _statistics(picture.grey, picture.missing, runs, len(polygons))[0]
-    means[np.isnan(means)] = values_inside(polygons[np.isnan(means)], picture.grey)
+    box = picture.tiled or picture.held
+    polygons = shapely.transform(np.array(regions.polygons, dtype=object), lambda points: points - box[:2])
+    runs, tallies = find_runs(polygons, box.width), dict[int, Tally]()
+    for top, part in picture.strips():
+        some = runs.within(top * box.width, part.grey.size)
+        for number, band in enumerate(itertools.chain([part.grey], part.bands or [part.grey])):
+            tallies.setdefault(number, Tally(len(polygons), band.dtype.kind != "f")).add(
+                band, part.missing, some
+            )
+    means = tallies.pop(0).statistics()[0]
+    if not picture.tiled:
+        means[np.isnan(means)] = values_inside(polygons[np.isnan(means)], picture.grey)
     columns = {"mean_grey": _cells(means, GREY_DIGITS)}
-    for number, band in enumerate(picture.bands or [picture.grey], 1):
-        figures = _statistics(band, picture.missing, runs, len(polygons))
-        for name, values in zip(STATISTICS, figures, strict=True):
-            is_whole = name != "mean" and band.dtype.kind != "f"
-            columns[f"{name}_{number}"] = _cells(values, None if is_whole else BAND_DIGITS)
+    for number, tally in tallies.items():
+        for name, values in zip(STATISTICS, tally.statistics(), strict=True):
+            columns[f"{name}_{number}"] = _cells(
+                values, None if name != "mean" and tally.is_whole else BAND_DIGITS
+            )
     return columns
 
 
-def _statistics(
-    band: NDArray[Any], missing: NDArray[np.bool_] | None, runs: Runs, count: int
-) -> tuple[NDArray[np.float64], ...]:
-    """Those of STATISTICS, first of each run and then of each polygon. NaN where there is no pixel."""
-    sums, sizes = np.zeros((2, count))
-    lowest, highest = np.full((2, count), np.nan)
-    height, width = band.shape
-    for rows in bands(height, width):
-        some = slice(*np.searchsorted(runs.starts, (rows.start * width, rows.stop * width)))
-        owners = runs.owners[some]
-        bounds = np.column_stack([runs.starts[some], runs.stops[some]]).ravel() - rows.start * width
-        values = np.append(band[rows], np.float64(0))  # one more, at which the last run may stop
-        has_data = np.isfinite(values)
-        if missing is not None:
-            has_data[:-1] &= ~missing[rows].ravel()
-        sizes += np.bincount(owners, np.add.reduceat(has_data, bounds, dtype=np.int32)[::2], count)
-        values[~has_data] = np.nan
-        np.fmin.at(lowest, owners, np.fmin.reduceat(values, bounds)[::2])
-        np.fmax.at(highest, owners, np.fmax.reduceat(values, bounds)[::2])
-        values[~has_data] = 0
-        sums += np.bincount(owners, np.add.reduceat(values, bounds)[::2], count)
-    return sums / np.where(sizes > 0, sizes, np.nan), sums, lowest, highest
+class Tally:
+    """Of the values of one band in each of so many polygons."""
+
+    def __init__(self, count: int, is_whole: bool = False) -> None:
+        self._sums, self._sizes = np.zeros((2, count))
+        self._lowest, self._highest = np.full((2, count), np.nan)
+        self.is_whole = is_whole
+
+    def add(self, band: NDArray[Any], missing: NDArray[np.bool_] | None, runs: Runs) -> None:
+        for rows in bands(*band.shape):
+            starts, stops, owners = runs.within(rows.start * band.shape[1], band[rows].size)
+            bounds, count = np.column_stack([starts, stops]).ravel(), len(self._sums)
+            values = np.append(band[rows], np.float64(0))  # one more, at which the last run may stop
+            has_data = np.isfinite(values)
+            if missing is not None:
+                has_data[:-1] &= ~missing[rows].ravel()
+            self._sizes += np.bincount(owners, np.add.reduceat(has_data, bounds, dtype=np.int32)[::2], count)
+            values[~has_data] = np.nan
+            np.fmin.at(self._lowest, owners, np.fmin.reduceat(values, bounds)[::2])
+            np.fmax.at(self._highest, owners, np.fmax.reduceat(values, bounds)[::2])
+            values[~has_data] = 0
+            self._sums += np.bincount(owners, np.add.reduceat(values, bounds)[::2], count)
+
+    def statistics(self) -> tuple[NDArray[np.float64], ...]:
+        """Those of STATISTICS. NaN where there is no pixel."""
+        means = self._sums / np.where(self._sizes > 0, self._sizes, np.nan)
+        return means, self._sums, self._lowest, self._highest
 
 
 def _cells(values: NDArray[np.float64], digits: int | None) -> list[Any]:

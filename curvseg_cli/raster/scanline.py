@@ -3,6 +3,7 @@
 A centre exactly on an outline belongs to the side below it or to its right, so no pixel is in two objects.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,11 @@ class Runs(NamedTuple):
     starts: NDArray[np.intp]
     stops: NDArray[np.intp]  # one past the last pixel
     owners: NDArray[np.intp]  # the index of each run's polygon
+
+    def within(self, first: int, size: int) -> "Runs":
+        """Those of the whole rows that begin at this index and have so many pixels, counted from there."""
+        some = slice(*np.searchsorted(self.starts, (first, first + size)))
+        return Runs(self.starts[some] - first, self.stops[some] - first, self.owners[some])
 
 
 def find_runs(polygons: Polygons, width: int) -> Runs:
@@ -39,12 +45,20 @@ def find_runs(polygons: Polygons, width: int) -> Runs:
 
 def fill(polygons: Polygons, width: int, height: int, values: NDArray[Any]) -> NDArray[Any]:
     """An image of the values' type, with each polygon's value inside it and 0 elsewhere."""
-    runs = find_runs(polygons, width)
-    bounds = np.column_stack([runs.starts, runs.stops]).ravel()
-    lengths = np.diff(bounds, prepend=0, append=width * height)
-    stretches = np.zeros(len(lengths), values.dtype)
-    stretches[1::2] = values[runs.owners]
-    return np.repeat(stretches, lengths).reshape(height, width)
+    return next(filled_rows(polygons, width, height, values, height))
+
+
+def filled_rows(
+    polygons: Polygons, width: int, height: int, values: NDArray[Any], count: int
+) -> Iterator[NDArray[Any]]:
+    """The same image, so many rows at a time."""
+    every = find_runs(polygons, width)
+    for top in range(0, height, count):
+        runs = every.within(top * width, size := min(count, height - top) * width)
+        lengths = np.diff(np.column_stack([runs.starts, runs.stops]).ravel(), prepend=0, append=size)
+        stretches = np.zeros(len(lengths), values.dtype)
+        stretches[1::2] = values[runs.owners]
+        yield np.repeat(stretches, lengths).reshape(-1, width)
 
 
 def held_pixels(polygons: Polygons, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

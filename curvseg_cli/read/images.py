@@ -31,6 +31,7 @@ from curvseg_cli.read.shown import Reading, picture_of, upright
 from curvseg_cli.read.signatures import mask_beside
 
 SAMPLES_AT_ONCE = 1 << 26  # of bands that are only measured; bands that share their tiles decode together
+TILED_PIXELS = 100_000_000  # an image with more would take over 2 GB in one piece
 
 
 def read_picture(
@@ -39,13 +40,15 @@ def read_picture(
     page: int = 1,
     crop: tuple[int, int, int, int] | None = None,
     keep_open: bool = False,
+    may_tile: bool = False,
     **options: Any,
 ) -> Picture:
     """One page, counted from 1, of an image file or of its bytes. `keep_open` if more reads will follow.
 
-    The options are those of Reading. Of a TIFF or .npy, no more than the box `crop` is read.
+    The options are those of Reading. Of a TIFF or .npy, no more than the box `crop` is read. With
+    `may_tile` a large one is not read at all: its picture is `tiled`, and holds one pixel.
     """
-    return _Page(source, page, Reading(**options), keep_open).read(Window(*crop) if crop else None)
+    return _Page(source, page, Reading(**options), keep_open).read(crop and Window(*crop), may_tile=may_tile)
 
 
 def list_planes(
@@ -86,7 +89,9 @@ class _Page:
                 raise InputError("the file has changed since it was first read")
             yield decoder
 
-    def read(self, window: Window | None) -> Picture:
+    def read(self, window: Window | None, *, may_tile: bool = False, **changes: Any) -> Picture:
+        if changes:
+            return replace(self, reading=replace(self.reading, **changes)).read(window)
         reading = self.reading
         with self.opened() as decoder:
             again, pages = replace(self, state=state_of(self.source)), decoder.pages
@@ -95,6 +100,11 @@ class _Page:
                 plane = _plane(decoder, plane.channels[channel - 1])
                 reading = replace(reading, channel="auto", scores=False)
             header = decoder.select(plane.page - 1)
+            box = window or Window(0, 0, *header[:2])
+            if tiled := may_tile and _is_large(decoder, header, box):
+                box.check(header.width, header.height)
+                window = box._replace(width=1, height=1)
+                again = replace(again, reading=replace(self.reading, in_tiles=True))
             raster, window = _decoded(decoder, header, reading, window)
         del decoder  # and with it any copy of the pixels
         if isinstance(self.source, Path) and plane.page == 1 and (mask := mask_beside(self.source)):
@@ -105,7 +115,15 @@ class _Page:
         picture = replace(picture, pages=pages, planes=planes, plane=plane)
         if window != (whole := Window(0, 0, *header[:2])):
             picture = replace(picture, part=(window, whole), read=again.read)
+        if tiled:  # what is said of one pixel need not hold for the image
+            picture = replace(picture, tiled=box, warnings=raster.warnings)
+            picture = replace(picture, channel="grey") if reading.channel == "auto" else picture
         return replace(picture, channel=channel) if channel else picture
+
+
+def _is_large(decoder: Decoder, header: Header, box: Window) -> bool:
+    has_windows = isinstance(decoder, WindowDecoder) and header.orientation == 1
+    return has_windows and box.width * box.height > TILED_PIXELS >= header.least_pixels
 
 
 def _decoded(decoder: Decoder, header: Header, reading: Reading, box: Window | None) -> tuple[Raster, Window]:

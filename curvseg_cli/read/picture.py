@@ -1,6 +1,6 @@
 """One page of an image: the one channel that is segmented, and what else the file says."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from curvseg_cli.errors import InputError
 
 Grey = NDArray[np.uint8] | NDArray[np.uint16] | NDArray[np.float32]
 Slices = tuple[slice, slice]  # of rows and of columns
+
+STRIP_PIXELS = 1 << 25
 
 
 class Window(NamedTuple):
@@ -121,7 +123,8 @@ class Picture:
     planes: int = 1  # those of the pages that are of the channel which was asked for
     plane: Plane = Plane()  # noqa: RUF009
     part: tuple[Window, Window] | None = None  # what the arrays hold and the whole image, if they differ
-    read: "Callable[[Window], Picture] | None" = None  # any other part
+    read: "Callable[..., Picture] | None" = None  # any other window
+    tiled: Window | None = None  # the box to be outlined, if it is too large to be held
     warnings: tuple[str, ...] = ()
     grey_warnings: tuple[str, ...] = ()  # those of the warnings that are about how `grey` was made
 
@@ -141,10 +144,24 @@ class Picture:
     def height(self) -> int:
         return self.whole.height
 
+    def strips(self) -> "Iterator[tuple[int, Picture]]":
+        """What is held, or else the tiled box some rows at a time. Each comes after its top row."""
+        if self.tiled is None:
+            yield 0, self
+            return
+        x, y, width, height, _ = self.tiled
+        rows = 1 << max(STRIP_PIXELS // width, 1).bit_length() - 1  # a power of two, as a TIFF's tiles are
+        for top in range(0, height, rows):
+            yield top, self.window(Window(x, y + top, width, min(rows, height - top)))
+
+    def overview(self, side: int) -> "Picture":
+        """Itself, or of a tiled picture so many pixels that no side has more than `side`."""
+        return self.window(self.whole._replace(step=-(max(self.whole) // -side))) if self.tiled else self
+
     def window(self, window: Window) -> "Picture":
         """That part, with its corner as the origin. What is not held is read from the file."""
         window.check(self.width, self.height)
-        if self.read and not self.held.holds(window):
+        if self.read and (self.tiled or not self.held.holds(window)):
             return replace(self.read(window), part=None, read=None)
         if window == self.held:
             return replace(self, part=None, read=None) if self.part else self

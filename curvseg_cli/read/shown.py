@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvseg_cli.errors import InputError
+from curvseg_cli.errors import InputError, NotInTiles
 from curvseg_cli.jit.arrays import Flags
 from curvseg_cli.parameters import DEFAULT_MAX_PIXELS
 from curvseg_cli.read.decoders.channels import Channel, is_grey, take_channel
@@ -31,6 +31,7 @@ class Reading:
     guess_no_data: bool = True
     scores: bool = False  # several bands are a model's classes, and none is chosen or mixed unasked
     classes_first: bool = False  # and so is the first of an array's three axes
+    in_tiles: bool = False  # all windows must be read alike, so nothing is chosen by their pixels
 
 
 def picture_of(raster: Raster, header: Header, reading: Reading, others: Iterable[Samples] | None) -> Picture:
@@ -78,8 +79,10 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Picture:
         raster = raster if wanted == 1 else replace(raster, numbers=None)
     raster = without_ignored(raster, [value for value in ignore if not isinstance(value, str)])
     exact = without_untagged(raster, leave_out=reading.guess_no_data)
+    if reading.in_tiles and exact is not raster:
+        raise NotInTiles("guessing which value means no data", "--ignore names it")
     raster = narrowed(exact)
-    channel = take_channel(raster, wanted)
+    channel = _of_tile(raster, exact, wanted) if reading.in_tiles else take_channel(raster, wanted)
     warnings = raster.warnings + channel.warnings
     has_gaps = raster.missing is not None and not raster.missing.all()
     if has_gaps and not ignore and np.ptp(channel.values) == 0:
@@ -103,6 +106,16 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Picture:
         warnings=warnings,
         grey_warnings=warnings[len(exact.warnings) :],
     )
+
+
+def _of_tile(raster: Raster, exact: Raster, wanted: str | int) -> Channel:
+    channel = take_channel(raster, "grey" if wanted == "auto" else wanted)
+    if channel.alpha is not None:
+        raise NotInTiles("transparency", "--channel takes alpha or a band's number")
+    if raster.full_range != exact.full_range:
+        raise NotInTiles("values of more than 32-bit precision")
+    has_colours = wanted == "auto" and raster.samples.shape[2] > 2
+    return channel._replace(colour=colour_bands(raster.samples)) if has_colours else channel
 
 
 def _stored(

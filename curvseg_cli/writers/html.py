@@ -15,7 +15,7 @@ from curvseg_cli.writers.records import FAILED, Record, source_of, stamp
 from curvseg_cli.writers.sizes import census, stored_census
 from curvseg_cli.writers.subject import Subject
 from curvseg_cli.writers.text import compact_json, printable
-from curvseg_cli.writers.tone import displayed
+from curvseg_cli.writers.tone import displayed, reduced
 from curvseg_cli.writers.view import view_script
 
 THUMBNAIL, VIEW, SIZES = FORMATS["html"].part_suffixes
@@ -28,10 +28,15 @@ FIGURES = (*COUNTS, "area", "perimeter", "stopped", "confidence")
 
 
 def parts(subject: Subject) -> tuple[bytes, bytes, bytes]:
-    image, regions, first_line = displayed(subject), subject.regions, stamp(subject.report)
-    thumbnail = overlay.draw(image, regions, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
+    shown = reduced(subject, overlay.LARGEST_SIDE)
+    image, regions, first_line = displayed(shown), subject.regions, stamp(subject.report)
+    thumbnail = overlay.draw(image, shown.regions, THUMBNAIL_SIDE, THUMBNAIL_SIDE)
     sizes = compact_json(census(regions, subject.report)).encode() + b"\n"
-    return jpeg(thumbnail), first_line + view_script(image, regions), first_line + sizes
+    return (
+        jpeg(thumbnail),
+        first_line + view_script(image, regions, subject.picture.whole[2:4]),
+        first_line + sizes,
+    )
 
 
 def render_run(records: Iterable[Record], warn: Callable[[str], None]) -> Iterator[bytes]:

@@ -18,6 +18,8 @@ PAGE = 240  # a transparent background counts as this grey, so that white object
 
 def inks_of(polygons: Polygons, picture: Picture) -> list[Colour | None]:
     """For each polygon its colour, or None if it is no darker than what lies around it."""
+    if picture.tiled:  # whose pixels would have to be read twice more
+        return [None] * len(polygons)
     if picture.part:
         polygons = shapely.transform(np.array(polygons, object), lambda points: points - picture.held[:2])
         return inks_of(polygons, picture.window(picture.held))

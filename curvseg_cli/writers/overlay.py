@@ -21,7 +21,7 @@ from curvseg_cli.regions.regions import Regions
 from curvseg_cli.writers.encode import png
 from curvseg_cli.writers.palette import line_colours
 from curvseg_cli.writers.subject import Subject
-from curvseg_cli.writers.tone import displayed, shrunk
+from curvseg_cli.writers.tone import displayed, reduced, shrunk
 
 ENLARGED_SIDE = 1024  # px; a smaller image is enlarged by the largest whole factor that stays within it
 LARGEST_SIDE = 4096  # px; a larger image is reduced to it
@@ -40,7 +40,7 @@ CHORD = 3.0  # px of the drawing; so short a piece of a curve looks straight
 
 
 def render(subject: Subject) -> bytes:
-    picture = subject.picture
+    picture = (subject := reduced(subject, LARGEST_SIDE)).picture
     try:
         subject = replace(subject, picture=picture.window(picture.whole))
     except InputError:  # of an image too large to read, the box of --crop

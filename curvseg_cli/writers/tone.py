@@ -1,9 +1,11 @@
 """Samples of any type, as the 8 bits that a screen shows."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -36,6 +38,17 @@ def displayed(subject: Subject) -> Image.Image:
         shares = (samples[rows] - np.float64(black)) / (white - black)
         shown[rows] = np.clip(np.nan_to_num(shares) * 255 + 0.5, 0, 255)
     return Image.fromarray(shown)
+
+
+def reduced(subject: Subject, side: int) -> Subject:
+    """Itself, or if its picture is tiled an overview of at most so many px, with polygons to match."""
+    if (picture := subject.picture.overview(side)) is subject.picture:
+        return subject
+    scale = np.divide(picture.whole[2:4], subject.picture.whole[2:4])
+    polygons = shapely.transform(np.array(subject.regions.polygons, object), lambda points: points * scale)
+    return replace(
+        subject, picture=picture, regions=replace(subject.regions, polygons=list(polygons), curves=None)
+    )
 
 
 def shrunk(image: Image.Image, longest: int) -> Image.Image:

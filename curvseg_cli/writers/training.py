@@ -25,6 +25,9 @@ class Annotation(NamedTuple):
     rings: list[Ring]  # one a piece, with its holes bridged
 
 
+OVERVIEW_SIDE = 512  # px of a tiled image that tell whether it has two values
+
+
 def annotations_of(regions: Regions) -> list[Annotation]:
     """One for each label of an instance mask, and otherwise one for each polygon."""
     is_instances = regions.labels is not None and not has_classes(regions)
@@ -57,7 +60,7 @@ def notices(subject: Subject) -> list[str]:
     """A mask of one class has the kind of any image, and is known by its two values."""
     if subject.report.image is not None:
         return []
-    grey = subject.picture.grey
+    grey = subject.picture.overview(OVERVIEW_SIDE).grey
     if subject.regions.kind == "intensity" and ((grey != grey.min()) & (grey != grey.max())).any():
         return []
     return ["the training labels have the names of the masks: --images FOLDER gives them their images' names"]

@@ -25,15 +25,18 @@ HANDLE_DECIMALS = 4  # of a px; those of a line lie off the grid, and must keep 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 
-def view_script(image: Image.Image, regions: Regions) -> bytes:
-    """A call of the page's `showView` with an 8-bit image and its outlines."""
+def view_script(image: Image.Image, regions: Regions, size: tuple[int, ...]) -> bytes:
+    """A call of the page's `showView` with an 8-bit image of this size, or its overview, and the outlines."""
     polygons = regions.polygons
-    if max(image.size) <= WHOLE_SIDE:
+    tiles: list[dict[str, Box | str]]
+    if image.size != size:
+        whole, tiles = data_url(jpeg(image), "image/jpeg"), []
+    elif max(image.size) <= WHOLE_SIDE:
         whole, tiles = data_url(png(image), "image/png"), []
     else:
         whole, tiles = data_url(jpeg(shrunk(image, WHOLE_SIDE)), "image/jpeg"), list(_tiles(image, polygons))
     objects = [[ring.ravel().tolist() for ring in rings] for rings in open_rings(polygons)]
-    view = {"width": image.width, "height": image.height, "whole": whole, "tiles": tiles, "objects": objects}
+    view = {"width": size[0], "height": size[1], "whole": whole, "tiles": tiles, "objects": objects}
     if regions.labels is not None:
         view["labels"] = [_caption(regions, int(label)) for label in regions.labels]
         view["colours"] = [hex_code(colour) for colour in line_colours(regions) or ()]

@@ -48,7 +48,9 @@ def of_task(job: Job, task: Task) -> str:
 
         with contextlib.suppress(CurvsegError):  # reading it gives the cause
             if math.prod(peek_header(task.source, page)[:2]) > parameters.max_pixels:
-                box = read_picture(task.source, page=page, **parameters.reading)
+                box = read_picture(task.source, page=page, may_tile=True, **parameters.reading)
+                if box.tiled:
+                    return of_input(task.source)
                 facts = repr((box.whole, box.plane, box.dpi, box.pixel_size, box.full_range)).encode()
                 arrays = (box.grey, box.missing, box.map_grid and box.map_grid.matrix, *box.bands)
                 return of_bytes(b"".join([facts, *(part.tobytes() for part in arrays if part is not None)]))

@@ -6,7 +6,8 @@ import pickle
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any, Self
 
@@ -74,7 +75,7 @@ class Cluster:
             return []
         tasks = self._sent.pop(future)
         try:
-            outcomes: list[Outcome] | str = future.result()
+            outcomes: list[Outcome] = self._result(future)
         except distributed.KilledWorker:
             return self._after_deaths(tasks)
         except CurvsegError:
@@ -83,11 +84,22 @@ class Cluster:
             if future.cancelled():
                 raise self._lost() from error
             raise CurvsegError(f"a worker of {self._address} cannot run curvseg: {error}") from error
-        if isinstance(outcomes, str):
-            advice = f"install curvseg {VERSION}, as here, for every worker"
-            raise CurvsegError(f"a worker of {self._address} has {outcomes}: {advice}")
         self._resize(outcomes)
         return outcomes
+
+    def spread(self, action: Callable[[Any], Any], tiles: Sequence[Any]) -> Iterator[Any]:
+        """As `map`, for the tiles of one image."""
+        sent: deque[Any] = deque()
+        for tile in tiles:
+            sent.append(self._client.submit(_remote_call(action, tile), pure=False))
+            while sent and (len(sent) >= self._room() or tile is tiles[-1]):
+                yield self._result(sent.popleft())
+
+    def _result(self, future: Any) -> Any:
+        if isinstance(result := future.result(), str):
+            advice = f"install curvseg {VERSION}, as here, for every worker"
+            raise CurvsegError(f"a worker of {self._address} has {result}: {advice}")
+        return result
 
     def _after_deaths(self, tasks: list[Task]) -> list[Outcome]:
         """Dask gave up on a bundle. Its images are tried one by one, so that only the cause fails."""
@@ -111,7 +123,7 @@ class Cluster:
     def _send(self, tasks: list[Task]) -> None:
         if self._client.status != "running":
             raise self._lost()
-        future = self._client.submit(_remote_call(self._job, tasks), pure=False)
+        future = self._client.submit(_remote_call(perform_bundle, self._job, tasks), pure=False)
         self._sent[future] = tasks
         future.add_done_callback(self._ended.put)
 
@@ -144,15 +156,15 @@ def _within(seconds: float, action: Callable[[], Any]) -> Any:
     return answer.result(seconds)
 
 
-def _remote_call(job: Job, tasks: list[Task]) -> Callable[[], list[Outcome] | str]:
-    """What a worker runs. It gives the outcomes, or the version that the worker has in the place of ours.
+def _remote_call(*call: Any) -> Callable[[], Any]:
+    """What a worker runs. It gives the result of a function and its arguments, or else its own version.
 
     A local function travels whole, and the bundle as bytes. So any release can run it as far as the check,
     and the scheduler needs no curvseg at all.
     """
-    bundle, version = pickle.dumps((perform_bundle, job, tasks)), VERSION
+    bundle, version = pickle.dumps(call), VERSION
 
-    def curvseg_bundle() -> list[Outcome] | str:
+    def curvseg_bundle() -> Any:
         try:
             from curvseg_cli.version import VERSION as INSTALLED
         except ImportError:
@@ -160,8 +172,7 @@ def _remote_call(job: Job, tasks: list[Task]) -> Callable[[], list[Outcome] | st
         if version != INSTALLED:
             return f"curvseg {INSTALLED}"
         action, *arguments = pickle.loads(bundle)
-        outcomes: list[Outcome] = action(*arguments)
-        return outcomes
+        return action(*arguments)
 
     return curvseg_bundle
 

@@ -29,7 +29,7 @@ WINDOWS_WORKERS = 61  # Windows waits on at most 63 handles at once; as in concu
 GRACE_SECONDS = 0.4  # for workers to clear their hidden files before they are killed
 
 # A fork shares the loaded kernels. Elsewhere it is unsafe or missing, and workers load them from the cache.
-_context = (
+CONTEXT = (
     multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
 )
 
@@ -66,7 +66,7 @@ class Pool:
     """
 
     def __init__(self, job: Job, size: int, memory: int) -> None:
-        self._job, self._size, self._memory = job, min(size, _most_workers()), memory
+        self._job, self._size, self._memory = job, min(size, most_workers()), memory
         self._processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
         self._busy: dict[Connection, _Load] = {}
         self._offered: _Load | None = None
@@ -144,8 +144,8 @@ class Pool:
             if self._processes[connection].is_alive():
                 return connection
             self._bury(connection)
-        ours, theirs = _context.Pipe()
-        process = _context.Process(target=_serve, args=(theirs, self._job), daemon=True)
+        ours, theirs = CONTEXT.Pipe()
+        process = CONTEXT.Process(target=_serve, args=(theirs, self._job), daemon=True)
         with stopping.uninterrupted(), theirs:
             process.start()
             self._processes[ours] = process
@@ -173,7 +173,7 @@ def _send(connection: Connection, message: object) -> None:
         connection.send(message)
 
 
-def _most_workers() -> int:
+def most_workers() -> int:
     """As many as the limit on open files allows, if there is one."""
     if sys.platform == "win32":
         return WINDOWS_WORKERS
@@ -181,11 +181,15 @@ def _most_workers() -> int:
     return max((limit - SPARE_FILES) // FILES_PER_WORKER, 1) if limit > 0 else sys.maxsize
 
 
-def _serve(connection: Connection, job: Job) -> None:
+def begin_as_worker(listener: notices.Listener) -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
     stopping.watch_as_worker(parent.join)
-    notices.listener.set(_Parent(connection))
+    notices.listener.set(listener)
+
+
+def _serve(connection: Connection, job: Job) -> None:
+    begin_as_worker(_Parent(connection))
     load_code(job)
     source: Path | bytes = b""
     with contextlib.suppress(EOFError, OSError):  # the parent is gone

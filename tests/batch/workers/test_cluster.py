@@ -6,11 +6,13 @@ import socket
 from pathlib import Path
 
 import pytest
-from distributed import LocalCluster
+import tifffile
+from distributed import Client, LocalCluster
 
 from curvseg_cli import CurvsegError
 from curvseg_cli.version import VERSION
 from tests.command import PATIENCE, contents, draw, draw_many, finish, launch, litter, report, segment
+from tests.tiles import scenes
 
 FORMATS = ("-f", "svg,geojson,csv,mask,coco")
 # Each worker dies on opening once.png, if it is the first to, and whenever it opens always.png.
@@ -123,3 +125,17 @@ def test_no_scheduler_answers():
             message = f"error: no Dask scheduler answers at {address}: check --scheduler\n"
             assert finish(process) == (1, b"", message)
     assert not Path("curvseg-out").exists()
+
+
+def test_the_tiles_of_one_image_go_to_the_workers(cluster, tmp_path, monkeypatch):
+    tifffile.imwrite(path := tmp_path / "a.tif", scenes.drawn(scenes.shapes(0)))
+    scenes.shrink(monkeypatch)
+    with Client(cluster, set_as_default=False) as client:
+        client.run(
+            exec, "import curvseg_cli.read.images as it; it.WAS, it.TILED_PIXELS = it.TILED_PIXELS, 20_000"
+        )
+        client.run(exec, "import curvseg_cli.find.large as it; it.PATCH = 32")
+        run = segment(path, "-o", tmp_path / "far", "--scheduler", cluster.scheduler_address)
+        client.run(exec, "import curvseg_cli.read.images as it; it.TILED_PIXELS = it.WAS")
+    assert run.status == segment(path, "-o", tmp_path / "near", "-j", 1).status == 0
+    assert contents(tmp_path / "far", reports=False) == contents(tmp_path / "near", reports=False)

@@ -91,7 +91,7 @@ def test_busy_images_wait_for_memory_once_their_outlines_are_known(room, most_at
     monkeypatch.setattr("curvseg_cli.batch.workers.pool.perform", perform)
     plan = Plan([str(path) for path in draw_many(".", 3)], job())
     with Pool(job(), 3, 4 * WORKER_BYTES + room * BYTES_PER_PX * length) as pool:
-        assert [outcome.state for outcome in schedule(plan, pool)] == ["done"] * 3
+        assert [outcome.state for outcome in schedule(plan, pool, pytest.fail)] == ["done"] * 3
     assert most.value == most_at_once
 
 
@@ -118,17 +118,17 @@ def test_a_worker_that_dies_while_idle_costs_no_image():
     first, second = Plan([str(path) for path in draw_many(".", 2)], job())
     others = set(multiprocessing.active_children())
     with Pool(job(), 1, 1) as pool:
-        assert [outcome.state for outcome in schedule([first], pool)] == ["done"]
+        assert [outcome.state for outcome in schedule([first], pool, pytest.fail)] == ["done"]
         (worker,) = set(multiprocessing.active_children()) - others
         worker.kill()
         wait_until(lambda: not worker.is_alive())
-        assert [outcome.state for outcome in schedule([second], pool)] == ["done"]
+        assert [outcome.state for outcome in schedule([second], pool, pytest.fail)] == ["done"]
 
 
 @pytest.mark.parametrize(("second", "rounds"), [("y/b.png", 1), ("y/A.png", 2)])
 def test_names_that_may_be_one_never_run_together(second, rounds):
     workers = Instant()
-    list(schedule(Plan([str(draw("x/a.png")), str(draw(second))], job()), workers))
+    list(schedule(Plan([str(draw("x/a.png")), str(draw(second))], job()), workers, pytest.fail))
     assert workers.rounds == rounds
 
 
@@ -139,7 +139,7 @@ def test_the_parent_keeps_nothing_of_an_image():
 
     gc.collect()
     before = sys.getallocatedblocks()
-    outcomes = schedule(Plan(["in"], job()), Instant())
+    outcomes = schedule(Plan(["in"], job()), Instant(), pytest.fail)
     assert sum(1 for _ in itertools.islice(outcomes, 990)) == 990
     gc.collect()
     assert sys.getallocatedblocks() - before < 500  # far fewer objects than images

@@ -17,7 +17,7 @@ from training.scenes import example
 
 WEIGHTS = Path(__file__).parent.parent / "curvseg_cli/find/weights.npz"
 SEED = 1
-STEPS = 46_000
+STEPS = 37_000
 BATCH = 12
 POOL = 3000  # of the latest scenes, from which a batch is drawn. Each step adds one
 CROPS = (88, 104, 112, 128, SIDE)  # px; of several sizes, as views are

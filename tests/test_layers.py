@@ -1,6 +1,7 @@
 """Imports point one way, and the tests' folders mirror the package's."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -38,3 +39,9 @@ def test_a_layer_imports_only_those_below_it(layer):
 def test_each_folder_of_the_package_has_a_folder_of_tests():
     folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
     assert folders <= {path.parent.name for path in Path(__file__).parent.glob("*/test_*.py")}
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(source.read_text(encoding="utf-8")) for source in PACKAGE.rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

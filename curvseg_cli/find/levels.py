@@ -58,7 +58,7 @@ class Basis(NamedTuple):
     contrast: float
 
 
-class Reading(NamedTuple):
+class ReadLevels(NamedTuple):
     """Levels, and how well they explain the view. Scatters are shares of the contrast."""
 
     levels: Levels
@@ -86,7 +86,7 @@ def read_levels(
     usual: Pixels,
     pixel_noise: float,
     basis: Basis | None = None,
-) -> Reading | None:
+) -> ReadLevels | None:
     """None if the view shows only one of the two.
 
     `shape` and `pixel_noise` are the image's, and `usual` is the mix that makes its grey. With the `basis`
@@ -119,7 +119,7 @@ def read_levels(
     if not basis and is_noise and texture * contrast <= most and (smooth := _smooth(grey, weights, most)):
         name, light, rises = smooth
         even = Levels(np.reciprocal(rises), -(light + ground) / rises, shape, mix)
-        return Reading(even, name, typical, noise / kept, False, own)
+        return ReadLevels(even, name, typical, noise / kept, False, own)
 
     # Where the levels explain little, or the chances are sure, the chances have the say.
     misfit = blur((grey - levels[0] - rises * chances) ** 2, NEAR * depth) + np.float32(
@@ -132,7 +132,7 @@ def read_levels(
     offset = (1 - say) * chances - gain * (levels[0] + ground)
     is_textured = not (texture <= min(ROUGHER[0] * noise + ROUGHER[1], SLIGHT) and noise <= SLIGHT)
     local = Levels(gain, offset, shape, mix)
-    return Reading(local, "local levels", typical, max(noise, texture) / kept, is_textured, own)
+    return ReadLevels(local, "local levels", typical, max(noise, texture) / kept, is_textured, own)
 
 
 def _sure(near: Pixels, known: Flags | None) -> tuple[Pixels, Pixels]:

@@ -23,7 +23,7 @@ import curvseg_cli.pipeline as pipeline
 jit.imported_kernels.clear()
 import tiny
 compiling.usable_cores = lambda: {cores}
-def trace(_, given, stopwatch):
+def trace(_, given, stopwatch, *guessed):
     with stopwatch.stage("work"):
         tiny.used(1.0)
     {then}

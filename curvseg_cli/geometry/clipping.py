@@ -9,6 +9,7 @@ from curvseg_cli.jit.arrays import Floats, Indices
 from curvseg_cli.units import MIN_POINTS
 
 CORNER, EXIT, ENTRY = 0, 1, -1  # what a stop on the border adds to the winding number along it
+NARROW = 3  # px; an edge may cross a narrower image with no vertex inside it
 FIRST_LEVEL = 0.5**0.5  # of the height, where the walk begins: irrational, so that no vertex lies there
 
 
@@ -21,6 +22,8 @@ def within_image(rings: Rings, width: int, height: int) -> Rings:
     outside = (x <= 0) | (y <= 0) | (x >= width) | (y >= height)
     if not outside.any():
         return rings
+    if min(width, height) < NARROW:
+        return clipped(settled(rings), width, height)
     (edges,) = (outside != outside[ahead]).nonzero()
     leaves = ~outside[edges]
     inner, outer = np.where(leaves, (edges, ahead[edges]), (ahead[edges], edges))

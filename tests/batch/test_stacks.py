@@ -105,11 +105,11 @@ def test_a_box_of_a_slide_that_is_too_large_to_read(tmp_path):
     assert "over the limit" in run(200, "-f", "geojson", "--max-pixels", "8e8").err
 
 
-def nuclei(contrasts, haze=0.0):
+def nuclei(contrasts, haze=0.0, spread=6):
     """Four of them in photon noise, and their blur, which stays when they are out of focus."""
     shapes = shapely.union_all([disc(x, y, 11) for x in (25, 70) for y in (26, 68)])
     shares = coverage(shapes, 96, 96)
-    light = [40 + contrast * gaussian(shares, 1) + haze * gaussian(shares, 6) for contrast in contrasts]
+    light = [40 + contrast * gaussian(shares, 1) + haze * gaussian(shares, spread) for contrast in contrasts]
     return np.random.default_rng(0).poisson(light).astype(np.uint16)
 
 
@@ -129,12 +129,12 @@ def test_objects_are_followed_as_they_bleach_whatever_the_jobs(tmp_path):
     assert command.contents(tmp_path / "1", reports=False) == command.contents(tmp_path / "2", reports=False)
 
 
-@pytest.mark.parametrize("haze", [0, 40])
-def test_a_slice_without_objects_stays_empty(tmp_path, haze):
-    reports = reports_of(nuclei([0, 0, 400, 400, 400, 400, 0], haze), tmp_path / "out")
+@pytest.mark.parametrize(("haze", "spread"), [(0, 6), (40, 6), (40, 2)])
+def test_a_slice_without_objects_stays_empty(tmp_path, haze, spread):
+    reports = reports_of(nuclei([0, 0, 400, 400, 400, 400, 0], haze, spread), tmp_path / "out")
     assert [report["objects"] for report in reports] == [0, 0, 4, 4, 4, 4, 0]
     assert {report["parameters"]["object"] for report in reports} == {"bright"}
-    assert not haze or "--page 7 reads it on its own" in reports[-1]["warnings"][0]
+    assert spread > 2 or "--page 7 reads it on its own" in reports[-1]["warnings"][0]
 
 
 def test_the_side_that_is_object_is_that_of_the_stack(tmp_path):

@@ -28,6 +28,8 @@ ALIKE = (
 )  # two colours of the border are one within this share of the range, plus so many σ of noise
 CLEAR = 0.75  # chance from which the network's word on which part is the ink is taken
 LOW_CONFIDENCE = 0.8  # under this there is a warning
+UNTRIMMED = 4.0  # odds on the border's commonest colour where edges have shades, as trimming would have shown
+GRAIN = 1.25  # spreads; a plain image has no finer detail
 CRISP = 0.01  # of plain objects' outline; with less on gentle slopes, only specks misfit, not the edges
 SEARCH_CONFIDENCE = (
     0.9,
@@ -120,7 +122,7 @@ def _plain(image: Image, ground: Ground, noise: float, sign: int | None) -> Foun
         (paper, paper + rise),
         confidence,
         model.noise,
-        max(1.5 * model.spread, 1.0),
+        max(GRAIN * model.spread, 1.0),
         is_exact=not model.is_thin,
     )
 
@@ -133,7 +135,9 @@ def _chance_of_ink(image: Pixels, model: Plain) -> float:
     if ink.all() or not ink.any():
         return 1.0
     chances = look(view, block).chances
-    return HALF + float(chances[ink].mean() - chances[~ink].mean()) / 2
+    chance = HALF + float(chances[ink].mean() - chances[~ink].mean()) / 2
+    odds = UNTRIMMED if model.spread else 1.0
+    return odds * chance / (odds * chance + 1 - chance)
 
 
 def surveyed(image: Image, seen: Survey, noise: float, sign: int | None) -> Found | None:

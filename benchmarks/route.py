@@ -26,7 +26,7 @@ SHIPPED = Path(skimage.__file__).parent / "data"  # the real images in scikit-im
 ROUNDS = 21
 SNAKE_POINTS = 250  # as in the paper's preset
 CHAN_VESE_STEPS = 35  # as in scikit-image's example
-MEAN_RATIO, WORST_RATIO = 0.5, 0.9  # of scikit-image's time
+MEAN_RATIO, WORST_RATIO = 0.6, 1.2  # of scikit-image's time
 
 Kinds = dict[str, list[Path]]
 

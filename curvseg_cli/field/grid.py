@@ -8,24 +8,16 @@ from numpy.typing import NDArray
 
 from curvseg_cli.field.kernels.grid import DIVIDE, SUBTRACT, WRITE, Cells, halve_rows, widen_rows
 from curvseg_cli.field.kernels.ranks import BINS, select_by_weight
-from curvseg_cli.jit.arrays import Indices, Pixels
+from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.blur import blur
+from curvseg_cli.raster.resample import lattice
 
 SAMPLE = 64  # rows and columns that stand for an image; a quantile of them is good to about 2%
 NEGLIGIBLE = 0.002  # of a Gaussian's weight: what lies about 3 σ beyond a straight edge
 UNWEIGHTED = np.empty(0, np.float32)
 
 Array = TypeVar("Array", bound=NDArray[Any])
-
-
-@lru_cache(maxsize=64)
-def lattice(size: int, count: int) -> Indices:
-    """About `count` evenly spread indices below `size`, the same when counted from the other end."""
-    if size <= count:
-        return np.arange(size)
-    half = ((np.arange(count // 2) + 0.5) * (size / count)).astype(np.int64)
-    return np.concatenate((half, size - 1 - half[::-1]))
 
 
 def sampled(image: Array, count: int) -> Array:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
-from curvseg_cli.field.grid import lattice
 from curvseg_cli.field.kernels.light import TERMS, add_gradients
 from curvseg_cli.field.view import NODES, View
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
+from curvseg_cli.raster.resample import lattice
 
 RIDGE = 1e-5  # of the total weight; holds at 0 the terms that no pixel pins down
 ONE_THREAD = 1 << 18  # multiplications; more wake threads of OpenBLAS, whose spinning doubles the CPU time

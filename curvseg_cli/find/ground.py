@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.find.units import lattice
 from curvseg_cli.jit.arrays import Pixels
+from curvseg_cli.raster.resample import lattice
 
 SIDE_POINTS = 256  # of each side are looked at
 FLAT_SHARE = 0.85  # of the border makes it one ground, whatever reaches it in the rest

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from curvseg_cli.find.kernels.noise import TILE, measure_tiles
-from curvseg_cli.find.units import lattice
 from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.raster.resample import lattice
 
 TILES = 16  # along each axis; the estimate is then good to about 2%
 QUIET = 0.25  # share of the tiles that is taken to hold no edge

@@ -10,9 +10,9 @@ from curvseg_cli.find.ground import border_of, ground_of
 from curvseg_cli.find.kernels.blends import ALIKE, FAINTEST
 from curvseg_cli.find.noise import pixel_noise
 from curvseg_cli.find.palette import Palette, colours_in, matched, missing_in, mixed, smoothed, steps_of
-from curvseg_cli.find.units import lattice
 from curvseg_cli.jit.arrays import Flags, Floats, Indices, Pixels
 from curvseg_cli.raster.morphology import eroded
+from curvseg_cli.raster.resample import lattice
 from curvseg_cli.read.decoders.channels import LUMINANCE
 from curvseg_cli.read.picture import Picture
 from curvseg_cli.units import HALF, MOST_COLOURS, TINY

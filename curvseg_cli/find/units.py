@@ -1,12 +1,12 @@
 """A picture's values as float32, rid of what would spoil every estimate: huge ranges, gaps and hot pixels."""
 
-from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from curvseg_cli.jit.arrays import Flags, Indices, Pixels
+from curvseg_cli.raster.resample import lattice
 
 SAMPLE = 64  # rows and columns that stand for an image; a quantile of them is good to about 2%
 TAIL = 0.01  # share of the pixels at each end that may be hot
@@ -79,15 +79,6 @@ def sampled(image: Array, count: int = SAMPLE) -> Array:
     """The pixels on a lattice over the last two axes, which is the same when the image is mirrored."""
     rows, columns = (lattice(size, count) for size in image.shape[-2:])
     return image[..., rows, :].take(columns, axis=-1)  # type: ignore[return-value]
-
-
-@lru_cache(maxsize=64)
-def lattice(size: int, count: int) -> Indices:
-    """About `count` evenly spread indices below `size`, the same when counted from the other end."""
-    if size <= count:
-        return np.arange(size)
-    half = ((np.arange(count // 2) + 0.5) * (size / count)).astype(np.int64)
-    return np.concatenate((half, size - 1 - half[::-1]))
 
 
 def _extreme(grey: NDArray[Any], sample: NDArray[Any], utmost: float, side: int) -> float:

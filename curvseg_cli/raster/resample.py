@@ -11,6 +11,15 @@ from curvseg_cli.raster.kernels.resample import mix_rows
 Taps = tuple[Indices, Pixels]  # for each new row, the first old one that it is made of and their weights
 
 
+@lru_cache(maxsize=64)
+def lattice(size: int, count: int) -> Indices:
+    """About `count` evenly spread indices below `size`, the same when counted from the other end."""
+    if size <= count:
+        return np.arange(size)
+    half = ((np.arange(count // 2) + 0.5) * (size / count)).astype(np.int64)
+    return np.concatenate((half, size - 1 - half[::-1]))
+
+
 def reduced(image: Pixels, height: int, width: int) -> Pixels:
     """The mean over each cell of a grid of this size."""
     if image.shape == (height, width):

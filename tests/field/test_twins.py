@@ -7,7 +7,7 @@ import pytest
 
 from curvseg_cli.field.drawing import even_out
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import eroded, halved, lattice, quantile, rescale, subtracted, weighted_quantile
+from curvseg_cli.field.grid import eroded, halved, quantile, rescale, subtracted, weighted_quantile
 from curvseg_cli.field.illumination import fitted_light, rough_light
 from curvseg_cli.field.kernels import cuts, edges
 from curvseg_cli.field.kernels.classes import class_sums, gather_peaks
@@ -27,13 +27,6 @@ def narrow_bands(monkeypatch):
 
 def pixels(shape, seed=0):
     return noise(shape, seed=seed).astype(np.float32)
-
-
-def test_lattices_are_their_own_mirror_images():
-    for size in range(1, 200):
-        nodes = lattice(size, 24)
-        assert nodes.tolist() == (size - 1 - nodes[::-1]).tolist()
-        assert len(set(nodes)) == min(size, 24)
 
 
 @pytest.mark.parametrize("shape", SHAPES[2:])

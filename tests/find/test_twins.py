@@ -8,9 +8,8 @@ import pytest
 from curvseg_cli.find import network, noise
 from curvseg_cli.find.kernels.inks import lift_lines, match_inks
 from curvseg_cli.find.plain import Plain
-from curvseg_cli.find.units import lattice
 from curvseg_cli.raster.morphology import eroded
-from curvseg_cli.raster.resample import noise_kept, reduced, widened
+from curvseg_cli.raster.resample import lattice, noise_kept, reduced, widened
 from tests.find import scenes
 
 SHAPES = [(1, 1), (1, 9), (7, 1), (2, 3), (23, 40)]

@@ -35,6 +35,8 @@ class Cluster:
         self._bundle_size = 1
         self._sent: dict[Any, list[Task]] = {}
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._suspects: deque[Task] = deque()  # of having killed workers
+        self._is_trial = False  # what was sent last is one of those, with nothing beside it
         self._threads: int | None = None
         self._counted = -COUNT_SECONDS
 
@@ -59,7 +61,7 @@ class Cluster:
         logging.disable(logging.NOTSET)
 
     def offer(self, task: Task) -> bool:
-        if len(self._sent) >= self._room():
+        if self._suspects or (self._is_trial and self._sent) or len(self._sent) >= self._room():
             return False
         self._bundle.append(task)
         if len(self._bundle) >= self._bundle_size:
@@ -68,6 +70,8 @@ class Cluster:
 
     def collect(self) -> list[Outcome]:
         self._flush()
+        if self._suspects and not self._sent:
+            self._send([self._suspects.popleft()], is_trial=True)
         try:
             future = self._ended.get(timeout=COUNT_SECONDS)
         except queue.Empty:
@@ -102,11 +106,10 @@ class Cluster:
         return result
 
     def _after_deaths(self, tasks: list[Task]) -> list[Outcome]:
-        """Dask gave up on a bundle. Its images are tried one by one, so that only the cause fails."""
-        if len(tasks) == 1:
+        """Dask gave up on a bundle, and blames all that its workers held. So each image is tried alone."""
+        if self._is_trial:
             return [fail(tasks[0], self._job, "every worker that tried it died")]
-        for task in tasks:
-            self._send([task])
+        self._suspects += tasks
         return []
 
     def _resize(self, outcomes: list[Outcome]) -> None:
@@ -120,11 +123,11 @@ class Cluster:
             self._send(self._bundle)
             self._bundle = []
 
-    def _send(self, tasks: list[Task]) -> None:
+    def _send(self, tasks: list[Task], *, is_trial: bool = False) -> None:
         if self._client.status != "running":
             raise self._lost()
         future = self._client.submit(_remote_call(perform_bundle, self._job, tasks), pure=False)
-        self._sent[future] = tasks
+        self._sent[future], self._is_trial = tasks, is_trial
         future.add_done_callback(self._ended.put)
 
     def _room(self) -> int:

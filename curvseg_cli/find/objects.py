@@ -18,6 +18,7 @@ from curvseg_cli.find.model import Reader
 from curvseg_cli.find.noise import pixel_noise
 from curvseg_cli.find.plain import Plain, plain_model
 from curvseg_cli.find.survey import Survey, look, overview_block, view_of
+from curvseg_cli.find.units import sampled
 from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.remarks import Remark
 from curvseg_cli.units import HALF
@@ -77,7 +78,10 @@ def find_objects(image: Image, sign: int | None) -> Found | None:
 
 def _searched(image: Image, noise: float, sign: int | None) -> Found | None:
     mix = clearest_mix(image.values, image.brightness)
-    grey = Grey.of(mixed(image.values, mix), image.missing, image.gamut)
+    values = mixed(image.values, mix)
+    if len(mix) > 1 and mix is image.brightness and not (sampled(image.values) % 1).any():
+        np.rint(values, out=values)  # the search takes the step between values for their rounding
+    grey = Grey.of(values, image.missing, image.gamut)
     seen = search(grey, sign, noise if len(mix) == 1 else pixel_noise(grey.values, image.missing))
     if (levels := seen.levels) is None:
         return None

@@ -24,7 +24,7 @@ MIN_SOLID_SHARE = (
     0.15  # of a class's pixels start a flat square; 0.2 do under 40% speckle, 0.05 of photon counts
 )
 # Of the borders that would skip a shade by chance, so many must. Colours have no one order, and skip more.
-MIN_SKIPS, MIN_COLOUR_SKIPS = 0.5, 0.9
+MIN_SKIPS, MIN_COLOUR_SKIPS = 0.7, 0.9  # a sharp photograph of 16 greys has 0.5
 MIN_GRID = 12  # rows and columns of equal blocks from which an image counts as enlarged
 
 

@@ -130,3 +130,10 @@ def test_a_label_under_an_inverting_table_is_the_stored_number(dtype):
         read_picture(by_tifffile(CLASSES.astype(dtype), photometric="miniswhite")), warnings
     )
     assert np.array_equal(labels.image, CLASSES) and labels.values.tolist() == [1, 2, 3] and not warnings
+
+
+@pytest.mark.parametrize("turns", range(2))
+def test_a_disc_under_a_ramp_without_noise_is_no_class_raster(turns):
+    y, x = np.mgrid[:200, :200]
+    image = (40 + 160 * (30.5 - np.hypot(x - 50, y - 60)).clip(0, 1)) * np.linspace(1, 0.5, 200)
+    assert guess_labels(picture_from_array(np.rot90(image.round().astype(np.uint8), turns)), []) is None

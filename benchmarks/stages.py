@@ -41,9 +41,8 @@ def _on_the_edge(target: Any, chosen: Callable[..., Any] = fit.chosen_breaks) ->
 OMISSIONS = {
     "nothing": Omission(),
     "levels that follow the light": Omission(options=_typical_levels),
-    "smoothing or sharpening the force": Omission(
-        "field.force._filtered", lambda coverage, *_: coverage.copy()
-    ),
+    "smoothing the force": Omission("find.model.blur", lambda shares, _: shares.copy()),
+    "sharpening the force": Omission("find.model.convolve", lambda shares, _: shares.copy()),
     "the flow": Omission("flow.flow.Flow.run", lambda _flow, rings, *_, **__: rings),
     "the whole fit": Omission(options=lambda _: {"fit": False}),
     "fit: reading the edge from grey values": Omission(

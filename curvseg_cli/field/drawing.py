@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import SAMPLE, dilated, eroded
+from curvseg_cli.field.grid import SAMPLE, dilated
 from curvseg_cli.field.kernels.drawing import count_marks
 from curvseg_cli.field.polarity import vote_by_share
 from curvseg_cli.jit.arrays import Flags, Pixels
 from curvseg_cli.raster.bands import bands
+from curvseg_cli.raster.morphology import eroded
 
 EDGE_PIXELS = 3  # grey pixels for each step across an edge, and px from a fill to the last that it cuts
 BUSY = 0.3  # share of neighbours that lie across the half level; coin tosses make 0.5

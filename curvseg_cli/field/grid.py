@@ -11,6 +11,7 @@ from curvseg_cli.field.kernels.ranks import BINS, select_by_weight
 from curvseg_cli.jit.arrays import Pixels
 from curvseg_cli.raster.bands import bands
 from curvseg_cli.raster.blur import blur
+from curvseg_cli.raster.morphology import ranked
 from curvseg_cli.raster.resample import lattice
 
 SAMPLE = 64  # rows and columns that stand for an image; a quantile of them is good to about 2%
@@ -90,27 +91,7 @@ def local_mean(weighted: Pixels, weights: Pixels, sigma: float, usual: float) ->
 
 def dilated(image: Pixels, radius: int) -> Pixels:
     """The greatest value in the square around each element."""
-    return _ranked(image, radius, np.maximum, -np.inf)
-
-
-def eroded(image: Array, radius: int) -> Array:
-    """The least value in the square around each element."""
-    return _ranked(image, radius, np.minimum, True if image.dtype == bool else np.inf)
-
-
-def _ranked(image: Array, radius: int, pick: np.ufunc, margin: float) -> Array:
-    """In a number of passes that is log(radius), each along the whole image as one line."""
-    height, width = image.shape
-    tall, wide = min(radius, height - 1), min(radius, width - 1)
-    stride = width + wide  # one margin serves the rows on both its sides
-    line = np.full((height + 2 * tall + 1) * stride + wide, margin, image.dtype)
-    line[tall * stride + wide :][: height * stride].reshape(height, stride)[:, :width] = image
-    for window, unit in ((2 * tall + 1, stride), (2 * wide + 1, 1)):
-        covered = 1
-        while step := min(covered, window - covered):
-            line = pick(line[: -step * unit], line[step * unit :])
-            covered += step
-    return line[: height * stride].reshape(height, stride)[:, :width].copy()  # type: ignore[return-value]
+    return ranked(image, radius, np.maximum, -np.inf)
 
 
 def weighted_quantile(values: Pixels, weights: Pixels, share: float) -> float:

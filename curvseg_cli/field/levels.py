@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curvseg_cli.field.grid import eroded, local_mean, quantile, subtracted, uniform, widened
+from curvseg_cli.field.grid import local_mean, quantile, subtracted, uniform, widened
 from curvseg_cli.field.kernels.classes import class_sums, gather_peaks
 from curvseg_cli.field.threshold import Cut
 from curvseg_cli.field.view import View
 from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.raster.morphology import eroded
 from curvseg_cli.units import HALF
 
 DEPTH = 1.8  # times half an edge's height over its slope is 2.3 σ of a blurred step, where a plateau begins

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from curvseg_cli.field.grid import eroded, quantile, subtracted, uniform, weighted_quantile
+from curvseg_cli.field.grid import quantile, subtracted, uniform, weighted_quantile
 from curvseg_cli.field.threshold import Cut, Judge, opening
 from curvseg_cli.field.view import CLEAR, STRONGEST, Pyramid, View
 from curvseg_cli.jit.arrays import Flags
+from curvseg_cli.raster.morphology import eroded
 
 NARROWER = 4  # times, that the small things are
 PEAKED = 1.9  # times the median height: what the highest fiftieth reaches if it is about as high again

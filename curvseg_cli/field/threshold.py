@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvseg_cli.field.grid import blurred, dilated, eroded, halved, quantile, uniform
+from curvseg_cli.field.grid import blurred, dilated, halved, quantile, uniform
 from curvseg_cli.field.illumination import fitted_light, rough_light
 from curvseg_cli.field.kernels.cuts import (
     GAIN,
@@ -22,6 +22,7 @@ from curvseg_cli.field.kernels.cuts import (
 )
 from curvseg_cli.field.view import EDGE, View
 from curvseg_cli.jit.arrays import Flags, Pixels
+from curvseg_cli.raster.morphology import eroded
 
 NEARLY = 0.9  # of an uneven background's score, that light must reach if it leaves a flat one
 EVIDENCE = 0.02  # of the score, that a freer background must gain

@@ -7,10 +7,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import SAMPLE, blurred, eroded, halved, local_mean, quantile, weighted_quantile
+from curvseg_cli.field.grid import SAMPLE, blurred, halved, local_mean, quantile, weighted_quantile
 from curvseg_cli.field.kernels.edges import MARGIN, describe_edges, measure_slopes, measure_widths
 from curvseg_cli.jit.arrays import Flags, Indices, Pixels
 from curvseg_cli.notices import listener
+from curvseg_cli.raster.morphology import eroded
 from curvseg_cli.raster.resample import lattice
 
 VIEW_PIXELS = (2000, 85_000, 1 << 22)  # fewer tell little; as many as are looked at first; the most

@@ -7,13 +7,14 @@ import pytest
 
 from curvseg_cli.field.drawing import even_out
 from curvseg_cli.field.grey import Grey
-from curvseg_cli.field.grid import eroded, halved, quantile, rescale, subtracted, weighted_quantile
+from curvseg_cli.field.grid import halved, quantile, rescale, subtracted, weighted_quantile
 from curvseg_cli.field.illumination import fitted_light, rough_light
 from curvseg_cli.field.kernels import cuts, edges
 from curvseg_cli.field.kernels.classes import class_sums, gather_peaks
 from curvseg_cli.field.kernels.drawing import count_marks
 from curvseg_cli.field.view import Pyramid
 from curvseg_cli.raster import bands
+from curvseg_cli.raster.morphology import eroded
 from tests.find.scenes import disc, noise, places
 
 SHAPES = [(1, 1), (1, 13), (2, 3), (7, 2), (16, 17), (18, 19), (23, 40)]
